@@ -1,0 +1,1 @@
+"""Exact counts and proved bounds: a planner over named methods."""

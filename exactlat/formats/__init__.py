@@ -1,0 +1,1 @@
+"""Files: DIMACS, ball JSON and CSV, over one decoder for text."""

@@ -1,0 +1,1 @@
+"""Exact real numbers: the grammar and its tree, normal forms, sign and floor."""

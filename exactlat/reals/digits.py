@@ -1,0 +1,40 @@
+"""Integers to and from decimal text at any length, past Python's limit of 4300 digits."""
+
+from fractions import Fraction
+
+MAX_DIGITS = 100_000
+MAX_BITS = 332_193  # the bit length of 10**MAX_DIGITS
+
+# Python's limit cannot be set below 640 digits, so shorter numbers need no GMP import.
+_SHORT_DIGITS = 600
+
+
+def format_int(value: int) -> str:
+    """Return `value` in decimal."""
+    if value.bit_length() < 3 * _SHORT_DIGITS:
+        return str(value)
+    import gmpy2
+
+    return str(gmpy2.mpz(value))
+
+
+def parse_int(digits: str) -> int:
+    """Return the integer that a string of ASCII digits spells, with an optional sign."""
+    if len(digits) < _SHORT_DIGITS:
+        return int(digits)
+    import gmpy2
+
+    return int(gmpy2.mpz(digits, 10))
+
+
+def format_fraction(value: Fraction | int) -> str:
+    """Return `value` as `p` or `p/q`."""
+    if value.denominator == 1:
+        return format_int(value.numerator)
+    return f"{format_int(value.numerator)}/{format_int(value.denominator)}"
+
+
+def is_too_long(value: Fraction) -> bool:
+    """Say whether the numerator or the denominator has more than MAX_DIGITS digits."""
+    longest = max(abs(value.numerator), value.denominator)
+    return longest.bit_length() >= MAX_BITS and longest >= 10**MAX_DIGITS
