@@ -1,9 +1,12 @@
 """The errors and warnings that the library raises."""
 
+import sys
+import warnings
 from typing import Any
 
 # An error quotes this much of a bad value, so that a huge input gives a readable message.
 _QUOTED_CHARACTERS = 60
+_OWN_MODULES = ("exactlat.", "proofs_check.")
 
 
 class ExactlatError(Exception):
@@ -37,3 +40,11 @@ def quoted(value: object) -> str:
     except ValueError:  # Python refuses to print integers of over 4300 digits.
         return f"a huge {type(value).__name__}"
     return text if len(text) <= _QUOTED_CHARACTERS else text[:_QUOTED_CHARACTERS] + "..."
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn, pointing at the line that called the library."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OWN_MODULES):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,134 @@
+"""The one decoder for text files, and output that replaces a file only once it is complete."""
+
+import codecs
+import io
+import os
+import stat
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO, TypeAlias
+
+from exactlat.errors import InputError, LimitError, quoted
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 256 << 20
+_CHUNK_BYTES = 1 << 20
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_ARCHIVES = {b"PK\x03\x04": "a zip archive or a spreadsheet", b"\xfd7zXZ": "an xz archive"}
+
+
+def file_label(path: PathLike) -> str:
+    """Return what a message calls the file."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, got {quoted(path)}")
+    return "standard input" if path == "-" else os.fsdecode(path)
+
+
+def read_text(path: PathLike) -> tuple[str, bool]:
+    """Return a file's text with plain newlines, and whether its encoding had to be guessed.
+
+    `-` is standard input. Gzip, byte-order marks and UTF-16 are recognised. Bytes that are not
+    Unicode are read as Windows-1252, which is right for ASCII and a guess for the rest.
+    """
+    label = file_label(path)
+    try:
+        if path == "-":
+            data = _read_limited(sys.stdin.buffer, label)
+        else:
+            with open(path, "rb") as file:
+                _check_size(os.fstat(file.fileno()).st_size, label)
+                data = _read_limited(file, label)
+        if data.startswith(b"\x1f\x8b"):
+            import gzip
+
+            data = _read_limited(gzip.GzipFile(fileobj=io.BytesIO(data)), f"{label}, unpacked,")
+    except (OSError, EOFError, zlib.error) as error:
+        reason = getattr(error, "strerror", None) or f"the gzip data is damaged ({error})"
+        raise InputError(f"cannot read {label}: {reason}") from None
+    except ValueError as error:
+        raise InputError(f"cannot read {quoted(label)}: {error}") from None
+    text, is_guessed = _decode(data, label)
+    # Old DOS programs end a file with Ctrl-Z, and joined files hold a mark at each joint.
+    text = text.rstrip("\x1a").lstrip("\ufeff").replace("\n\ufeff", "\n")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), is_guessed
+
+
+def _check_size(size: int, label: str) -> None:
+    if size > MAX_FILE_BYTES:
+        raise LimitError(f"{label} is larger than {MAX_FILE_BYTES >> 20} MiB, the limit; split it")
+
+
+def _read_limited(file: BinaryIO | io.BufferedIOBase, label: str) -> bytearray:
+    data = bytearray()
+    while chunk := file.read(_CHUNK_BYTES):
+        data += chunk
+        _check_size(len(data), label)
+    return data
+
+
+def _decode(data: bytearray, label: str) -> tuple[str, bool]:
+    for magic, kind in _ARCHIVES.items():
+        if data.startswith(magic):
+            raise InputError(f"{label} is {kind}; unpack it or save it as plain text")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    # Without a mark, UTF-16 shows in the zero half of each ASCII character.
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if encoding is None and 4 * max(even, odd) > min(len(data), 4096):
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        text, is_guessed = data.decode(encoding or "utf-8"), False
+    except UnicodeDecodeError as error:
+        if encoding not in (None, "utf-8"):
+            raise InputError(
+                f"{label} is not valid {encoding} at byte {error.start}; save it as UTF-8"
+            ) from None
+        text, is_guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{label}, line {line}: this is not a text file; save it as UTF-8 text")
+    return text, is_guessed
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """Yield a file that takes the place of `path` on success. `-` is standard output."""
+    label = file_label(path)
+    if path == "-":
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        return
+    target = os.path.realpath(path)
+    draft = os.path.join(os.path.dirname(target), f".{os.urandom(6).hex()}.part")
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            with open(path, "wb") as device:  # A pipe or a device cannot be replaced.
+                yield device
+            return
+        with open(draft, "xb") as file:
+            yield file
+        with suppress(FileNotFoundError):
+            os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(draft, target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {label}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            os.unlink(draft)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Replace `path` with `text` in UTF-8."""
+    with replacing(path) as file:
+        file.write(text.encode("utf-8", "backslashreplace"))

@@ -1,0 +1,126 @@
+"""Independent tasks, run here, on threads, or through a caller's Executor or Dask Client."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from exactlat.arguments import to_int
+from exactlat.budget import Budget
+from exactlat.errors import InputError, LimitError, quoted
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+Result = TypeVar("Result")
+
+# How often a waiting caller wakes to show progress and to notice a time limit.
+_POLL_SECONDS = 0.1
+# Enough submitted tasks to keep a cluster busy, and few enough to cancel at once.
+_TASKS_IN_FLIGHT = 256
+_MAX_WORKERS = 1024
+_running = threading.local()
+
+
+class _Abandoned(Exception):
+    """The job that a task belongs to has stopped."""
+
+
+def worker_count(workers: object = None) -> int:
+    """Return the caller's number of threads, or one for each usable core."""
+    if workers is not None:
+        return to_int(workers, "workers", least=1, most=_MAX_WORKERS)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def as_executor(executor: Any) -> Executor | None:
+    """Return an Executor for a caller's Executor or Dask Client."""
+    if hasattr(executor, "get_executor"):
+        # By default Dask would merge equal calls into one.
+        executor = executor.get_executor(pure=False)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be an Executor or a Dask Client, got {quoted(executor)}")
+    return executor  # type: ignore[no-any-return]
+
+
+def checkpoint() -> None:
+    """Let a long task end early, between two kernel calls, if its job has stopped."""
+    if check := getattr(_running, "check", None):
+        check()
+
+
+def run_tasks(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    budget: Budget,
+    stage: str,
+    workers: int = 1,
+    executor: Executor | None = None,
+) -> list[Result]:
+    """Return `function(*task)` for each task, in order, reporting progress.
+
+    Threads help only functions that release the GIL. For an executor, `function` and the tasks
+    must pickle. On an error or Ctrl-C the tasks not yet started are cancelled.
+    """
+    if executor is not None:
+        return _gather((executor.submit(function, *t) for t in tasks), len(tasks), budget, stage)
+    if workers == 1 or len(tasks) <= 1:
+        results = []
+        for done, task in enumerate(tasks):
+            budget.report(stage, done, len(tasks))
+            results.append(_watched(budget.check, function, task))
+        budget.report(stage, len(tasks), len(tasks))
+        return results
+    from concurrent.futures import ThreadPoolExecutor
+
+    stopped = threading.Event()
+
+    def check() -> None:
+        if stopped.is_set():
+            raise _Abandoned
+
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            futures = (pool.submit(_watched, check, function, task) for task in tasks)
+            return _gather(futures, len(tasks), budget, stage)
+        finally:
+            stopped.set()
+
+
+def _watched(
+    check: Callable[[], None], function: Callable[..., Result], task: tuple[Any, ...]
+) -> Result:
+    outer = getattr(_running, "check", None)
+    _running.check = check
+    try:
+        check()
+        return function(*task)
+    finally:
+        _running.check = outer
+
+
+def _gather(
+    submitted: Iterator[Future[Result]], total: int, budget: Budget, stage: str
+) -> list[Result]:
+    from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+
+    results: dict[int, Result] = {}
+    pending: dict[Future[Result], int] = {}
+    try:
+        while len(results) < total:
+            while len(pending) < _TASKS_IN_FLIGHT and len(results) + len(pending) < total:
+                place = len(results) + len(pending)
+                pending[next(submitted)] = place
+            for future in wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done:
+                results[pending.pop(future)] = future.result()
+            budget.report(stage, len(results), total)
+    except Exception as error:
+        if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
+            raise LimitError(f"a worker died, perhaps for lack of memory: {error}") from error
+        raise
+    finally:
+        for future in pending:
+            future.cancel()
+    return [results[place] for place in range(total)]

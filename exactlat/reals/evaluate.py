@@ -1,0 +1,87 @@
+"""The exact value of a tree of constants, within the limit on the size of a number."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import cmp_to_key
+
+from exactlat.errors import InputError
+from exactlat.reals import functions
+from exactlat.reals.decide import ceil, floor, sign
+from exactlat.reals.digits import MAX_BITS, MAX_DIGITS, is_too_long
+from exactlat.reals.enclosure import to_arb
+from exactlat.reals.functions import HALF, ONE, PI, divide, log, power
+from exactlat.reals.irrational import Irrational, Real, terms_of
+from exactlat.reals.tree import Node
+
+
+def _compare(left: Real, right: Real) -> int:
+    return sign(left - right)
+
+
+_OPERATIONS: dict[str, Callable[..., Real]] = {
+    "pi": lambda: PI,
+    "E": lambda: functions.exp(ONE),
+    "neg": lambda x: -x,
+    "inv": lambda x: divide(ONE, x),
+    "pow": lambda x, y: power(x, _checked_exponent(x, y)),
+    "exp": lambda x: functions.exp(_checked_exponent(functions.exp(ONE), x)),
+    "log": lambda x, base=None: log(x) if base is None else divide(log(x), log(base)),
+    "log2": lambda x: divide(log(x), log(Fraction(2))),
+    "log10": lambda x: divide(log(x), log(Fraction(10))),
+    "sqrt": lambda x: power(x, HALF),
+    "abs": functions.absolute,
+    "floor": lambda x: Fraction(floor(x)),
+    "ceil": lambda x: Fraction(ceil(x)),
+    "min": lambda *values: min(values, key=cmp_to_key(_compare)),
+    "max": lambda *values: max(values, key=cmp_to_key(_compare)),
+    "sin": functions.sin,
+    "cos": functions.cos,
+    "tan": lambda x: divide(functions.sin(x), functions.cos(x)),
+    "atan": functions.atan,
+}
+
+
+def evaluate(node: Node, names: Mapping[str, Real]) -> Real:
+    """Return the value of `node`. Raises InputError where a subterm has no real value."""
+    if node.op == "num":
+        return node.value
+    if node.op == "var":
+        return names[node.name]
+    if node.op not in ("add", "mul"):
+        return _checked(_OPERATIONS[node.op](*[evaluate(arg, names) for arg in node.args]))
+    value = evaluate(node.args[0], names)
+    for arg in node.args[1:]:
+        if node.op == "add":
+            value = _checked(value + evaluate(arg, names))
+        elif arg.op == "inv":
+            value = _checked(divide(value, evaluate(arg.args[0], names)))
+        else:
+            value = _checked(value * evaluate(arg, names))
+    return value
+
+
+def _checked(value: Real) -> Real:
+    terms = terms_of(value)
+    if any(map(is_too_long, terms.values())):
+        raise _too_long()
+    # Only a power of an atom can be long while its coefficient is short.
+    if any(abs(times) > 2 for monomial in terms for _, times in monomial):
+        for monomial in terms:
+            _checked_exponent(Irrational({monomial: ONE}), ONE)
+    return value
+
+
+def _checked_exponent(base: Real, exponent: Real) -> Real:
+    """Refuse a power whose size alone is past the limit, before it is computed."""
+    if isinstance(base, Fraction) and isinstance(exponent, Fraction):
+        bits = max(abs(base.numerator), base.denominator).bit_length() - 1
+        is_past = bits * abs(exponent) > MAX_BITS
+    else:
+        is_past = abs(abs(to_arb(base, 64)).log() * to_arb(exponent, 64)) > MAX_BITS * 0.69315
+    if is_past:
+        raise _too_long()
+    return exponent
+
+
+def _too_long() -> InputError:
+    return InputError(f"it computes a number of more than {MAX_DIGITS:,} digits, the limit")
