@@ -1,0 +1,133 @@
+"""A ball as one integer problem: integer costs that must add up to at most an integer limit."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from exactlat.counting.axes import Axis, Reduced
+from exactlat.counting.farey import rational_line
+from exactlat.counting.lambdas import Pencil, irrational_pencil, rational_pencil
+from exactlat.counting.scaled import common_denominator
+from exactlat.reals.decide import floor_below
+from exactlat.reals.digits import MAX_BITS
+from exactlat.reals.enclosure import enclose
+from exactlat.reals.functions import rational_power
+from exactlat.reals.irrational import Real, total
+
+# A denominator this small is already as good as the search for a smaller one.
+_PLAIN_DENOMINATOR = 128
+# A wider window takes over a second to scan, and gives a series too long to use.
+_MAX_WINDOW = 300_000
+
+
+@dataclass(frozen=True)
+class IntegerProblem:
+    """A point within the axes' ranges is in the ball when its costs add up to at most `limit`.
+
+    The costs are those of a rational centre, `centers[axis] / unit`, over a common divisor.
+    """
+
+    centers: dict[Axis, int]
+    unit: int
+    degree: int
+    divisor: int
+    limit: int
+
+    def cost(self, axis: Axis, u: int) -> int:
+        """Return the cost of `u`: 0 at u = 0, and growing to either side."""
+        return self.costs(axis, range(u, u + 1))[0]
+
+    def costs(self, axis: Axis, values: range | None = None) -> list[int]:
+        """Return the cost of each value, by default from `axis.low` to `axis.high`."""
+        center, unit, degree = self.centers.get(axis, 0), self.unit, self.degree
+        least = abs(center) ** degree
+        values = range(axis.low, axis.high + 1) if values is None else values
+        return [(abs(u * unit - center) ** degree - least) // self.divisor for u in values]
+
+
+def integer_problem(reduced: Reduced) -> IntegerProblem | None:
+    """Return the integer problem with the least limit that we can find, or None."""
+    offsets = {axis: axis.offset for axis in reduced.free_groups}
+    plain = _rational_problem(offsets, reduced.degree, reduced.slack, reduced.strict)
+    if reduced.degree > 2 or (plain and plain.unit <= _PLAIN_DENOMINATOR):
+        return plain
+    values = list(offsets.values())
+    rationals = [value for value in values if isinstance(value, Fraction)]
+    pencil = rational_pencil(rationals) if rationals == values else irrational_pencil(values)
+    moved = pencil and _moved_problem(reduced, pencil)
+    return min(filter(None, (plain, moved)), key=lambda problem: problem.limit, default=None)
+
+
+def _rational_problem(
+    offsets: dict[Axis, Real], degree: int, slack: Real, strict: bool
+) -> IntegerProblem | None:
+    unit = common_denominator(offsets.values(), MAX_BITS)
+    if unit is None:
+        return None
+    scale = rational_power(Fraction(unit), degree)
+    centers = {axis: int(offset * unit) for axis, offset in offsets.items()}  # type: ignore[arg-type]
+    undivided, divisor = IntegerProblem(centers, unit, degree, 1, 0), 0
+    for axis in centers:
+        # On each side the cost is a polynomial, so degree + 1 values have the gcd of them all.
+        values = range(max(axis.low, -degree), min(axis.high, degree + 1) + 1)
+        divisor = math.gcd(divisor, *undivided.costs(axis, values))
+    divisor = divisor or 1
+    limit = floor_below(slack * scale / divisor, strict)
+    return IntegerProblem(centers, unit, degree, divisor, limit)
+
+
+def _moved_problem(reduced: Reduced, pencil: Pencil) -> IntegerProblem | None:
+    """Move lambda to a simple fraction without moving any point across the sphere.
+
+    In degree 1 or 2, `common` times the cost of a point is A - slope*B with integers A and B.
+    The proof is in docs/counting.md.
+    """
+    pairs = dict(zip(reduced.free_groups, pencil.pairs, strict=True))
+    common = common_denominator((a for a, _ in pairs.values()), MAX_BITS)
+    if common is None:
+        return None
+    steps = [
+        (common - int(2 * a * common) * _pull(u, reduced.degree), j * _pull(u, reduced.degree))
+        for axis, (a, j) in pairs.items()
+        for u in (-1, 1)
+        if axis.low <= u <= axis.high
+    ]
+    slope, height = pencil.lam * 2 * common, reduced.slack * common
+    window = _window(reduced, pairs, pencil.lam, reduced.slack)
+    while window.stop - window.start <= _MAX_WINDOW:
+        if not (line := rational_line(slope, height, reduced.strict, window, steps)):
+            return None
+        p, q, n = line
+        lam, slack = Fraction(p, 2 * common * q), Fraction(n, common * q)
+        needed = _window(reduced, pairs, lam, slack)
+        if window.start <= needed.start and needed.stop <= window.stop:
+            offsets: dict[Axis, Real] = {axis: a + j * lam for axis, (a, j) in pairs.items()}
+            return _rational_problem(offsets, reduced.degree, slack, strict=False)
+        window = range(min(window.start, needed.start) - 1, max(window.stop, needed.stop) + 1)
+    return None
+
+
+def _pull(u: int, degree: int) -> int:
+    """Return how often the cost of `u` subtracts twice the offset."""
+    return u if degree == 2 else int(u > 0)
+
+
+def _window(
+    reduced: Reduced, pairs: dict[Axis, tuple[Fraction, int]], lam: Real, slack: Real
+) -> range:
+    """Return a range that holds B for every point of the ball with this lambda and slack."""
+    low = high = square = 0
+    for axis, (_, j) in pairs.items():
+        ends = [j * _pull(u, reduced.degree) * reduced.groups[axis] for u in (axis.low, axis.high)]
+        low, high, square = low + min(ends), high + max(ends), square + j * j * reduced.groups[axis]
+    if reduced.degree == 2:
+        # Cauchy-Schwarz: (B - sum j*offset)**2 <= (sum j**2) * radius**2.
+        terms = [(reduced.groups[axis], a, j) for axis, (a, j) in pairs.items()]
+        mixed, plain = sum(m * a * j for m, a, j in terms), sum(m * a * a for m, a, _ in terms)
+        radius_sq = total((slack, plain, lam * 2 * mixed, lam * lam * square))
+        reach = math.isqrt(max(enclose(radius_sq * square, 0)[1], 0)) + 1
+        middle = enclose(lam * square + mixed, 0)
+        low, high = max(low, middle[0] - reach), min(high, middle[1] + reach)
+    return range(low, high + 1)

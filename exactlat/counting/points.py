@@ -1,0 +1,97 @@
+"""List the points of a ball in lexicographic order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from exactlat.arguments import Number
+from exactlat.ball import Ball, geometry_of
+from exactlat.budget import Budget, Progress
+from exactlat.counting.axes import Reduced, reduce_ball
+from exactlat.counting.scaled import Scaled
+from exactlat.geometry import Geometry, Point
+from exactlat.reals.irrational import total
+
+_COORDINATES_BETWEEN_REPORTS = 100_000
+
+
+def points(
+    ball: Ball,
+    *,
+    max_seconds: Number | None = None,
+    max_memory: Number | None = None,
+    progress: Progress = None,
+) -> Iterator[tuple[int, ...]]:
+    """Return an iterator over the points of `ball`, in lexicographic order.
+
+    It is lazy, so the first points of a huge ball come at once, and its memory is O(d).
+    Past `max_seconds` it raises LimitError.
+
+    >>> list(points(Ball(["1/2", 0], radius=1)))
+    [(0, 0), (1, 0)]
+    """
+    return _reported(geometry_of(ball), Budget(max_seconds, max_memory, progress))
+
+
+def _reported(geometry: Geometry, budget: Budget) -> Iterator[Point]:
+    interval = _COORDINATES_BETWEEN_REPORTS // (geometry.dim + 1) + 1
+    with budget:
+        if (reduced := reduce_ball(geometry)) is None:
+            return
+        # Progress is how far the first coordinate has come.
+        axis, shift, sign = reduced.placements[0] if geometry.dim else (None, 0, 1)
+        first = shift + min(sign * axis.low, sign * axis.high) if axis else 0
+        for done, point in enumerate(_walk(reduced), 1):
+            yield point
+            if axis and done % interval == 0:
+                budget.report("listing points", point[0] - first, axis.width)
+
+
+def iterate_points(geometry: Geometry) -> Iterator[Point]:
+    """Yield the points in lexicographic order."""
+    reduced = reduce_ball(geometry)
+    return iter(()) if reduced is None else _walk(reduced)
+
+
+def _walk(reduced: Reduced) -> Iterator[Point]:
+    """Go depth first. Every prefix has a completion, u = 0, so no step is wasted."""
+    point = [placement.shift for placement in reduced.placements]
+    free = [(k, *placed) for k, placed in enumerate(reduced.placements) if placed.axis.width > 1]
+    if not free:
+        yield tuple(point)
+        return
+    scaled = Scaled(reduced)
+    centers = [scaled.centers[axis] for _, axis, _, _ in free]
+
+    def is_inside(depth: int, u: int) -> bool:
+        chosen = ((axis, (point[k] - shift) * sign) for k, axis, shift, sign in free[:depth])
+        excess = total(reduced.excess(axis, v) for axis, v in (*chosen, (free[depth][1], u)) if v)
+        return reduced.allows(excess)
+
+    def values(depth: int, budget: int) -> Iterator[int]:
+        _, axis, _, sign = free[depth]
+        low, high = scaled.span(centers[depth], budget + scaled.margin)
+        low, high = max(min(low, 0), axis.low), min(max(high, 0), axis.high)
+        if scaled.margin:
+            sure = budget - scaled.margin
+            while low and scaled.cost(centers[depth], low) > sure and not is_inside(depth, low):
+                low += 1
+            while high and scaled.cost(centers[depth], high) > sure and not is_inside(depth, high):
+                high -= 1
+        return iter(range(low, high + 1) if sign > 0 else range(high, low - 1, -1))
+
+    stack = [(values(0, scaled.limit), scaled.limit)]
+    while stack:
+        depth = len(stack) - 1
+        k, _, shift, sign = free[depth]
+        remaining, budget = stack[-1]
+        for u in remaining:
+            point[k] = shift + sign * u
+            if depth + 1 == len(free):
+                yield tuple(point)
+            else:
+                left = budget - scaled.cost(centers[depth], u) if u else budget
+                stack.append((values(depth + 1, left), left))
+                break
+        else:
+            stack.pop()

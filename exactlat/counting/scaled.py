@@ -1,0 +1,68 @@
+"""Costs as scaled integers: exact for a rational centre, and with a proved margin for any other."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+from exactlat.counting.axes import Axis, Reduced, span
+from exactlat.reals.decide import floor_below
+from exactlat.reals.enclosure import enclose
+from exactlat.reals.functions import integer_power
+from exactlat.reals.irrational import Real
+
+# Only points whose sum is within 2**-64 of the bound are left to algebra.
+_GUARD_BITS = 64
+
+
+def common_denominator(values: Iterable[Real], max_bits: int) -> int | None:
+    """Return the least common denominator, or None if there is none of up to `max_bits` bits."""
+    common = 1
+    for value in values:
+        if not isinstance(value, Fraction):
+            return None
+        common = math.lcm(common, value.denominator)
+        if common.bit_length() > max_bits:
+            return None
+    return common
+
+
+class Scaled:
+    """Each cost as |u*unit - center|**degree, less that of u = 0.
+
+    A point within the axes' ranges is in the ball if its costs add up to at most
+    `limit - margin`, and outside if they add up to more than `limit + margin`.
+    """
+
+    def __init__(self, reduced: Reduced, guard_bits: int = _GUARD_BITS) -> None:
+        groups, degree = reduced.free_groups, reduced.degree
+        self.degree = degree
+        farthest = max((enclose(a.offset, 0)[1] + a.width + 1 for a in groups), default=1)
+        # Moving a centre by 2/unit moves a cost, and that of u = 0, by at most `drift / unit`.
+        drift = 2 * degree * farthest ** (degree - 1) if _has_fractions(groups) else 0
+        total_drift = 2 * drift * sum(groups.values())
+        bits = guard_bits + total_drift.bit_length()
+        common = common_denominator((axis.offset for axis in groups), bits)
+        self.unit = common or 1 << bits
+        self.scale = int(integer_power(Fraction(self.unit), degree))  # type: ignore[arg-type]
+        if common:
+            self.centers = {axis: int(axis.offset * common) for axis in groups}  # type: ignore[arg-type]
+            self.limit, self.margin = floor_below(reduced.slack * self.scale, reduced.strict), 0
+        else:
+            self.centers = {axis: enclose(axis.offset, bits)[0] for axis in groups}
+            self.limit = enclose(reduced.slack, bits * degree)[0]
+            self.margin = total_drift * (self.scale // self.unit) + 3
+
+    def cost(self, center: int, u: int) -> int:
+        """Return the scaled cost of `u` on the axis with this scaled centre."""
+        gap: int = abs(u * self.unit - center) ** self.degree - abs(center) ** self.degree
+        return gap
+
+    def span(self, center: int, budget: int) -> tuple[int, int]:
+        """Return the least and the greatest u whose scaled cost is at most `budget`."""
+        return span(center, self.unit, self.degree, budget + abs(center) ** self.degree)
+
+
+def _has_fractions(axes: Iterable[Axis]) -> bool:
+    return common_denominator((axis.offset for axis in axes), 1) is None
