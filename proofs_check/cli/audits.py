@@ -1,0 +1,174 @@
+"""The commands that reach verdicts: `claim`, `run` and `paper`."""
+
+import os
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import partial
+
+from exactlat.budget import Budget
+from exactlat.cli.options import (
+    add_json_option,
+    add_limit_options,
+    add_scheduler_option,
+    executor_from,
+    limits_from,
+)
+from exactlat.cli.runner import NOT_AS_EXPECTED, Handler, Options, Parser, print_json
+from exactlat.errors import InputError, quoted
+from exactlat.formats.text import replacing
+from proofs_check.auditing import audit_file, audit_paper
+from proofs_check.claims import Claim
+from proofs_check.entries import PROVER_VERDICTS, Entry
+from proofs_check.outcomes import Report
+from proofs_check.report.terminal import explanation, print_report
+from proofs_check.running import DEFAULT_TIMEOUT, run_entries
+
+_EXIT_STATUS = "The exit status is 0 if every verdict is the expected one, and 1 if not."
+
+
+def claim_command(parser: Parser) -> Handler:
+    parser.epilog = (
+        f"{_EXIT_STATUS}\n\nexamples:\n"
+        '  proofs-check claim "log(1+x) <= x" --var "x=(-1, oo)"\n'
+        '  proofs-check claim "(1-1/n)**n >= 1/3" --var "n=integer [2, oo)" --expect refuted'
+    )
+    parser.add_argument("statement", help="a relation, or a chain such as 0 < x/2 < x")
+    for flag, metavar, purpose in (
+        ("--var", "NAME=RANGE", 'a variable, as "x=(0, 1]" or "n=integer [2, oo)"'),
+        ("--assume", "RELATION", 'an assumption, as "x < y"'),
+        ("--let", "NAME=VALUE", 'a definition, as "y=x/2"'),
+    ):
+        parser.add_argument(
+            flag, metavar=metavar, action="append", default=[], help=f"{purpose}; repeat for more"
+        )
+    parser.add_argument(
+        "--expect", choices=PROVER_VERDICTS, default="proved", help="the verdict (default proved)"
+    )
+    _add_report_options(parser)
+    return _check_one
+
+
+def run_command(parser: Parser) -> Handler:
+    parser.epilog = (
+        f"{_EXIT_STATUS}\n\nexamples:\n"
+        "  proofs-check run lemma.toml --html lemma.html\n"
+        "  proofs-check run lemma.toml --json > report.json"
+    )
+    parser.add_argument("file", help="the claims, in TOML; - is standard input")
+    _add_run_options(parser)
+    return lambda options: _audit(options, partial(audit_file, options.file))
+
+
+def paper_command(parser: Parser) -> Handler:
+    parser.epilog = (
+        f"{_EXIT_STATUS}\n\nexamples:\n"
+        '  proofs-check paper --only "Lemma 10*"\n'
+        "  proofs-check paper --html audit.html"
+    )
+    _add_run_options(parser)
+    return lambda options: _audit(options, audit_paper)
+
+
+def _add_report_options(parser: Parser) -> None:
+    parser.add_argument(
+        "--timeout", metavar="S", help=f"seconds for each claim (default {DEFAULT_TIMEOUT:g})"
+    )
+    add_json_option(parser)
+    parser.add_argument("--html", metavar="FILE", help="also write a self-contained web page")
+    parser.add_argument("--junit", metavar="FILE", help="also write JUnit XML, for CI")
+
+
+def _add_run_options(parser: Parser) -> None:
+    parser.add_argument(
+        "--only",
+        metavar="PATTERN",
+        action="append",
+        help="only the claims whose id or where matches; * is a wildcard; repeat for more",
+    )
+    _add_report_options(parser)
+    parser.add_argument("--workers", metavar="N", help="claims at a time (default: one per core)")
+    add_scheduler_option(parser)
+    add_limit_options(parser)
+
+
+def _named_values(flag: str, items: list[str], example: str) -> dict[str, str]:
+    table: dict[str, str] = {}
+    for item in items:
+        name, _, value = (part.strip() for part in item.partition("="))
+        if not value:
+            raise InputError(f'{flag} is written as "{example}"; got {quoted(item)}')
+        if name in table:
+            raise InputError(f"{flag} gives {quoted(name)} twice; keep one")
+        table[name] = value
+    return table
+
+
+def _check_one(options: Options) -> int:
+    ranges = _named_values("--var", options.var, "x=(0, 1]")
+    definitions = _named_values("--let", options.let, "y=x/2")
+    claim = Claim.of(options.statement, ranges, options.assume, definitions)
+    entry = Entry("claim", claim, expect=options.expect)
+
+    def run() -> Report:
+        return Report("One claim", run_entries([entry], Budget(), timeout=options.timeout))
+
+    def show(report: Report) -> None:
+        if options.json:
+            print_json(report.outcomes[0].as_table())
+        else:
+            print(explanation(report.outcomes[0], heading=False))
+
+    return _publish(options, run, show)
+
+
+def _audit(options: Options, audit: Callable[..., Report]) -> int:
+    def run() -> Report:
+        with Budget(**limits_from(options)) as budget, executor_from(options) as executor:
+            settings = {"timeout": options.timeout, "workers": options.workers}
+            return audit(options.only, budget, executor=executor, **settings)
+
+    def show(report: Report) -> None:
+        if options.json:
+            print_json(report.as_table())
+        else:
+            print_report(report)
+
+    return _publish(options, run, show)
+
+
+def _publish(options: Options, run: Callable[[], Report], show: Callable[[Report], None]) -> int:
+    """Run, write the files that were asked for, and then print."""
+    paths = {
+        view: path for view in ("html", "junit") if (path := getattr(options, view)) is not None
+    }
+    _refuse_clashes(options, list(paths.values()))
+    with ExitStack() as stack:
+        # Opened first, so that a bad path does not cost a whole run.
+        files = {view: stack.enter_context(replacing(path)) for view, path in paths.items()}
+        report = run()
+        for view, file in files.items():
+            file.write(_render(view, report).encode())
+    if "-" not in paths.values():
+        with suppress(BrokenPipeError):  # `| head` must not turn a failure into a pass.
+            show(report)
+    return NOT_AS_EXPECTED if report.unexpected else 0
+
+
+def _refuse_clashes(options: Options, outputs: list[str]) -> None:
+    if "" in outputs:
+        raise InputError("--html and --junit need the name of a file")
+    if outputs.count("-") + options.json > 1:
+        raise InputError("only one of --json, --html and --junit can go to standard output")
+    files = [path for path in (getattr(options, "file", "-"), *outputs) if path != "-"]
+    if len({os.path.realpath(path) for path in files}) < len(files):
+        raise InputError("the claims, --html and --junit each need a file of their own")
+
+
+def _render(view: str, report: Report) -> str:
+    if view == "junit":
+        from proofs_check.report.junit import junit_xml
+
+        return junit_xml(report)
+    from proofs_check.report.page import html_page
+
+    return html_page(report)

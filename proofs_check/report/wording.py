@@ -1,0 +1,38 @@
+"""The phrases that every view uses."""
+
+from collections.abc import Mapping
+
+from proofs_check.outcomes import Outcome, Report
+
+
+def plural(number: int, noun: str) -> str:
+    """Return a number with its noun.
+
+    >>> plural(1, "claim"), plural(1200, "claim")
+    ('1 claim', '1,200 claims')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def assignments(values: Mapping[str, str], sign: str = "=") -> str:
+    """Return a witness, or with the sign `in` a region, on one line."""
+    return ", ".join(f"{name} {sign} {value}" for name, value in values.items())
+
+
+def method_of(outcome: Outcome) -> str:
+    """Return how a verdict was reached, and say so if it rests on z3."""
+    return outcome.method + ("; rests on z3" if outcome.rests_on_z3 else "")
+
+
+def tally_sentence(report: Report) -> str:
+    """Return the number of claims with each verdict."""
+    counts = ", ".join(f"{count:,} {verdict}" for verdict, count in report.tally.items())
+    return f"{plural(len(report.outcomes), 'claim')}: {counts}."
+
+
+def expectation_sentence(report: Report) -> str:
+    """Say whether the run passes."""
+    number = len(report.unexpected)
+    if not number:
+        return "Every verdict is the expected one."
+    return f"{plural(number, 'verdict')} {'is' if number == 1 else 'are'} not as expected."

@@ -1,0 +1,69 @@
+"""Running entries: claims in parallel, here or through an Executor, and then experiments."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from exactlat.budget import Budget
+from exactlat.errors import LimitError, UndecidedError
+from exactlat.parallel import as_executor, run_tasks, worker_count
+from proofs_check.claims_file import read_seconds
+from proofs_check.entries import Entry
+from proofs_check.outcomes import RESULT_KEYS, Outcome
+
+DEFAULT_TIMEOUT = 10.0
+# A generous size for one prover process, with z3 loaded. It caps their number on a small machine.
+_PROVER_BYTES = 200 << 20
+
+
+def run_entries(
+    entries: Sequence[Entry],
+    budget: Budget,
+    *,
+    timeout: object = None,
+    workers: object = None,
+    executor: Any = None,
+) -> list[Outcome]:
+    """Return an outcome for each entry, in order.
+
+    `timeout` limits each claim, and overrides an entry's own. `executor` is an Executor or a Dask
+    Client; without one, `workers` prover processes run on this machine.
+    """
+    limit = None if timeout is None else read_seconds(timeout)
+    threads, pool = worker_count(workers), as_executor(executor)
+    claims = [
+        (entry, limit or entry.timeout or DEFAULT_TIMEOUT) for entry in entries if entry.claim
+    ]
+    if claims and pool is None:
+        budget.admit("a prover process", memory=_PROVER_BYTES)
+        threads = int(min(threads, budget.memory / _PROVER_BYTES))
+    # Threads are enough, since each one only waits for its prover process.
+    outcomes = run_tasks(_run_claim, claims, budget, "claims", threads, pool)
+    # Experiments stay on this thread: Arb's precision is shared by a whole process.
+    experiments = [(entry, budget) for entry in entries if entry.experiment]
+    outcomes += run_tasks(_run_experiment, experiments, budget, "experiments")
+    outcomes += [Outcome(e, "not-checked", reason=e.reason) for e in entries if e.reason]
+    by_id = {outcome.entry.id: outcome for outcome in outcomes}
+    return [by_id[entry.id] for entry in entries]
+
+
+def _run_claim(entry: Entry, timeout: float) -> Outcome:
+    from proofs_check.checking import check_claim
+
+    assert entry.claim is not None
+    result = check_claim(entry.claim, timeout).as_table()
+    return Outcome(entry, **{key: result[key] for key in RESULT_KEYS})
+
+
+def _run_experiment(entry: Entry, budget: Budget) -> Outcome:
+    from proofs_check.paper import run_experiment
+
+    started = time.monotonic()
+    try:
+        finding = run_experiment(entry.experiment, entry.args, budget)
+        verdict, witness, reason = finding.verdict, finding.witness, finding.detail
+    except (LimitError, UndecidedError) as error:
+        budget.check()
+        verdict, witness, reason = "undecided", None, str(error)
+    seconds = round(time.monotonic() - started, 3)
+    return Outcome(entry, verdict, "experiment", witness, reason=reason, seconds=seconds)
