@@ -1,0 +1,1 @@
+"""Unions of sets: oracles, estimators, rounds, coverage, and exact counts."""
