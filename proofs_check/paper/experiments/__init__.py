@@ -1,0 +1,24 @@
+"""Experiments on the library, in exact arithmetic, for claims that are not inequalities.
+
+An experiment is a generator of `Case`s. The first case that fails refutes the claim.
+"""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from exactlat.budget import Budget
+from exactlat.errors import InputError, quoted
+from proofs_check.paper.experiments.cases import Finding, judge
+
+# Each module loads a different part of the library, so it is imported only when it runs.
+MODULES = ("counts", "hardness", "partitions", "radii", "samplers", "tails", "unions", "volumes")
+
+
+def run_experiment(name: str, args: Mapping[str, Any], budget: Budget) -> Finding:
+    """Run the experiment `module.function` with the catalogue's arguments."""
+    module_name, _, function = name.partition(".")
+    module = import_module(f"{__name__}.{module_name}") if module_name in MODULES else None
+    if module is None or function not in module.__all__:
+        raise InputError(f"there is no experiment named {quoted(name)}")
+    return judge(getattr(module, function)(**args), budget)
