@@ -15,6 +15,7 @@ from exactlat.errors import InputError, LimitError, quoted
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 256 << 20
+MAX_ENTRIES = 1_000_000
 _CHUNK_BYTES = 1 << 20
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
@@ -24,7 +25,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_ARCHIVES = {b"PK\x03\x04": "a zip archive or a spreadsheet", b"\xfd7zXZ": "an xz archive"}
+_ARCHIVES = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet",
+    b"\xd0\xcf\x11\xe0": "an Office document",
+    b"\xfd7zXZ": "an xz archive",
+    b"BZh91AY": "a bzip2 archive",
+    b"\x28\xb5\x2f\xfd": "a zstd archive",
+}
 
 
 def file_label(path: PathLike) -> str:
@@ -32,6 +39,11 @@ def file_label(path: PathLike) -> str:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file, got {quoted(path)}")
     return "standard input" if path == "-" else os.fsdecode(path)
+
+
+def file_suffix(path: PathLike) -> str:
+    """Return the file's extension in lower case, looking through `.gz`."""
+    return os.path.splitext(file_label(path).lower().removesuffix(".gz"))[1]
 
 
 def read_text(path: PathLike) -> tuple[str, bool]:
@@ -61,6 +73,22 @@ def read_text(path: PathLike) -> tuple[str, bool]:
     # Old DOS programs end a file with Ctrl-Z, and joined files hold a mark at each joint.
     text = text.rstrip("\x1a").lstrip("\ufeff").replace("\n\ufeff", "\n")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), is_guessed
+
+
+def split_lines(text: str) -> Iterator[str]:
+    """Yield the lines of `text`, without holding a second copy of them all."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _CHUNK_BYTES)
+        end = len(text) if end < 0 else end
+        yield from text[start:end].split("\n")
+        start = end + 1
+
+
+def check_entries(number: int, what: str, place: str) -> None:
+    """Refuse a file with more balls, clauses or coordinates than the limit."""
+    if number > MAX_ENTRIES:
+        raise LimitError(f"{place}: more than {MAX_ENTRIES:,} {what}, the limit; split the job")
 
 
 def _check_size(size: int, label: str) -> None:

@@ -1,0 +1,154 @@
+"""Balls in JSON: `{"format": 1, "balls": [...]}`, each with the keywords of `Ball`."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache, partial
+from typing import Any
+
+from exactlat.ball import Ball, geometry_of
+from exactlat.budget import Budget
+from exactlat.errors import InputError, quoted
+from exactlat.formats.spelling import readable_text, spell_each
+from exactlat.formats.text import MAX_ENTRIES, check_entries
+
+FORMAT = 1
+
+_KEYWORDS = ("center", "dim", "radius", "radius_sq", "bound", "degree", "strict", "box", "name")
+_STRING = r'"(?:[^"\\]++|\\.)*+"'
+_STRING_OR_BRACE = re.compile(rf"{_STRING}|[{{}}]")
+# Finds an overlong list of numbers, texts or pairs without building it.
+_ITEM = rf'(?:[^,"\\\[\]{{}}]++|{_STRING}|\[[^\[\]]{{0,200}}+\])*+'
+_OVERLONG_LIST = re.compile(rf"\[(?:{_ITEM},){{{MAX_ENTRIES}}}+")
+# About what CPython keeps for a ball whose coordinates are shared objects.
+_BYTES_PER_BALL, _BYTES_PER_COORDINATE = 400, 8
+# Larger integers lose digits in readers that take JSON numbers for floats.
+_SAFE_INTEGER = 1 << 53
+
+
+class _Object(dict[str, Any]):
+    """A JSON object that knows how many objects closed before it, which locates it in the text."""
+
+    __slots__ = ("ordinal",)
+    ordinal: int
+
+
+def parse_balls(text: str, label: str, budget: Budget) -> list[Ball]:
+    """Return the balls in `text`. Numbers stay text until `Ball` reads them, so none is rounded."""
+    entries = _entries(_load(text, label, budget), label)
+    balls, memory = [], 0
+    for number, entry in enumerate(entries, 1):
+        if not isinstance(entry, _Object):
+            raise InputError(
+                f'{label}, ball {number}: expected an object such as {{"center": [0, 0], '
+                f'"radius": 1}}, got {quoted(entry)}'
+            )
+        try:
+            balls.append(_read_ball(entry))
+        except InputError as error:
+            line = _line_of(text, entry.ordinal)
+            raise InputError(f"{label}, line {line}, ball {number}: {error}") from None
+        # A short entry can give a large `dim`, so the rest is forecast from what is read.
+        memory += _BYTES_PER_BALL + _BYTES_PER_COORDINATE * balls[-1].dim * (1 + ("box" in entry))
+        if not budget.fits_memory(memory):
+            budget.admit(f"reading {label}", memory=memory * len(entries) / number)
+        budget.report("reading", number, len(entries))
+    return balls
+
+
+def _load(text: str, label: str, budget: Budget) -> Any:
+    if text.count(",") >= MAX_ENTRIES and (overlong := _OVERLONG_LIST.search(text)):
+        line = text.count("\n", 0, overlong.start()) + 1
+        check_entries(MAX_ENTRIES + 1, "entries in a list", f"{label}, line {line}")
+    closed = 0
+
+    def build(pairs: list[tuple[str, Any]]) -> _Object:
+        nonlocal closed
+        entry = _Object(pairs)
+        entry.ordinal = closed
+        if len(entry) < len(pairs):
+            ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+            line = _line_of(text, closed)
+            raise InputError(f"{label}, line {line}: the key {quoted(key)} is repeated; keep one")
+        check_entries(closed, "balls", label)
+        budget.check()
+        closed += 1
+        return entry
+
+    budget.admit(f"reading {label}", memory=len(text))
+    shared = lru_cache(maxsize=1 << 12)(str)
+    try:
+        return json.loads(
+            text, object_pairs_hook=build, parse_int=shared, parse_float=shared, parse_constant=str
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{label}, line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
+        ) from None
+    except RecursionError:
+        raise InputError(f"{label}: the JSON is nested too deeply to be a list of balls") from None
+
+
+def _entries(document: Any, label: str) -> list[Any]:
+    if isinstance(document, dict):
+        version = document.pop("format", str(FORMAT))
+        if version not in (str(FORMAT), f"{FORMAT}.0"):
+            raise InputError(
+                f"{label} has format {quoted(version)}, and this release reads format {FORMAT}; "
+                "a newer format needs a newer exactlat"
+            )
+        keywords = [key for key in _KEYWORDS if key in document and key != "name"]
+        if keywords and "balls" in document:
+            raise InputError(f"{label}: {keywords[0]!r} stands beside 'balls'; put it in each ball")
+        document = [document] if keywords else document.get("balls")
+    if not isinstance(document, list):
+        raise InputError(f'{label}: expected a list of balls, or {{"format": 1, "balls": [...]}}')
+    check_entries(len(document), "balls", label)
+    return document
+
+
+def _read_ball(entry: _Object) -> Ball:
+    for key in entry:
+        if key not in _KEYWORDS:
+            raise InputError(f"unknown key {quoted(key)}; the keys are {', '.join(_KEYWORDS)}")
+    return Ball(**entry)
+
+
+def _line_of(text: str, ordinal: int) -> int:
+    """Return the line on which an object opens, given how many objects close before it does."""
+    starts = []
+    for token in _STRING_OR_BRACE.finditer(text):
+        if token[0] == "{":
+            starts.append(token.start())
+        elif token[0] == "}":
+            if ordinal == 0:
+                break
+            ordinal -= 1
+            starts.pop()
+    return text.count("\n", 0, starts[-1]) + 1
+
+
+def format_balls(balls: list[Ball]) -> Iterator[str]:
+    """Yield the lines of the file, a ball on each."""
+    yield f'{{"format": {FORMAT}, "balls": ['
+    for place, ball in enumerate(balls):
+        yield ("," if place else "") + "\n  " + json.dumps(_fields(ball, f"balls[{place}]"))
+    yield "\n]}\n"
+
+
+def _fields(ball: Ball, name: str) -> dict[str, Any]:
+    geometry, spell = geometry_of(ball), partial(readable_text, name=name)
+
+    def integer(value: int | None) -> int | str | None:
+        return value if value is None or abs(value) < _SAFE_INTEGER else spell(value)
+
+    fields: dict[str, Any] = {} if ball.name is None else {"name": ball.name}
+    fields.update(center=spell_each(geometry.center, spell), bound=spell(geometry.bound))
+    if geometry.degree != 2:
+        fields["degree"] = integer(geometry.degree)
+    if geometry.strict:
+        fields["strict"] = True
+    if geometry.box:
+        fields["box"] = [[integer(low), integer(high)] for low, high in geometry.box]
+    return fields

@@ -1,0 +1,141 @@
+"""Single cells of a spreadsheet: numbers in either decimal convention, truth values and names."""
+
+import json
+import re
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+
+from exactlat.errors import InputError, quoted
+from exactlat.formats.spelling import readable_text
+from exactlat.reals.irrational import Real
+
+_TRUTH = {
+    **dict.fromkeys(["true", "yes", "y", "t", "1", "wahr", "vrai", "verdadero", "vero"], True),
+    **dict.fromkeys(["false", "no", "n", "f", "0", "falsch", "faux", "falso"], False),
+}
+_DIGITS_AND_MARKS = re.compile(r"[0-9.,]+")
+# 1,234 or 1.234: a decimal in one convention and over a thousand in the other.
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_DECIMAL = re.compile(r"[0-9]*+([.,])[0-9]++")
+_GROUPED = re.compile(
+    r"([-+−]?[1-9][0-9]{0,2}([.,'’\s])[0-9]{3}(?:\2[0-9]{3})*)((?!\2)[.,][0-9]+)?"
+)
+_TAKES_A_LIST = re.compile(r"\b(?:log|min|max)\s*\(")
+# Each of these is also arithmetic, and would be read as a quite different number.
+_LOOKALIKES = {
+    re.compile(r"[0-9]{1,4}([-/])[0-9]{1,2}\1[0-9]{1,4}"): (
+        "looks like a date, which is what spreadsheets make of fractions; write (1/3) for 1/3"
+    ),
+    re.compile(
+        r"\([0-9.,]+\)"
+    ): "is negative to an accountant; drop the brackets, or write a minus",
+}
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+_HIDDEN_FORMULA = re.compile(r'[,;][\s"]*[=+@-]')
+_HIDING_ESCAPES = {ord(mark): f"\\u{ord(mark):04x}" for mark in ",;"}
+# A spreadsheet keeps a decimal of this many digits exactly.
+_SPREADSHEET_DIGITS = 15
+
+
+class Numbers:
+    """Turns one file's numeric cells into our grammar, whichever decimal mark the file uses."""
+
+    def __init__(self, delimiter: str, cells: Callable[[], Iterable[str]]) -> None:
+        self._usual_mark = {";": ",", ",": "."}.get(delimiter)
+        self._cells = cells
+
+    def plain(self, cell: str) -> str:
+        """Return the cell's text with a decimal point and no grouping, or raise InputError."""
+        text = cell.removeprefix("'")  # A spreadsheet's mark for text.
+        for pattern, reason in _LOOKALIKES.items():
+            if pattern.fullmatch(text):
+                raise InputError(f"{quoted(cell)} {reason}")
+        grouped = _GROUPED.fullmatch(text)
+        if grouped and not _EITHER_WAY.fullmatch(text.lstrip("-+−")):
+            return grouped[1].replace(grouped[2], "") + (grouped[3] or "").replace(",", ".")
+        if _TAKES_A_LIST.search(text) and re.search(r",[0-9]", text):
+            if self._usual_mark == "," or "," in self._shown_marks:
+                raise InputError(
+                    f"a comma in {quoted(cell)} may be a decimal mark or part two arguments; "
+                    "write decimal points, and a space after each comma"
+                )
+            return text
+        return _DIGITS_AND_MARKS.sub(self._with_point, text)
+
+    def _with_point(self, match: re.Match[str]) -> str:
+        number = match[0]
+        if _EITHER_WAY.fullmatch(number) and not self._is_decimal_mark(number[-4]):
+            whole, rest = number[:-4], number[-3:]
+            raise InputError(
+                f"{quoted(number)} is ambiguous in this file; write {whole}{rest} if the mark "
+                f"groups thousands, or {number}0 if it is a decimal mark"
+            )
+        return number.replace(",", ".") if _DECIMAL.fullmatch(number) else number
+
+    def _is_decimal_mark(self, mark: str) -> bool:
+        if self._shown_marks:
+            return self._shown_marks == {mark}
+        return mark == (self._usual_mark or ".")
+
+    @cached_property
+    def _shown_marks(self) -> set[str]:
+        """The decimal marks of the file's numbers that can be read in only one way."""
+        marks = set()
+        for cell in self._cells():
+            if ("." in cell or "," in cell) and not _TAKES_A_LIST.search(cell):
+                for number in _DIGITS_AND_MARKS.findall(cell):
+                    if (decimal := _DECIMAL.fullmatch(number)) and not _EITHER_WAY.fullmatch(
+                        number
+                    ):
+                        marks.add(decimal[1])
+                    elif (grouped := _GROUPED.fullmatch(number)) and grouped[3]:
+                        marks.add(grouped[3][0])
+        return marks
+
+
+def read_truth(cell: str) -> bool:
+    """Return the truth value that a spreadsheet wrote."""
+    if cell.lower() not in _TRUTH:
+        raise InputError(f"expected true or false, got {quoted(cell)}")
+    return _TRUTH[cell.lower()]
+
+
+def number_cell(value: Real | int, name: str) -> str:
+    """Return a cell that a spreadsheet takes for neither a formula nor a date.
+
+    >>> [number_cell(Fraction(n, 12), "x") for n in (-24, -3, 4)]
+    ['-2', '-0.25', '(1/3)']
+    """
+    text = readable_text(value, name)
+    if not isinstance(value, Fraction | int):
+        return f"({text})" if text.startswith("-") else text
+    if value.denominator == 1:
+        return text
+    for places in range(1, _SPREADSHEET_DIGITS + 1):
+        digits, rest = divmod(value.numerator * 10**places, value.denominator)
+        if not rest and abs(digits) < 10**_SPREADSHEET_DIGITS:
+            return format(Decimal(f"{digits}e-{places}"), "f")
+    return f"({text})"
+
+
+def name_cell(name: str | None) -> str:
+    """Return a cell that `read_name` turns back into `name`, and that starts no formula."""
+    if name is None:
+        return ""
+    if not name or name != name.strip() or not name.isprintable() or _HIDDEN_FORMULA.search(name):
+        # A spreadsheet that expects another delimiter would start a new cell inside the name.
+        return "'" + json.dumps(name).translate(_HIDING_ESCAPES)
+    return "'" + name if name.startswith((*_FORMULA_STARTS, "'")) else name
+
+
+def read_name(cell: str) -> str | None:
+    """Return the name in a cell, without the apostrophe that `name_cell` may have put first."""
+    if cell.startswith("'\""):
+        try:
+            return str(json.loads(cell[1:]))
+        except ValueError:
+            return cell
+    is_marked = cell.startswith("'") and cell[1:].startswith((*_FORMULA_STARTS, "'"))
+    return cell[1:] if is_marked else cell or None
