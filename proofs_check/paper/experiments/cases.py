@@ -70,7 +70,9 @@ def judge(cases: Iterable[Case], budget: Budget) -> Finding:
     return Finding("checked", None, f"Exact comparisons made: {comparisons:,}, with {ranges}.")
 
 
-def between(instance: Mapping[str, object], subject: str, low: Value, x: Value, high: Value) -> Cases:
+def between(
+    instance: Mapping[str, object], subject: str, low: Value, x: Value, high: Value
+) -> Cases:
     """Yield the two halves of `low <= x <= high`."""
     yield Case(instance, subject, x, ">=", low)
     yield Case(instance, subject, x, "<=", high)

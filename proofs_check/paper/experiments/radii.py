@@ -1,0 +1,168 @@
+"""The set R of slice radii: Lemmas 25 and 26, and Algorithm 2. Radii are kept as their squares."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
+
+from exactlat import points, shells
+from exactlat.geometry import Geometry, cost
+from exactlat.reals.convert import to_real
+from exactlat.reals.decide import ceil, floor
+from exactlat.reals.functions import PI, divide
+from exactlat.reals.irrational import Real
+from proofs_check.paper.experiments.cases import Case, Cases
+from proofs_check.paper.experiments.measures import Center, ball, lattice_count, sqrt
+
+__all__ = [
+    "base_digits",
+    "coefficient_values",
+    "coordinate_range",
+    "radii_bound",
+    "rational_radii_bound",
+    "slice_recurrence",
+    "table_by_level",
+    "table_radii",
+]
+
+_LAMBDAS = (divide(Fraction(1), PI), Fraction(1, 10), Fraction(1, 2), sqrt(2))
+_RADII = (Fraction(2), Fraction(1, 2), Fraction(1, 10))
+
+
+class _Instance(NamedTuple):
+    """A ball with its centre in D*(lam, d, l). `reach` is the paper's l."""
+
+    lam: Real
+    reach: int
+    j: tuple[int, ...]
+    r: Fraction
+
+    @property
+    def center(self) -> Center:
+        return tuple(self.lam * j for j in self.j)
+
+    @property
+    def s(self) -> Real:
+        return self.r + self.lam * self.reach
+
+    @property
+    def shown(self) -> dict[str, object]:
+        return {"lam": self.lam, "l": self.reach, "center": self.center, "r": self.r}
+
+
+def _instances(reaches: Sequence[int] = (1, 2, 0)) -> Iterator[_Instance]:
+    for reach, dim, lam, r in product(reaches, (1, 2, 3), _LAMBDAS, _RADII):
+        yield _Instance(lam, reach, (reach, -reach // 2, -reach)[:dim], r)
+
+
+def _levels(center: Center, radius_sq: Real) -> list[set[Real]]:
+    """Return the squared radii that are left after fixing k coordinates, for k from 0 to d."""
+    heads = (ball(center[:k], radius_sq) for k in range(1, len(center) + 1))
+    spent = ({to_real(value, "shell") for value, _ in shells(head)} for head in heads)
+    return [{radius_sq}, *({radius_sq - value for value in level} for level in spent)]
+
+
+def _radii(center: Center, radius_sq: Real) -> set[Real]:
+    """Return Definition 24's R, which leaves out k = 0."""
+    return set().union(*_levels(center, radius_sq)[1:])
+
+
+def _slices(x: Real, radius_sq: Real) -> list[Real]:
+    """Return what is left of the squared radius for each integer within reach of x."""
+    return [radius_sq - cost(y, x, 2) for (y,) in points(ball([x], radius_sq))]
+
+
+def radii_bound(reach: Sequence[int], repaired: bool = False) -> Cases:
+    for case in _instances(reach):
+        d, s, span = len(case.j), case.s, case.reach
+        printed = s * s * s * (4 * span**3 * d**3)
+        bound = (s * s * d + 1) * (s * (2 * d * span) + 1) * d if repaired else printed
+        yield Case(case.shown, "The size of R", len(_radii(case.center, case.r**2)), "<=", bound)
+
+
+def coefficient_values(coefficient: str, repaired: bool = False) -> Cases:
+    """Equation (45), with the printed range of y or, when repaired, all of [-s, s]."""
+    for case in _instances():
+        d, s, span = len(case.j), case.s, case.reach
+        least = -s if repaired else 2 * case.r - s
+        ys, js = range(ceil(least), floor(s) + 1), range(-span, span + 1)
+        products = range(ceil(least * span), floor(s * span) + 1)
+        terms, printed, mended = {
+            "X": ({y * y for y in ys}, s * s * d, s * s * d + 1),
+            "Y": ({2 * yj for yj in products}, s * (4 * d * span), s * (2 * d * span) + 1),
+            "Z": ({j * j for j in js}, Fraction(d * span**2), Fraction(d * span**2 + 1)),
+        }[coefficient]
+        size = len({sum(choice) for choice in product(terms, repeat=d)})
+        instance = {"lam": case.lam, "l": span, "d": d, "r": case.r}
+        yield Case(
+            instance, f"The size of {coefficient}", size, "<=", mended if repaired else printed
+        )
+
+
+def coordinate_range() -> Cases:
+    for case in _instances():
+        allowed = range(ceil(2 * case.r - case.s), floor(case.s) + 1)
+        reached = {
+            case.r**2 - Geometry(case.center[:k], case.r**2).distance(head)
+            for k in range(1, len(case.j) + 1)
+            for head in product(allowed, repeat=k)
+        }
+        missed = _radii(case.center, case.r**2) - reached
+        yield Case(case.shown, "The number of radii missed", len(missed), "==", 0)
+
+
+def _rational_balls() -> Iterator[tuple[int, Center, Fraction]]:
+    """Yield a^m, a centre in D**(a^-m, d) and a radius."""
+    for q, dim, r in product((2, 3, 4, 9, 10), (1, 2, 4), _RADII):
+        yield q, tuple(Fraction(j, q) for j in (1, 1 - q, q // 2, 0)[:dim]), r
+
+
+def rational_radii_bound() -> Cases:
+    for q, center, r in _rational_balls():
+        size = len(_radii(center, r**2))
+        instance = {"a^m": q, "center": center, "r": r}
+        yield Case(instance, "The size of R", size, "<=", (r**2 + 1) * q**2)
+
+
+def base_digits() -> Cases:
+    """The coefficients are the digits in base a^m, which are within the bounds by construction."""
+    for q, center, r in _rational_balls():
+        instance = {"a^m": q, "center": center, "r": r}
+        for left in _radii(center, r**2):
+            distance = r**2 - left
+            x, digits = divmod(floor(distance * q**2), q**2)
+            y, z = divmod(digits, q)
+            rebuilt = x + Fraction(y, q) + Fraction(z, q**2)
+            yield Case(instance, "The number rebuilt from its digits", rebuilt, "==", distance)
+            yield Case(instance, "The integer part", x, "<=", r**2 + 1)
+
+
+def slice_recurrence() -> Cases:
+    for case in _instances():
+        first, *rest = case.center
+        total = sum(lattice_count(rest, left) for left in _slices(first, case.r**2))
+        size = lattice_count(case.center, case.r**2)
+        yield Case(case.shown, "The sum over the slices", total, "==", size)
+
+
+def table_radii(question: str) -> Cases:
+    """Count the radii that Algorithm 2 looks up and R lacks: r itself, or those of line 4."""
+    for case in _instances():
+        radii = _radii(case.center, case.r**2)
+        # Slices along the last coordinate are points, which need no entry.
+        sliced = {left for x in case.center[:-1] for radius in radii for left in _slices(x, radius)}
+        wanted = {case.r**2} if question == "start" else sliced
+        yield Case(case.shown, "The number of radii missing from R", len(wanted - radii), "==", 0)
+
+
+def table_by_level() -> Cases:
+    for case in _instances():
+        *upper_levels, last = _levels(case.center, case.r**2)
+        table = dict.fromkeys(last, 1)
+        for x, level in zip(reversed(case.center), reversed(upper_levels), strict=True):
+            rows = {radius: _slices(x, radius) for radius in level}
+            missing = sum(left not in table for row in rows.values() for left in row)
+            yield Case(case.shown, "The number of entries missing", missing, "==", 0)
+            table = {radius: sum(table[left] for left in row) for radius, row in rows.items()}
+        size = lattice_count(case.center, case.r**2)
+        yield Case(case.shown, "The table's count", table[case.r**2], "==", size)
