@@ -1,0 +1,105 @@
+"""The `plot` command."""
+
+from exactlat.arguments import to_int
+from exactlat.ball import geometry_of
+from exactlat.budget import Budget
+from exactlat.cli.options import add_ball_options, add_limit_options, ball_from, limits_from
+from exactlat.cli.runner import Handler, Options, Parser, printable
+from exactlat.errors import InputError, LimitError, quoted
+from exactlat.geometry import Geometry
+from exactlat.plot.canvas import figure_in
+from exactlat.plot.plane import draw_plane
+from exactlat.plot.slices import Plane, nearest_point
+from exactlat.reals.grammar import split_list
+
+# More outlines than this hide one another.
+_MAX_BALLS = 1000
+_LONGEST_LABEL = 40
+_BALL_OPTIONS = ("center", "dim", "radius", "radius_sq", "bound", "box")
+
+
+def plot_command(parser: Parser) -> Handler:
+    parser.epilog = (
+        "examples:\n"
+        "  exactlat plot --dim 2 --radius 5 -o disc.png\n"
+        "  exactlat plot balls.csv -o balls.svg\n"
+        "  exactlat plot --dim 3 --radius 7 --axes 1,3 --at 2 -o slice.png\n"
+        "  exactlat plot --dim 2 --radius 100 --deviation -o gauss.png"
+    )
+    parser.add_argument(
+        "file", nargs="?", help="balls in JSON or CSV, in place of the ball options"
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", required=True, help="the picture: .png, .svg or .pdf"
+    )
+    parser.add_argument("--title", help="a heading")
+    parser.add_argument("--axes", metavar="I,J", help="the coordinates to draw (default 1,2)")
+    parser.add_argument(
+        "--at",
+        metavar="Y,...",
+        help="the other coordinates, or one integer for all (default: nearest the first centre)",
+    )
+    parser.add_argument(
+        "--deviation",
+        action="store_true",
+        help="draw the count minus the volume as the radius grows, and not the points",
+    )
+    add_ball_options(parser)
+    add_limit_options(parser)
+    return _plot
+
+
+def _plot(options: Options) -> None:
+    balls = _labelled_balls(options)
+    if options.deviation and (options.axes or options.at):
+        raise InputError("--deviation counts whole balls; leave out --axes and --at")
+    plane = None if options.deviation else _plane(options, [ball for _, ball in balls])
+    with Budget(**limits_from(options)) as budget, figure_in(options.output) as figure:
+        if plane:
+            draw_plane(figure, balls, plane, budget)
+        else:
+            from exactlat.plot.deviation import draw_deviation
+
+            draw_deviation(figure, balls, budget)
+        if options.title:
+            figure.suptitle(printable(options.title))
+
+
+def _labelled_balls(options: Options) -> list[tuple[str, Geometry]]:
+    if options.file is None:
+        return [("ball", geometry_of(ball_from(options)))]
+    if any(getattr(options, n) for n in (*_BALL_OPTIONS, "strict")) or options.degree != "2":
+        raise InputError("give either a file of balls or the options of one ball, not both")
+    from exactlat.formats.balls import read_balls
+
+    balls = read_balls(options.file)
+    if not balls:
+        raise InputError(f"{options.file} holds no ball to draw")
+    if len(balls) > _MAX_BALLS:
+        raise LimitError(f"a picture holds at most {_MAX_BALLS:,} balls, not {len(balls):,}")
+    return [
+        (printable(ball.name or f"ball {number}")[:_LONGEST_LABEL], geometry_of(ball))
+        for number, ball in enumerate(balls, 1)
+    ]
+
+
+def _plane(options: Options, balls: list[Geometry]) -> Plane:
+    dim = balls[0].dim
+    if dim < 2 or any(ball.dim != dim for ball in balls):
+        found = " and ".join(map(str, sorted({ball.dim for ball in balls})))
+        raise InputError(f"a picture needs balls of one dimension, at least 2; got {found}")
+    axes = [to_int(k, "--axes", 1, dim) - 1 for k in split_list(options.axes or "1,2")]
+    if len(axes) != 2 or axes[0] == axes[1]:
+        raise InputError(f"--axes takes two different numbers, as 1,3; got {quoted(options.axes)}")
+    through = list(nearest_point(balls[0]))
+    if options.at is not None:
+        others = [k for k in range(dim) if k not in axes]
+        values = [to_int(y, "--at") for y in split_list(options.at)]
+        if not others or len(values) not in (1, len(others)):
+            raise InputError(
+                f"--at gives the coordinates that are not drawn, {len(others)} here; "
+                f"got {quoted(options.at)}"
+            )
+        for place, k in enumerate(others):
+            through[k] = values[place % len(values)]
+    return Plane((axes[0], axes[1]), tuple(through))

@@ -1,0 +1,1 @@
+"""Pictures of balls. Points and counts are exact; floats only place them on the page."""

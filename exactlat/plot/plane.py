@@ -1,0 +1,136 @@
+"""Balls in a plane, with their lattice points and the points on their spheres."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from exactlat.budget import Budget
+from exactlat.errors import warn
+from exactlat.geometry import Geometry, Point
+from exactlat.plot.canvas import INK, colour_of
+from exactlat.plot.outline import outline_of
+from exactlat.plot.slices import Plane, dots_of, members, nearest_point, sizes_of, slice_of
+from exactlat.reals.digits import format_int
+
+# More dots than this merge into a blot.
+MAX_DOTS = 40_000
+_MAX_BACKGROUND_DOTS = 4_000
+_MAX_LEGEND_ROWS = 12
+_MAX_NAMED_COORDINATES = 6
+# Coordinates larger than this are shown as offsets, which floats hold and a tick has room for.
+_MAX_COORDINATE = 10**5
+_AXES_POINTS = 300  # about the width of the axes, in printer's points
+
+
+def draw_plane(
+    figure: Any, balls: Sequence[tuple[str, Geometry]], plane: Plane, budget: Budget
+) -> None:
+    """Draw the slices of labelled balls, which all have the plane's dimension."""
+    discs = [slice_of(ball, plane) for _, ball in balls]
+    origin = tuple(y if abs(y) > _MAX_COORDINATE else 0 for y in nearest_point(discs[0]))
+    outlines = [outline_of(disc, origin) for disc in discs]
+    sizes = []
+    for done, disc in enumerate(discs):
+        budget.report("counting", done, len(discs))
+        sizes.append(sizes_of(disc, budget))
+    sheet = _Sheet(figure.subplots(), origin)
+    sheet.frame([corner for outline in outlines for corner in outline] or [(0, 0)], plane)
+    keys = []
+    for index, (label, _) in enumerate(balls):
+        patch = sheet.region(outlines[index], colour_of(index), discs[index].strict)
+        keys.append((patch, f"{label}: {_describe(*sizes[index], discs[index].strict)}"))
+    keys = keys if len(keys) <= _MAX_LEGEND_ROWS else []
+    if sum(map(sum, sizes)) <= MAX_DOTS:
+        keys += _draw_points(sheet, discs, budget)
+    else:
+        warn(f"there are over {MAX_DOTS:,} points, so only the outlines are drawn")
+    if keys:
+        figure.legend(*zip(*keys, strict=True), loc="outside lower center")
+
+
+def _describe(inside: int, on_sphere: int, strict: bool) -> str:
+    size = inside if strict else inside + on_sphere
+    text = f"{size:,} point{'' if size == 1 else 's'}"
+    if not on_sphere:
+        return text
+    return f"{text}, {'without the ' if strict else ''}{on_sphere:,} on the sphere"
+
+
+def _draw_points(sheet: "_Sheet", discs: list[Geometry], budget: Budget) -> list[tuple[Any, str]]:
+    """Draw every disc's points, and return the legend's rows for the special ones."""
+    thickness: Counter[Point] = Counter()
+    on_sphere: set[Point] = set()
+    for index, disc in enumerate(discs):
+        budget.report("drawing", index, len(discs))
+        dots = dots_of(disc)
+        sheet.dots(members(disc, dots), colour_of(index))
+        thickness.update(members(disc, dots))
+        on_sphere.update(dots.on_sphere)
+    keys = []
+    if shared := [point for point, times in thickness.items() if times > 1]:
+        label = f"{len(shared):,} in several balls, of {len(thickness):,} in the union"
+        keys.append((sheet.dots(shared, INK), label))
+    if on_sphere:
+        keys.append((sheet.rings(sorted(on_sphere)), "exactly on a sphere"))
+    return keys
+
+
+@dataclass
+class _Sheet:
+    """Axes on which the lattice point `origin` is drawn at (0, 0)."""
+
+    axes: Any
+    origin: Point
+    dot_size: float = 1.0
+
+    def frame(self, corners: Sequence[tuple[float, float]], plane: Plane) -> None:
+        """Fit the axes around the corners, label them, and draw the lattice faintly."""
+        spans = [(min(values), max(values)) for values in zip(*corners, strict=True)]
+        width = max(high - low for low, high in spans)
+        pad = max(0.8, width / 25)
+        limits = [(low - pad, high + pad) for low, high in spans]
+        self.dot_size = min(max(0.3 * _AXES_POINTS / (width + 2 * pad), 0.6), 6.5)
+        self.axes.set(xlim=limits[0], ylim=limits[1], aspect="equal", title=_slice_title(plane))
+        self.axes.locator_params(integer=True, min_n_ticks=1)
+        for axis, k, shift in zip(
+            (self.axes.xaxis, self.axes.yaxis), plane.axes, self.origin, strict=True
+        ):
+            offset = f" {'−' if shift > 0 else '+'} {_short(abs(shift))}" if shift else ""
+            axis.set_label_text(_coordinate(k, plane) + offset)
+        ranges = [range(math.ceil(low), math.floor(high) + 1) for low, high in limits]
+        if math.prod(map(len, ranges)) <= _MAX_BACKGROUND_DOTS:
+            lattice = zip(*product(*ranges), strict=True)
+            self.axes.plot(*lattice, "o", color="#c4c4c4", ms=self.dot_size / 2, mew=0)
+
+    def region(self, corners: Sequence[tuple[float, float]], colour: str, strict: bool) -> Any:
+        xs, ys = zip(*corners or [(math.nan, math.nan)], strict=True)
+        edge = {"edgecolor": colour, "linewidth": 1.3, "linestyle": "--" if strict else "-"}
+        return self.axes.fill(xs, ys, facecolor=(colour, 0.1), **edge)[0]
+
+    def dots(self, points: Iterable[Point], colour: str) -> Any:
+        return self._mark(points, color=colour, ms=self.dot_size, mew=0)
+
+    def rings(self, points: Iterable[Point]) -> Any:
+        return self._mark(points, color=INK, mfc="none", ms=self.dot_size + 5, mew=1.1)
+
+    def _mark(self, points: Iterable[Point], **style: Any) -> Any:
+        moved = [(x - self.origin[0], y - self.origin[1]) for x, y in points]
+        return self.axes.plot([x for x, _ in moved], [y for _, y in moved], "o", **style)[0]
+
+
+def _coordinate(k: int, plane: Plane) -> str:
+    return "xyz"[k] if len(plane.through) <= 3 else f"x{k + 1}"
+
+
+def _short(number: int) -> str:
+    digits = format_int(number)
+    return digits if len(digits) <= 24 else f"{digits[:10]}…{digits[-10:]}"
+
+
+def _slice_title(plane: Plane) -> str:
+    fixed = plane.fixed
+    named = [f"{_coordinate(k, plane)} = {_short(y)}" for k, y in fixed[:_MAX_NAMED_COORDINATES]]
+    return f"The slice {', '.join(named)}{', …' * (len(fixed) > len(named))}" if fixed else ""
