@@ -19,7 +19,9 @@ from proofs_check.report.wording import (
 _COLOURS = {
     **dict.fromkeys(("refuted", "undefined"), "red"),
     **dict.fromkeys(("vacuous", "undecided"), "yellow"),
-    **{"proved": "green", "checked": "cyan", "not-checked": "dim"},
+    "proved": "green",
+    "checked": "cyan",
+    "not-checked": "dim",
 }
 # One long id or place overhangs its column, and does not push every row to the right.
 _WIDEST_COLUMN = 32

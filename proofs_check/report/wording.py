@@ -11,7 +11,8 @@ def plural(number: int, noun: str) -> str:
     >>> plural(1, "claim"), plural(1200, "claim")
     ('1 claim', '1,200 claims')
     """
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    ending = "es" if noun.endswith("s") else "s"
+    return f"{number:,} {noun}{'' if number == 1 else ending}"
 
 
 def assignments(values: Mapping[str, str], sign: str = "=") -> str:

@@ -1,0 +1,134 @@
+"""One claim on the web page: what it says, where, its verdict and the grounds."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from urllib.parse import quote
+
+from proofs_check.claims import Claim
+from proofs_check.outcomes import Outcome
+from proofs_check.report import mathml
+from proofs_check.report.chart import figure
+from proofs_check.report.markup import Content, Markup, join, tag
+from proofs_check.report.section import section_through
+from proofs_check.report.wording import assignments, method_of
+
+# Each picture takes some tenths of a second, so a page with very many errors draws the first.
+_MOST_FIGURES = 300
+
+
+def badge(verdict: str) -> Markup:
+    """Return a verdict's label."""
+    return tag("span", verdict, class_=f"badge {verdict}")
+
+
+def anchor(claim_id: str) -> str:
+    """Return the fragment that leads to a claim."""
+    return "claim-" + quote(claim_id, safe="", errors="backslashreplace")
+
+
+def link_to(claim_id: str, text: str = "") -> Markup:
+    """Return a link to a claim's card."""
+    return tag("a", text or claim_id, href=f"#{anchor(claim_id)}")
+
+
+@dataclass
+class Cards:
+    """`notation` holds the definitions that the page shows once; `repairs`, those of each id."""
+
+    notation: Mapping[str, str]
+    repairs: Mapping[str, Sequence[Outcome]]
+    figures_left: int = _MOST_FIGURES
+
+    def card(self, outcome: Outcome, is_repair: bool = False) -> Markup:
+        entry, claim = outcome.entry, outcome.entry.claim
+        marked = outcome.link if outcome.verdict in ("refuted", "undecided") else None
+        facts = [*self._domain(claim)] if claim else []
+        facts += [*_grounds(outcome), *self._repairs(outcome)]
+        rows = [join(tag("dt", label), tag("dd", content)) for label, content in facts if content]
+        return tag(
+            "article",
+            _heading(outcome, is_repair),
+            tag("p", entry.title, class_="title") if entry.title else None,
+            _formula(claim, marked) if claim else None,
+            tag("div", tag("dl", rows), self._figure(outcome), class_="facts"),
+            tag("p", entry.note, class_="note") if entry.note else None,
+            tag("details", tag("summary", "As typed"), _source(claim)) if claim else None,
+            id=anchor(entry.id),
+            class_=f"claim {outcome.verdict}" + " repair" * is_repair,
+            data_verdict=outcome.verdict,
+        )
+
+    def _domain(self, claim: Claim) -> Iterator[tuple[str, Content]]:
+        parsed = claim.parse()
+        yield "For all", _listed([mathml.membership(*pair) for pair in parsed.ranges.items()])
+        yield "Assuming", _listed([mathml.chain(part) for part in parsed.assumptions])
+        own = [name for name, text in claim.let if self.notation.get(name) != text]
+        shown = [mathml.definition(name, parsed.definitions[name]) for name in own]
+        if len(own) < len(claim.let):
+            shown.append(tag("a", "the shared notation", href="#notation"))
+        yield "With", _listed(shown)
+
+    def _repairs(self, outcome: Outcome) -> Iterator[tuple[str, Content]]:
+        repairs = self.repairs.get(outcome.entry.id, ())
+        yield "Repair", _listed([join(link_to(r.entry.id), " ", badge(r.verdict)) for r in repairs])
+
+    def _figure(self, outcome: Outcome) -> Markup | None:
+        claim, link = outcome.entry.claim, outcome.link
+        if outcome.verdict != "refuted" or not (claim and outcome.witness and self.figures_left):
+            return None
+        self.figures_left -= 1
+        section = section_through(claim, outcome.witness, link or 0)
+        relation = claim.parse().chain.relations[link or 0]
+        return section and figure(section, relation, len(outcome.witness) > 1)
+
+
+def _heading(outcome: Outcome, is_repair: bool) -> Markup:
+    entry = outcome.entry
+    name = entry.where or entry.id
+    surprise = None if outcome.as_expected else f"expected {entry.expect}"
+    return tag(
+        "header",
+        tag("h3", f"Repair: {name}" if is_repair else name),
+        badge(outcome.verdict),
+        tag("span", entry.severity, class_="tag") if entry.severity else None,
+        surprise and tag("span", surprise, class_="tag surprise"),
+        tag("span", link_to(entry.id), class_="id"),
+    )
+
+
+def _grounds(outcome: Outcome) -> Iterator[tuple[str, Content]]:
+    claim, witness = outcome.entry.claim, outcome.witness or {}
+    if claim:
+        yield "Witness", _listed([mathml.value(text, name) for name, text in witness.items()])
+        links = len(claim.parse().chain.relations)
+        if links > 1 and outcome.link is not None:
+            yield "Step", f"{outcome.link + 1} of {links}, marked above"
+    else:
+        yield "Witness", assignments(witness)
+    if outcome.left is not None:
+        yield "Left side", tag("span", outcome.left, class_="literal")
+        yield "Right side", tag("span", outcome.right, class_="literal")
+    else:
+        yield "Experiment" if outcome.entry.experiment else "Reason", outcome.reason
+    yield "Open on", assignments(outcome.region or {}, "in")
+    yield "Least margin", outcome.margin
+    if outcome.certificate:
+        yield "Proof", method_of(outcome)
+
+
+def _listed(items: Sequence[Markup]) -> Markup | None:
+    return tag("ul", (tag("li", item) for item in items)) if items else None
+
+
+def _formula(claim: Claim, marked: int | None) -> Markup:
+    return tag("div", mathml.chain(claim.parse().chain, marked), class_="formula")
+
+
+def _source(claim: Claim) -> Markup:
+    lines = [
+        claim.statement,
+        *(f"for {name} in {text}" for name, text in claim.vars),
+        *(f"assume {text}" for text in claim.assume),
+        *(f"let {name} = {text}" for name, text in claim.let),
+    ]
+    return tag("pre", "\n".join(lines))

@@ -1,0 +1,159 @@
+"""A section through a witness, drawn as inline SVG."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Context, Decimal
+from fractions import Fraction
+from itertools import groupby
+from typing import NamedTuple
+
+from proofs_check.report import mathml
+from proofs_check.report.markup import Markup, join, tag
+from proofs_check.report.section import Sample, Section
+
+_WIDTH, _LEFT, _RIGHT, _TOP, _BELOW = 380, 56, 16, 8, 22
+_SIDES_HEIGHT, _MARGIN_HEIGHT = 170, 90
+# Positive values that span more than this factor get a logarithmic axis.
+_LOG_SPAN = 1000
+# Sides that differ by less than this share of the axis overlap, so their margin is drawn too.
+_INDISTINCT = 0.04
+# A window narrower than this share of the witness is labelled by its distance from the witness.
+_NARROW = Fraction(1, 1000)
+
+
+class _Axis(NamedTuple):
+    """Maps a value to its share of the axis, from 0 to 1."""
+
+    share: Callable[[float], float]
+    ticks: list[tuple[float, str]]
+    is_log: bool = False
+
+
+def figure(section: Section, relation: str, has_others: bool) -> Markup:
+    """Return the figure. `has_others` says that other variables are held at the witness."""
+    samples = [sample for sample in section.samples if sample]
+    axis = _vertical([value for sample in samples for value in (sample.left, sample.right)])
+    is_relative = samples[-1].at - samples[0].at < abs(section.witness.at) * _NARROW
+    canvas = _Canvas(section, samples, relation, is_relative)
+    panels = [canvas.panel(axis, ("left", "right"), _SIDES_HEIGHT)]
+    keys = [("left", "left side"), ("right", "right side")]
+    if max(abs(axis.share(s.left) - axis.share(s.right)) for s in samples) < _INDISTINCT and any(
+        sample.margin for sample in samples
+    ):
+        margins = _vertical([0.0, *(sample.margin for sample in samples)])
+        panels.append(canvas.panel(margins, ("margin",), _MARGIN_HEIGHT))
+        keys.append(("margin", "left − right" if relation[0] == ">" else "right − left"))
+    keys += [("fails", "fails"), ("witness", "witness")]
+    caption = join(
+        "Against ",
+        mathml.symbol(section.variable),
+        " minus its value at the witness" if is_relative else None,
+        ", the other variables as at the witness" if has_others else None,
+        "; logarithmic scale." if axis.is_log else ".",
+    )
+    legend = tag("div", (tag("span", text, class_=f"key {n}") for n, text in keys), class_="legend")
+    return tag("figure", panels, tag("figcaption", legend, caption))
+
+
+class _Canvas(NamedTuple):
+    section: Section
+    samples: list[Sample]
+    relation: str
+    is_relative: bool
+
+    def x(self, at: Fraction) -> float:
+        low, high = self.samples[0].at, self.samples[-1].at
+        return round(_LEFT + float((at - low) / (high - low)) * (_WIDTH - _LEFT - _RIGHT), 1)
+
+    def panel(self, axis: _Axis, curves: Sequence[str], height: int) -> Markup:
+        def y(value: float) -> float:
+            return round(_TOP + height * (1 - axis.share(value)), 1)
+
+        bottom, witness = _TOP + height, self.section.witness
+        parts = list(self._failures(height))
+        for value, label in axis.ticks:
+            parts.append(tag("path", d=f"M{_LEFT} {y(value)}H{_WIDTH - _RIGHT}", class_="grid"))
+            parts.append(tag("text", label, x=_LEFT - 6, y=y(value), class_="y"))
+        parts += [tag("text", label, x=self.x(at), y=bottom + 16) for at, label in self._ticks()]
+        parts.append(tag("path", d=f"M{self.x(witness.at)} {_TOP}V{bottom}", class_="witness"))
+        for curve in curves:
+            parts.append(tag("path", d=self._path(curve, y), class_=f"curve {curve}"))
+            for sample in self.samples if self.section.is_discrete else [witness]:
+                place = {"cx": self.x(sample.at), "cy": y(getattr(sample, curve))}
+                parts.append(tag("circle", **place, r=4 if sample == witness else 2, class_=curve))
+        what = "The margin" if "margin" in curves else "Both sides"
+        return tag(
+            "svg",
+            parts,
+            viewBox=f"0 0 {_WIDTH} {bottom + _BELOW}",
+            role="img",
+            aria_label=f"{what} against {self.section.variable}, around the witness",
+            class_="chart discrete" if self.section.is_discrete else "chart",
+        )
+
+    def _path(self, curve: str, y: Callable[[float], float]) -> str:
+        runs = (run for is_drawn, run in groupby(self.section.samples, bool) if is_drawn)
+        return "".join(
+            "M" + " ".join(f"{self.x(s.at):g},{y(getattr(s, curve)):g}" for s in run if s)
+            for run in runs
+        )
+
+    def _fails(self, sample: Sample | None) -> bool:
+        if sample is None or sample == self.section.witness:
+            return sample is not None
+        # A margin of 0 may be one that underflowed, so it is never shaded.
+        return {"==": sample.margin != 0, "!=": False}.get(self.relation, sample.margin < 0)
+
+    def _failures(self, height: int) -> Iterator[Markup]:
+        for fails, run in groupby(self.section.samples, self._fails):
+            places = [self.x(sample.at) for sample in run if sample]
+            if fails:
+                width = round(places[-1] - places[0] + 4, 1)
+                start = round(places[0] - 2, 1)
+                yield tag("rect", x=start, y=_TOP, width=width, height=height, class_="fails")
+
+    def _ticks(self) -> list[tuple[Fraction, str]]:
+        origin = self.section.witness.at if self.is_relative else Fraction(0)
+        low, high = self.samples[0].at - origin, self.samples[-1].at - origin
+        ticks = _round_values(low, high)
+        whole = [at for at in ticks if at.denominator == 1 or not self.section.is_discrete]
+        return [(origin + at, _label(at)) for at in whole]
+
+
+def _vertical(values: list[float]) -> _Axis:
+    low, high = min(values), max(values)
+    if low > 0 and high > low * _LOG_SPAN:
+        powers = _vertical_linear(math.log10(low), math.log10(high))
+        marks = [int(k) for k, _ in powers.ticks if k == int(k) and abs(k) < 308]
+        ticks = [(10.0**k, _label(Fraction(10) ** k)) for k in marks]
+        return _Axis(lambda value: powers.share(math.log10(value)), ticks, is_log=True)
+    return _vertical_linear(low, high)
+
+
+def _vertical_linear(least: float, most: float) -> _Axis:
+    # Fractions, since the difference of two finite floats can overflow.
+    low, high = Fraction(least), Fraction(most)
+    # Five digits fit beside the axis, so it is never narrower than they can tell apart.
+    pad = max((high - low) / 16, max(abs(low), abs(high)) * _NARROW) or Fraction(1)
+    start, span = low - pad, high - low + 2 * pad
+    values = [v for v in _round_values(start, start + span) if abs(v) < 1e308]
+    ticks = [(float(value), _label(value)) for value in values]
+    return _Axis(lambda value: float((Fraction(value) - start) / span), ticks)
+
+
+def _round_values(low: Fraction, high: Fraction) -> list[Fraction]:
+    """Return two to five round numbers between `low` and `high`.
+
+    >>> [_label(value) for value in _round_values(Fraction(-1, 7), Fraction(1))]
+    ['0', '0.5', '1']
+    """
+    span = high - low
+    unit = Fraction(10) ** (math.floor(math.log10(span.numerator) - math.log10(span.denominator)))
+    step = next(unit * k / 10 for k in (2, 5, 10, 20, 50) if span < unit * k / 2)
+    return [step * k for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _label(value: Fraction) -> str:
+    number = Context(prec=6).divide(Decimal(value.numerator), value.denominator).normalize()
+    text = f"{number:f}" if -4 < number.adjusted() < 6 else f"{number:e}".replace("+", "")
+    return text.replace("-", "−")

@@ -1,0 +1,236 @@
+"""Our trees as MathML, in the order and with the grouping that the author wrote.
+
+Browsers do not break a line inside `<math>`, so a formula is a run of them, cut before each
+relation and each sign of its outermost sums.
+"""
+
+import re
+from fractions import Fraction
+
+from exactlat.errors import InputError
+from exactlat.reals.digits import format_int
+from exactlat.reals.grammar import parse
+from exactlat.reals.tree import Chain, Node
+from proofs_check.claims import Range
+from proofs_check.report.markup import Content, Markup, join, tag
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta eps epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi "
+    "chi psi omega Gamma Delta Theta Lambda Sigma Phi Psi Omega"
+)
+_GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεϵζηθκλμνξρστφχψωΓΔΘΛΣΦΨΩ", strict=True))
+_RELATIONS = {"<": "<", ">": ">", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
+_FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
+_SUBSCRIPTED = re.compile(r"([^\W\d_]+)(?:_(\w+)|(\d\w*))")
+# A number with more zeros than this at either end is shown with a power of ten.
+_MOST_ZEROS = 5
+# A typeset number cannot wrap, so a longer one is shown as text, which can.
+_LONGEST_VALUE = 60
+
+
+def chain(statement: Chain, marked: int | None = None) -> Markup:
+    """Typeset a chain. The relation of link `marked` is highlighted."""
+    lines = [_terms(statement.terms[0])]
+    for link, relation in enumerate(statement.relations):
+        sign = _infix(_RELATIONS[relation], "failing" if link == marked else None)
+        lines.append(_terms(statement.terms[link + 1], sign))
+    return join(tag("span", line, class_="term") for line in lines)
+
+
+def definition(name: str, body: Node) -> Markup:
+    """Typeset `name = body`."""
+    return _terms(body, _name(name), _infix("="))
+
+
+def value(text: str, name: str | None = None) -> Markup:
+    """Typeset an exact value, after its name if it has one. Other text stays as it is."""
+    lead = [_name(name), _infix("=")] if name else []
+    if len(text) <= _LONGEST_VALUE:
+        try:
+            return _terms(parse(text), *lead)
+        except InputError:
+            pass
+    return join(_math(lead) if lead else None, tag("span", text, class_="literal"))
+
+
+def symbol(name: str) -> Markup:
+    """Typeset the name of a variable."""
+    return _math(_name(name))
+
+
+def membership(name: str, span: Range) -> Markup:
+    """Typeset the range of a variable."""
+    start = [_name(name), tag("mo", "∈")]
+    if not span.ends:
+        return _math(start, tag("mi", "ℤ" if span.integer else "ℝ"))
+    infinity = tag("mi", "∞", mathvariant="normal")
+    lower = _node(span.lower) if span.lower else tag("mrow", tag("mo", "−"), infinity)
+    upper = _node(span.upper) if span.upper else infinity
+    brackets = ("(" if span.lower_open else "[") + (")" if span.upper_open else "]")
+    integers = [tag("mi", "ℤ"), tag("mo", "∩")] if span.integer else None
+    interval = _fenced([lower, tag("mo", ","), upper], brackets, any(map(_is_tall, span.ends)))
+    return _math(start, integers, interval)
+
+
+def _math(*parts: Content) -> Markup:
+    return tag("math", *parts, displaystyle="true")
+
+
+def _infix(sign: str, class_: str | None = None) -> Markup:
+    return tag("mo", sign, form="infix", class_=class_)
+
+
+def _terms(node: Node, *lead: Markup) -> Markup:
+    first, *rest = _summands(node) if node.op == "add" else [_node(node)]
+    return join(_math(lead, first), map(_math, rest))
+
+
+def _summands(node: Node) -> list[Markup]:
+    parts = [_grouped(node.args[0], "add")]
+    for term in node.args[1:]:
+        sign, term = ("−", term.args[0]) if term.op == "neg" else ("+", term)
+        parts.append(join(_infix(sign), _grouped(term, "add", "neg")))
+    return parts
+
+
+def _node(node: Node) -> Markup:
+    """Return exactly one element, as `mfrac` and `msup` require of each part."""
+    match node.op, node.args:
+        case "num", _:
+            return _number(node.value)
+        case "var", _:
+            return _name(node.name)
+        case "pi" | "E", _:
+            return tag("mi", "π" if node.op == "pi" else "e", mathvariant="normal")
+        case "add", _:
+            return tag("mrow", _summands(node))
+        case "mul", _:
+            return _product(node.args)
+        case "neg", [inner]:
+            return tag("mrow", tag("mo", "−"), _grouped(inner, "add", "neg"))
+        case "pow", [base, exponent]:
+            shown = _node(base) if _is_atom(base) else _bracketed(base)
+            return tag("msup", shown, _node(exponent))
+        case "sqrt", [inner]:
+            return tag("msqrt", _node(inner))
+        case "abs" | "floor" | "ceil", [inner]:
+            return _fenced(_node(inner), _FENCES[node.op], _is_tall(inner))
+    return _call(node)
+
+
+def _call(node: Node) -> Markup:
+    name, args = tag("mi", {"log": "ln", "atan": "arctan"}.get(node.op, node.op)), node.args
+    if node.op in ("log2", "log10"):
+        name = tag("msub", tag("mi", "log"), tag("mn", node.op[3:]))
+    elif node.op == "log" and len(args) == 2:
+        name, args = tag("msub", tag("mi", "log"), _node(args[1])), args[:1]
+    listed = [join(tag("mo", ",") if k else None, _node(arg)) for k, arg in enumerate(args)]
+    return tag("mrow", name, _fenced(listed, "()", any(map(_is_tall, args))))
+
+
+def _product(factors: tuple[Node, ...]) -> Markup:
+    """Typeset a*b/c/d*e as the fraction ab/(cd), times e."""
+    groups: list[tuple[list[Node], list[Node]]] = []
+    for factor in factors:
+        if factor.op == "inv":
+            groups[-1][1].append(factor.args[0])
+        elif groups and not groups[-1][1]:
+            groups[-1][0].append(factor)
+        else:
+            groups.append(([factor], []))
+    parts: list[Markup] = []
+    for above, below in groups:
+        parts.append(_times(True) if parts else Markup())
+        if below:
+            parts.append(tag("mfrac", _whole(above), _whole(below)))
+        else:
+            parts.append(_factors(above, leads=len(groups) == 1))
+    return tag("mrow", parts)
+
+
+def _whole(factors: list[Node]) -> Markup:
+    return _node(factors[0]) if len(factors) == 1 else _factors(factors, leads=True)
+
+
+def _factors(factors: list[Node], leads: bool) -> Markup:
+    parts = []
+    for k, factor in enumerate(factors):
+        if k:
+            # Side by side, 2 and 3 would read as 23, and 2 and 1/3 as a mixed number.
+            parts.append(_times(_leftmost(factor).op == "num" or factor.op == "mul"))
+        if _leftmost(factor).op == "neg" and (k or not leads) and factor.op != "pow":
+            parts.append(_bracketed(factor))
+        else:
+            parts.append(_grouped(factor, "add"))
+    return tag("mrow", parts)
+
+
+def _times(is_visible: bool) -> Markup:
+    return _infix("⋅") if is_visible else tag("mspace", width="0.17em")
+
+
+def _leftmost(node: Node) -> Node:
+    return _leftmost(node.args[0]) if node.op in ("mul", "pow") else node
+
+
+def _is_atom(node: Node) -> bool:
+    if node.op == "num":
+        return not _scientific(node.value)[1]
+    return node.op in ("var", "pi", "E", *_FENCES)
+
+
+def _is_tall(node: Node) -> bool:
+    return node.op == "inv" or any(map(_is_tall, node.args))
+
+
+def _grouped(node: Node, *loose: str) -> Markup:
+    starts_with = _leftmost(node).op if node.op == "mul" else node.op
+    is_loose = node.op in loose or (starts_with == "neg" and "neg" in loose)
+    return _bracketed(node) if is_loose else _node(node)
+
+
+def _bracketed(node: Node) -> Markup:
+    return _fenced(_node(node), "()", _is_tall(node))
+
+
+def _fenced(inner: Content, pair: str, is_tall: bool) -> Markup:
+    left, right = (
+        tag("mo", fence, stretchy=str(is_tall).lower(), lspace="0", rspace="0") for fence in pair
+    )
+    return tag("mrow", left, inner, right)
+
+
+def _name(name: str) -> Markup:
+    parts = _SUBSCRIPTED.fullmatch(name)
+    if not parts:
+        return tag("mi", _GREEK.get(name, name))
+    index = (parts[2] or parts[3]).replace("_", ",")
+    below = tag("mn" if index.isdigit() else "mi", _GREEK.get(index, index))
+    return tag("msub", _name(parts[1]), below)
+
+
+def _number(number: Fraction) -> Markup:
+    digits, exponent = _scientific(number)
+    if not exponent:
+        return tag("mn", digits)
+    power = tag("msup", tag("mn", "10"), tag("mn", str(exponent).replace("-", "−")))
+    return power if digits == "1" else tag("mrow", tag("mn", digits), _infix("×"), power)
+
+
+def _scientific(number: Fraction) -> tuple[str, int]:
+    """Return a decimal literal's exact digits, and the power of ten that goes with them.
+
+    >>> [_scientific(Fraction(text)) for text in ("0.125", "1200", "2.5e-30")]
+    [('0.125', 0), ('1200', 0), ('2.5', -30)]
+    """
+    if number.numerator < 0:
+        digits, exponent = _scientific(-number)
+        return f"−{digits}", exponent
+    # The denominator of a decimal is 2**a * 5**b, so it divides this power of ten.
+    places = number.denominator.bit_length()
+    padded = format_int(int(number * 10**places)).zfill(places + 1)
+    significant = padded.strip("0")
+    exponent = len(padded.lstrip("0")) - places - 1
+    if significant and max(-exponent - 1, exponent + 1 - len(significant)) > _MOST_ZEROS:
+        return f"{significant[0]}.{significant[1:]}".rstrip("."), exponent
+    return f"{padded[:-places]}.{padded[-places:].rstrip('0')}".rstrip("."), 0

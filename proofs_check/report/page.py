@@ -1,0 +1,217 @@
+"""A report as one web page, errors first, that loads nothing."""
+
+from base64 import b64encode
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from hashlib import sha256
+from importlib.resources import files
+
+from exactlat import __version__
+from proofs_check.entries import SEVERITIES, VERDICTS
+from proofs_check.outcomes import Outcome, Report
+from proofs_check.report import mathml
+from proofs_check.report.cards import Cards, badge, link_to
+from proofs_check.report.markup import Markup, join, opening, tag
+from proofs_check.report.wording import expectation_sentence, plural
+
+_SECTIONS = {
+    **dict.fromkeys(("refuted", "undefined"), "Errors"),
+    **dict.fromkeys(("vacuous", "undecided"), "Open"),
+    **dict.fromkeys(("proved", "checked"), "Confirmed"),
+    "not-checked": "Not checked",
+}
+# A definition that this many claims share is shown once, and not on each card.
+_SHARED_BY = 4
+# Fewer errors than this need no table of contents.
+_INDEXED_FROM = 4
+
+
+def html_page(report: Report) -> str:
+    """Return the page. Its policy allows only its own style and script, and no request."""
+    style, script = (Markup(_asset(name)) for name in ("page.css", "page.js"))
+    policy = f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}"
+    head = [
+        opening("meta", charset="utf-8"),
+        opening("meta", http_equiv="Content-Security-Policy", content=policy),
+        opening("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", report.title),
+        tag("style", style),
+    ]
+    cards = Cards(_shared_definitions(report), _repairs(report))
+    sections = _sections(report)
+    main = [
+        _overview(report),
+        _index(sections.get("Errors", []), cards.repairs),
+        _notation(report, cards.notation),
+        tag("div", _filters(report), (_section(*pair, cards) for pair in sections.items())),
+    ]
+    body = tag("body", tag("main", main), _footer(), tag("script", script))
+    return f"<!DOCTYPE html>\n{tag('html', tag('head', head), body, lang='en')}\n"
+
+
+def _asset(name: str) -> str:
+    return files("proofs_check.report").joinpath(name).read_text(encoding="utf-8")
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{b64encode(sha256(text.encode()).digest()).decode()}'"
+
+
+def _repairs(report: Report) -> dict[str, list[Outcome]]:
+    repairs = defaultdict(list)
+    for outcome in report.outcomes:
+        if outcome.entry.repairs:
+            repairs[outcome.entry.repairs].append(outcome)
+    return repairs
+
+
+def _shared_definitions(report: Report) -> dict[str, str]:
+    claims = [outcome.entry.claim for outcome in report.outcomes if outcome.entry.claim]
+    uses = Counter(pair for claim in claims for pair in claim.let)
+    commonest = {name: text for (name, text), _ in reversed(uses.most_common())}
+    return {
+        name: text
+        for (name, text), count in uses.items()
+        if count >= _SHARED_BY and commonest[name] == text
+    }
+
+
+def _sections(report: Report) -> dict[str, list[Outcome]]:
+    """Sort the claims under headings. A repair that worked is left to follow its claim."""
+    leading = {o.entry.id for o in report.outcomes if not _can_follow(o)}
+    sections: dict[str, list[Outcome]] = {name: [] for name in _SECTIONS.values()}
+    for outcome in report.outcomes:
+        if not (_can_follow(outcome) and outcome.entry.repairs in leading):
+            sections[_SECTIONS[outcome.verdict]].append(outcome)
+    ranks = {severity: rank for rank, severity in enumerate(SEVERITIES)}
+    sections["Errors"].sort(key=lambda o: (o.as_expected, ranks.get(o.entry.severity, len(ranks))))
+    return {name: outcomes for name, outcomes in sections.items() if outcomes}
+
+
+def _can_follow(outcome: Outcome) -> bool:
+    return bool(outcome.entry.repairs) and _SECTIONS[outcome.verdict] not in ("Errors", "Open")
+
+
+def _section(heading: str, outcomes: list[Outcome], cards: Cards) -> Markup:
+    def each_card() -> Iterator[Markup]:
+        for outcome in outcomes:
+            yield cards.card(outcome)
+            if not _can_follow(outcome):
+                repairs = filter(_can_follow, cards.repairs.get(outcome.entry.id, ()))
+                yield from (cards.card(repair, is_repair=True) for repair in repairs)
+
+    return tag("section", tag("h2", heading), each_card(), class_="claims")
+
+
+def _overview(report: Report) -> Markup:
+    bars, start = [], 0
+    for verdict, count in report.tally.items():
+        bars.append(tag("rect", x=start, width=count, height=1, class_=verdict))
+        start += count
+    shape = {"viewBox": f"0 0 {start} 1", "preserveAspectRatio": "none", "aria_hidden": "true"}
+    counts = (
+        tag("tr", tag("td", f"{count:,}"), tag("th", badge(verdict)), tag("td", VERDICTS[verdict]))
+        for verdict, count in report.tally.items()
+    )
+    surprises = [
+        tag("li", link_to(o.entry.id), f" is {o.verdict}, and was expected to be {o.entry.expect}.")
+        for o in report.unexpected
+    ]
+    readings = [tag("li", reading) for reading in report.readings]
+    return join(
+        tag("h1", report.title),
+        tag("p", f"{plural(start, 'claim')}, each with its verdict from this run.", class_="lead"),
+        tag("svg", bars, **shape, class_="shares"),
+        tag("table", counts, class_="tally"),
+        surprises and tag("aside", tag("b", expectation_sentence(report)), tag("ul", surprises)),
+        _severities(report),
+        readings and [tag("h2", "How the paper is read"), tag("ul", readings, class_="readings")],
+    )
+
+
+def _severities(report: Report) -> Markup | None:
+    counts = Counter(o.entry.severity for o in report.outcomes if _SECTIONS[o.verdict] == "Errors")
+    rows = [
+        tag("tr", tag("td", f"{n:,}"), tag("th", tag("span", name, class_="tag")), tag("td", text))
+        for name, text in report.severities.items()
+        if (n := counts[name])
+    ]
+    return (
+        join(tag("h2", "How much the errors matter"), tag("table", rows, class_="tally"))
+        if rows
+        else None
+    )
+
+
+def _index(errors: list[Outcome], repairs: Mapping[str, Sequence[Outcome]]) -> Markup | None:
+    if len(errors) < _INDEXED_FROM:
+        return None
+    groups = defaultdict(list)
+    for outcome in errors:
+        entry = outcome.entry
+        verdicts = dict.fromkeys(repair.verdict for repair in repairs.get(entry.id, ()))
+        groups[entry.severity or outcome.verdict].append(
+            tag(
+                "li",
+                link_to(entry.id, entry.where),
+                tag("span", entry.title or (entry.claim.statement if entry.claim else None)),
+                tag("span", verdicts and f"repair {', '.join(verdicts)}", class_="mend"),
+            )
+        )
+    lists = (
+        tag(
+            "details",
+            tag("summary", f"{name.capitalize()} ({len(rows):,})"),
+            tag("ul", rows, class_="index"),
+            open=None if place else "",
+        )
+        for place, (name, rows) in enumerate(groups.items())
+    )
+    return tag("nav", tag("h2", "The errors at a glance"), lists)
+
+
+def _notation(report: Report, shared: Mapping[str, str]) -> Markup | None:
+    shown: dict[str, Markup] = {}
+    claims = [outcome.entry.claim for outcome in report.outcomes if outcome.entry.claim]
+    for claim in sorted(claims, key=lambda claim: -len(claim.let)):
+        for name, text in claim.let:
+            if name not in shown and shared.get(name) == text:
+                shown[name] = mathml.definition(name, claim.parse().definitions[name])
+    if not shown:
+        return None
+    return tag(
+        "section",
+        tag("h2", "Shared notation"),
+        tag("p", "A claim uses these, unless it gives the name a range or a meaning of its own."),
+        tag("ul", (tag("li", formula) for formula in shown.values())),
+        id="notation",
+    )
+
+
+def _filters(report: Report) -> Markup:
+    buttons = [
+        tag(
+            "button",
+            verdict or "all",
+            tag("span", f"{count:,}"),
+            type="button",
+            value=verdict,
+            aria_pressed=str(not verdict).lower(),
+        )
+        for verdict, count in {"": len(report.outcomes), **report.tally}.items()
+    ]
+    search = opening("input", type="search", placeholder="Search", aria_label="Search the claims")
+    # The script shows the form, which would do nothing without it.
+    return join(
+        tag("form", buttons, search, id="filter", aria_label="Filter by verdict", hidden=""),
+        tag("p", "No claim matches.", id="nothing", role="status", hidden=""),
+    )
+
+
+def _footer() -> Markup:
+    return tag(
+        "footer",
+        f"Made by proofs-check, of exactlat {__version__}. A second, independent program accepted "
+        "each proof, and each witness to a formula was confirmed in exact or ball arithmetic. "
+        "A verdict is about the claim as it is typed here. The plots only illustrate.",
+    )

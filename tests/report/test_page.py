@@ -1,0 +1,101 @@
+import re
+from fractions import Fraction
+from html import escape
+
+import pytest
+
+from proofs_check.claims import Claim
+from proofs_check.entries import Entry
+from proofs_check.outcomes import Outcome, Report
+from proofs_check.report.chart import figure
+from proofs_check.report.page import html_page
+from proofs_check.report.section import section_through
+from tests.report.samples import CLAIMS, HOSTILE, MARKUP, report_of
+
+
+def cards_in(page):
+    return re.findall(r'<article id="claim-([^"]*)"', page)
+
+
+def test_errors_come_first_and_a_repair_follows_its_claim():
+    page = html_page(report_of(CLAIMS.read_text(encoding="utf-8")))
+    assert cards_in(page) == ["ratio", "ratio.repaired", "quotient", "empty", "budget", "growth"]
+    assert page.count("<figure") == 1
+
+
+def test_every_claim_is_shown_once_however_the_repairs_point():
+    rows = [
+        ("slip", "refuted", {"severity": "slip"}),
+        ("false", "refuted", {"severity": "false result"}),
+        ("failed-repair", "refuted", {"repairs": "slip", "expect": "checked"}),
+        ("second-repair", "checked", {"repairs": "failed-repair"}),
+        ("orphan", "checked", {"repairs": "left out by --only"}),
+        ("ping", "checked", {"repairs": "pong"}),
+        ("pong", "checked", {"repairs": "ping"}),
+    ]
+    outcomes = [Outcome(Entry(n, **{"expect": v, **more}), v) for n, v, more in rows]
+    order = ["failed-repair", "second-repair", "false", "slip", "orphan", "ping", "pong"]
+    assert cards_in(html_page(Report("", outcomes))) == order
+
+
+def test_a_definition_that_differs_from_the_shared_one_is_on_its_card():
+    claims = [Claim.of("c > 0", let={"c": value}) for value in ("777", *["123"] * 4)]
+    page = html_page(
+        Report("", [Outcome(Entry(str(k), c), "proved") for k, c in enumerate(claims)])
+    )
+    top, odd_one, *others = page.split("<article")
+    assert "<mn>123</mn>" in top and "<mn>777</mn>" in odd_one and "#notation" not in odd_one
+    assert all("#notation" in card and "<mn>123</mn>" not in card for card in others)
+
+
+def test_markup_stays_text_and_nothing_is_loaded():
+    page = html_page(report_of(HOSTILE))
+    assert escape(MARKUP) in page and "<img" not in page and page.count("<script") == 1
+    assert not re.search(r'href="[^#]|src="|url\(|@import|https?:', page)
+
+
+@pytest.mark.parametrize(
+    ("statement", "span", "witness", "low", "high"),
+    [
+        ("1/(1 - x) <= 1 + 2*x", "(0, 1)", "2/3", "1/2", "1"),
+        ("(x - 1/3)**2 >= 1e-24", "[0, 1]", "1/3", "0.333333333332333", "0.333333333334334"),
+        ("2**x >= x**2", "integer [1, oo)", "3", "3", "3"),
+    ],
+)
+def test_a_section_shows_where_the_claim_fails_and_where_it_holds(
+    statement, span, witness, low, high
+):
+    section = section_through(Claim.of(statement, {"x": span}), {"x": witness}, 0)
+    samples = [sample for sample in section.samples if sample]
+    failing = [sample.at for sample in samples if sample.margin < 0]
+    assert Fraction(witness) in failing and len(samples) / 20 < len(failing) < len(samples)
+    assert Fraction(low) <= min(failing) and max(failing) <= Fraction(high)
+
+
+def test_sides_that_overlap_get_a_second_panel_for_their_margin():
+    claim = Claim.of("exp(x) <= exp(x) + 1e-20*(1 - x)", {"x": "[0, 3]"})
+    section = section_through(claim, {"x": "2"}, 0)
+    assert section.witness.margin == pytest.approx(-1e-20, abs=1e-26)
+    assert figure(section, "<=", False).count("<svg") == 2
+
+
+@pytest.mark.parametrize(
+    ("statement", "span", "witness", "is_drawn"),
+    [
+        ("log(log(x)) <= 3", "integer [3, oo)", "10**400", True),
+        ("exp(x) <= 1", "[0, oo)", "700", True),
+        ("-exp(x) >= exp(x)", "[0, oo)", "709", True),
+        ("x**2 != 2", "[0, 2]", "sqrt(2)", True),
+        ("x - x > 0", "real", "0", True),
+        ("1/x < 0", "(0, 1)", "1e-300", True),
+        ("x < 1", "[1, 1]", "1", False),
+        ("exp(exp(x)) < 1", "real", "1000", False),
+    ],
+)
+def test_extreme_witnesses_give_a_sound_plot_or_none(statement, span, witness, is_drawn):
+    entry = Entry("a", Claim.of(statement, {"x": span}))
+    page = html_page(Report("", [Outcome(entry, "refuted", witness={"x": witness}, link=0)]))
+    charts = re.findall("<figure.*?</figure>", page)
+    assert len(charts) == is_drawn
+    for x, y in re.findall(r"([-+\w.]+),([-+\w.]+)", "".join(charts)):
+        assert 0 <= float(x) <= 380 and 0 <= float(y) <= 200
