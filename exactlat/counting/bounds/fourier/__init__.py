@@ -1,0 +1,1 @@
+"""Bounds by Fourier inversion at the saddle point. Importing a module here imports NumPy."""

@@ -1,0 +1,77 @@
+"""The sum of exp(-z*cost) over the values of an axis, with a proved error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from exactlat.counting.bounds.fourier.atoms import Table
+from exactlat.counting.bounds.fourier.floats import MARGIN, ROUNDOFF, TINY, Array, half_to_the, turn
+
+# The most nodes in one call. `_ROUNDINGS` counts on it.
+MAX_NODES = 1 << 16
+# Atoms in one matrix product: its rounding error grows with their number.
+_SLICE = 512
+# Roundoffs in one term: its weight, and 17 factors on the unit circle with their products.
+_ROUNDINGS = 512
+# Above ln 2, for turning a tilt in halvings into a bound on the natural one.
+LN2_ABOVE = 0.69315
+
+
+class Weighted:
+    """A table with its atoms weighted by 2**(-halvings * cost), over the norm of their row."""
+
+    def __init__(self, table: Table, halvings: float, norms: Array | float = 1.0) -> None:
+        self.table, self._halvings = table, halvings
+        self._weights = table.kept * half_to_the(halvings * table.cost) / norms
+        peaks = half_to_the(halvings * table.floor) / norms
+        atoms = table.cost.shape[1]
+        roundoffs = _ROUNDINGS + 3 * min(atoms, _SLICE) + 2 * (atoms // _SLICE)
+        heights = table.kept * peaks
+        flat = roundoffs * ROUNDOFF * heights + table.dropped * peaks
+        terms = (flat, heights * table.drift, heights * table.spread * table.spread / 2)
+        self._errors = [MARGIN * term.sum(axis=1, keepdims=True) + TINY for term in terms]
+
+    def error(self, rows: slice, sizes: Array) -> Array:
+        """Return a bound on the error of `sums`, for each row and each bound on |z|."""
+        flat, linear, quadratic = (term[rows] for term in self._errors)
+        return flat + sizes * (linear + sizes * quadratic)  # type: ignore[no-any-return]
+
+    def upper_sums(self) -> Array:
+        """Return, for each row, a bound on the true sum at frequency 0."""
+        error = self.error(slice(None), np.array([self._halvings * LN2_ABOVE]))[:, 0]
+        return (self._weights.sum(axis=1) + error) * (1 + 2.0**-26)  # type: ignore[no-any-return]
+
+    def sums(self, rows: slice, frequency: float, nodes: range, check: Callable[[], None]) -> Array:
+        """Return the sum of weight * exp(-2*pi*i * node * frequency * cost), by row and node.
+
+        A node is the first plus a high and a low part, so the sums are a matrix product.
+        """
+        bits = (len(nodes) - 1).bit_length()
+        low_bits = bits // 2
+        steps = np.array([nodes.start, *(1 << bit for bit in range(bits))], dtype=float)
+        weights, rates = self._weights[rows], self.table.cost[rows] * -frequency
+        total: Array | None = None
+        for start in range(0, weights.shape[1], _SLICE):
+            check()
+            atoms = slice(start, start + _SLICE)
+            factors = turn(rates[:, None, atoms] * steps[:, None])
+            first = factors[:, 0] * weights[:, atoms]
+            high = _subset_products(first, factors[:, 1 + low_bits :], -(-len(nodes) >> low_bits))
+            low = _subset_products(1, factors[:, 1 : 1 + low_bits], 1 << low_bits)
+            part = high @ low.transpose(0, 2, 1)
+            total = part if total is None else np.add(total, part, out=total)
+        assert total is not None
+        return total.reshape(len(weights), -1)[:, : len(nodes)]
+
+
+def _subset_products(first: Array | int, factors: Array, count: int) -> Array:
+    """Return `first` times the factors that the bits of j select, for each j below `count`."""
+    rows, bits, atoms = factors.shape
+    products = np.empty((rows, count, atoms), dtype=complex)
+    products[:, 0] = first
+    for bit in range(bits):
+        target = products[:, 1 << bit : 2 << bit]
+        np.multiply(products[:, : target.shape[1]], factors[:, bit, None], out=target)
+    return products
