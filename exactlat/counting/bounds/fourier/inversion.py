@@ -44,16 +44,17 @@ _BYTES_PER_NODE = 400
 
 
 class _Octave(NamedTuple):
-    """Nodes that share a fineness of the blocks, which is None if their sum is negligible."""
+    """Nodes that share a fineness of the blocks."""
 
     nodes: range
-    fineness: float | None
+    fineness: float
 
 
 class _Plan(NamedTuple):
     window: Window
     overlap: Arb  # what the other periods may add to the count
-    allowance: float  # the error that one octave may add to the sum
+    level: float  # a node at which the product is below this is left out
+    allowance: float  # the error that the blocks should add in one octave
     octaves: list[_Octave]
 
 
@@ -72,8 +73,6 @@ class Fourier:
             return OUT_OF_REACH
         seconds, most_atoms, most_nodes = _SECONDS_PER_RUN, 0, 0
         for nodes, fineness in plan.octaves:
-            if fineness is None:
-                continue
             groups = len(self._problem.groups) if nodes.start == 0 else self._decisive_groups
             sample = range(0, groups, -(-groups // 32))
             sizes = [self._saddle.layout.size(place, fineness) for place in sample]
@@ -90,36 +89,32 @@ class Fourier:
         plan = self._plan(target)
         if plan is None:
             return None
-        lower, upper, done = arb(0), arb(0), 0
-        total = sum(len(nodes) for nodes, fineness in plan.octaves if fineness is not None)
+        upper = plan.level * plan.window.weight
+        lower, done = -upper, 0
+        total = sum(len(nodes) for nodes, _ in plan.octaves)
         for nodes, fineness in plan.octaves:
-            if fineness is None:
-                lower, upper = lower - plan.allowance, upper + plan.allowance
-                continue
             for start in range(nodes.start, nodes.stop, MAX_NODES):
                 self._budget.report("bounds", done, total)
                 part = range(start, min(start + MAX_NODES, nodes.stop))
-                share = plan.allowance * len(part) / len(nodes)
                 with np.errstate(under="ignore"):
-                    low, high = self._sum(plan.window, part, fineness, share)
+                    low, high = self._sum(plan, part, fineness, len(part) / len(nodes))
                 lower, upper, done = lower + low, upper + high, done + len(part)
         scale = self._saddle.scale * plan.window.unit
         return integers_between(lower * scale - plan.overlap, upper * scale)
 
-    def _sum(self, window: Window, nodes: range, fineness: float, share: float) -> tuple[Arb, Arb]:
+    def _sum(self, plan: _Plan, nodes: range, fineness: float, share: float) -> tuple[Arb, Arb]:
         """Return bounds on the part of the two series that these nodes add."""
-        level = share / (window.weight(nodes) * MARGIN) if nodes.start else 0
+        window, allowance = plan.window, share * plan.allowance
         for attempt in range(_MAX_REFINEMENTS + 1):
-            product = self._characteristic.at(window.frequency, nodes, fineness, level)
-            if product is None:
-                return -arb(share), arb(share)
-            lower, upper, sizes = window.coefficients(nodes)
+            product = self._characteristic.at(window.frequency, nodes, fineness, plan.level)
+            if len(product.nodes) == 0:
+                return arb(0), arb(0)
+            lower, upper, sizes = window.coefficients(product.nodes)
             error = float((sizes * product.error).sum())
-            finer = fineness * 2 ** (1 if error < 4 * share else 2)
-            if error <= 2 * share or attempt == _MAX_REFINEMENTS or not self._can_use(finer):
+            fineness *= 2 if error < 4 * allowance else 4
+            if error <= 2 * allowance or attempt == _MAX_REFINEMENTS or not self._can_use(fineness):
                 break
-            fineness = finer
-        turns = np.arange(nodes.start, nodes.stop, dtype=float) * window.frequency
+        turns = product.nodes * window.frequency
         values = product.value * turn(turns)
         rounding = COEFFICIENT_ERROR + ROUNDOFF * (16 * turns + 32 + _SUM_ROUNDINGS)
         error = (error + float((sizes * product.ceiling * rounding).sum())) * MARGIN + TINY
@@ -182,9 +177,10 @@ class Fourier:
         overlaps = slopes[:1] if period > 1 else slopes
         overlap = sum(factor / (slope * window.period).expm1() for slope, factor in overlaps)
         expected = least_period / (saddle.deviation * math.sqrt(math.tau))
-        allowance = expected * target * _ERROR_SHARE / math.log2(2 + points) * 2
-        octaves = list(self._octaves(window, allowance))
-        return _Plan(window, overlap, allowance, octaves)
+        error = expected * target * _ERROR_SHARE
+        level, allowance = error / float(window.weight), 2 * error / math.log2(2 + points)
+        octaves = list(self._octaves(window, level, allowance))
+        return _Plan(window, overlap, level, allowance, octaves)
 
     def _period(self, overlap: float) -> tuple[float, list[tuple[Arb, Arb]]]:
         """Return a period with about this relative overlap, and the Chernoff bounds on it."""
@@ -202,18 +198,19 @@ class Fourier:
             periods.append((float((factor / saddle.scale).log()) + depth) / abs(tilt - saddle.tilt))
         return max(periods[0], min(periods[1], 1.001), saddle.deviation), slopes
 
-    def _octaves(self, window: Window, allowance: float) -> Iterator[_Octave]:
-        has_blocks = self._saddle.layout.finest > self._saddle.fineness
-        first = _LEAST_NODES if has_blocks else _FIRST_ENTRIES // len(self._problem.groups)
+    def _octaves(self, window: Window, level: float, allowance: float) -> Iterator[_Octave]:
+        """Yield the nodes, but for octaves in which the product is proved below `level`."""
+        # With only narrow axes no octave is skipped, and one fineness serves all.
+        is_narrow = self._saddle.layout.finest <= self._saddle.fineness
+        first = _FIRST_ENTRIES // len(self._problem.groups) if is_narrow else 0
         nodes = range(min(max(first, _LEAST_NODES), window.nodes))
         angle = 2 * arb.pi() / window.period
         while nodes:
-            level = allowance / (window.weight(nodes) * MARGIN) if nodes.start else 0
-            if level and self._decay.is_below(angle * nodes.start, angle * nodes[-1], level):
-                yield _Octave(nodes, None)
-            else:
+            if not (
+                nodes.start and self._decay.is_below(angle * nodes.start, angle * nodes[-1], level)
+            ):
                 yield _Octave(nodes, self._fineness(window, nodes, allowance))
-            nodes = range(nodes.stop, min(2 * nodes.stop, window.nodes))
+            nodes = range(nodes.stop, min((16 if is_narrow else 2) * nodes.stop, window.nodes))
 
     def _fineness(self, window: Window, nodes: range, allowance: float) -> float:
         """Guess a fineness at which the blocks' error stays within the allowance."""
