@@ -1,0 +1,105 @@
+"""`PointIndex`: the points of a ball, numbered in lexicographic order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+
+from exactlat.arguments import Number, as_sequence, to_int
+from exactlat.ball import Ball, geometry_of
+from exactlat.budget import Budget, Progress
+from exactlat.counting.axes import reduce_ball
+from exactlat.counting.planner import cheapest, count_geometry
+from exactlat.errors import InputError, quoted
+from exactlat.reals.digits import format_int
+from exactlat.sampling.slices import Slices
+from exactlat.sampling.tables import Tables, build_tables
+
+# Tables are worth building if they cost no more than this many queries by slices,
+_QUERIES_TO_REPAY = 100
+# and within these bounds: a few seconds are always worth it, and a long try may yet fail.
+_LEAST_TABLE_SECONDS, _MOST_TABLE_SECONDS = 3.0, 300.0
+_SHOWN_DIGITS = 30
+
+
+class PointIndex:
+    """The bijection between `range(size)` and the points of a ball, in lexicographic order.
+
+    Making one builds tables, after which a query takes about d*r steps. Where tables would not
+    fit, each query counts slices of the ball instead. The limits apply to making the index, and
+    afresh to each query; a ball that is too large to count exactly is a LimitError.
+
+    >>> index = PointIndex(Ball(dim=2, radius=1))
+    >>> index.size, index.unrank(0), index.rank((0, 1))
+    (5, (-1, 0), 3)
+    """
+
+    def __init__(
+        self,
+        ball: Ball,
+        *,
+        max_seconds: Number | None = None,
+        max_memory: Number | None = None,
+        progress: Progress = None,
+    ) -> None:
+        geometry = geometry_of(ball)
+        self._ball, self._size = ball, 0
+        self._limits = {"max_seconds": max_seconds, "max_memory": max_memory}
+        self._new_budget = partial(Budget, max_seconds, max_memory, progress)
+        self._tables: Tables | None = None
+        with self._new_budget() as budget:
+            if (reduced := reduce_ball(geometry)) is None:
+                return
+            self._slices = Slices(geometry, reduced)
+            self._query_seconds = self._slices.seconds_per_query()
+            plan = cheapest(geometry)
+            worth = min(_QUERIES_TO_REPAY * self._query_seconds, _MOST_TABLE_SECONDS)
+            # Tables count the ball too, so they are hopeless where the best count is.
+            if budget.fits(plan.seconds, plan.memory):
+                seconds = min(max(worth, _LEAST_TABLE_SECONDS), budget.seconds_left)
+                self._tables = build_tables(reduced, seconds, budget)
+            self._size = self._tables.size if self._tables else count_geometry(geometry, budget)
+
+    @property
+    def size(self) -> int:
+        """The number of points."""
+        return self._size
+
+    def rank(self, point: Iterable[Number]) -> int:
+        """Return the number of points before `point`. One outside the ball is an InputError."""
+        items = as_sequence(point)
+        if (point if items is None else items) not in self._ball:
+            raise InputError(f"point {quoted(point)} is not in the ball, so it has no rank")
+        whole = [to_int(item, "point") for item in items or ()]
+        if self._tables:
+            return self._tables.rank(whole)
+        with self._new_budget() as budget:
+            return self._slices.rank(whole, budget)
+
+    def unrank(self, index: Number) -> tuple[int, ...]:
+        """Return the point with `index` points before it, for 0 <= index < size."""
+        place = to_int(index, "index")
+        if not 0 <= place < self._size:
+            raise InputError(
+                f"index must be in range(size), and size is {_short(self._size)}; "
+                f"got {quoted(index)}"
+            )
+        if self._tables:
+            return self._tables.unrank(place)
+        with self._new_budget() as budget:
+            instead = "Use sample(ball) for uniform points"
+            budget.admit("unranking without tables", self._query_seconds, instead=instead)
+            return self._slices.unrank(place, budget)
+
+    def __reduce__(self) -> tuple[partial[PointIndex], tuple[Ball]]:
+        return partial(PointIndex, progress=None, **self._limits), (self._ball,)
+
+    def __repr__(self) -> str:
+        return f"<PointIndex of {_short(self._size)} points in dimension {self._ball.dim}>"
+
+
+def _short(number: int) -> str:
+    digits = format_int(number)
+    if len(digits) <= _SHOWN_DIGITS:
+        return digits
+    return f"about {digits[0]}.{digits[1:5]}e{len(digits) - 1}"
