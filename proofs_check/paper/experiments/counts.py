@@ -49,7 +49,7 @@ def factoring() -> Cases:
 
 
 def volume_formula() -> Cases:
-    """The unit cubes around the points fill one ball and fit in another, which pins the constant."""
+    """The cubes around the points fill one ball and fit in another, which pins the constant."""
     for dim, radius in product(range(1, 9), (10, 100)):
         reach = sqrt(dim) * HALF
         low, high = volume(dim, radius - reach), volume(dim, radius + reach)

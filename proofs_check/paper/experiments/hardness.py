@@ -50,7 +50,7 @@ def _ball_of_the_proof(clause: Clause, variables: int, degree: int) -> Ball:
 
 
 def clause_balls(widths: Sequence[int], source: str) -> Cases:
-    """Take each ball from the "proof", from "Definition 46" with its bound r, or from "exactlat"."""
+    """Take each ball from the "proof", "Definition 46" with its bound r, or "exactlat"."""
     for width, variables, degree in product(widths, (3, 4, 5), _DEGREES):
         for clause in _clauses(variables, width):
             formula = Formula("cnf", variables, (clause,))

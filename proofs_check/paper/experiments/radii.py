@@ -62,7 +62,7 @@ def _levels(center: Center, radius_sq: Real) -> list[set[Real]]:
     return [{radius_sq}, *({radius_sq - value for value in level} for level in spent)]
 
 
-def _radii(center: Center, radius_sq: Real) -> set[Real]:
+def radii_of(center: Center, radius_sq: Real) -> set[Real]:
     """Return Definition 24's R, which leaves out k = 0."""
     return set().union(*_levels(center, radius_sq)[1:])
 
@@ -77,7 +77,7 @@ def radii_bound(reach: Sequence[int], repaired: bool = False) -> Cases:
         d, s, span = len(case.j), case.s, case.reach
         printed = s * s * s * (4 * span**3 * d**3)
         bound = (s * s * d + 1) * (s * (2 * d * span) + 1) * d if repaired else printed
-        yield Case(case.shown, "The size of R", len(_radii(case.center, case.r**2)), "<=", bound)
+        yield Case(case.shown, "The size of R", len(radii_of(case.center, case.r**2)), "<=", bound)
 
 
 def coefficient_values(coefficient: str, repaired: bool = False) -> Cases:
@@ -107,7 +107,7 @@ def coordinate_range() -> Cases:
             for k in range(1, len(case.j) + 1)
             for head in product(allowed, repeat=k)
         }
-        missed = _radii(case.center, case.r**2) - reached
+        missed = radii_of(case.center, case.r**2) - reached
         yield Case(case.shown, "The number of radii missed", len(missed), "==", 0)
 
 
@@ -119,7 +119,7 @@ def _rational_balls() -> Iterator[tuple[int, Center, Fraction]]:
 
 def rational_radii_bound() -> Cases:
     for q, center, r in _rational_balls():
-        size = len(_radii(center, r**2))
+        size = len(radii_of(center, r**2))
         instance = {"a^m": q, "center": center, "r": r}
         yield Case(instance, "The size of R", size, "<=", (r**2 + 1) * q**2)
 
@@ -128,7 +128,7 @@ def base_digits() -> Cases:
     """The coefficients are the digits in base a^m, which are within the bounds by construction."""
     for q, center, r in _rational_balls():
         instance = {"a^m": q, "center": center, "r": r}
-        for left in _radii(center, r**2):
+        for left in radii_of(center, r**2):
             distance = r**2 - left
             x, digits = divmod(floor(distance * q**2), q**2)
             y, z = divmod(digits, q)
@@ -148,7 +148,7 @@ def slice_recurrence() -> Cases:
 def table_radii(question: str) -> Cases:
     """Count the radii that Algorithm 2 looks up and R lacks: r itself, or those of line 4."""
     for case in _instances():
-        radii = _radii(case.center, case.r**2)
+        radii = radii_of(case.center, case.r**2)
         # Slices along the last coordinate are points, which need no entry.
         sliced = {left for x in case.center[:-1] for radius in radii for left in _slices(x, radius)}
         wanted = {case.r**2} if question == "start" else sliced

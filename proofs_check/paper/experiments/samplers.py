@@ -3,10 +3,11 @@
 from fractions import Fraction
 from itertools import product
 
+from exactlat.counting.paper import Tables
+
 from exactlat import Ball, points
 from exactlat.ball import geometry_of
 from exactlat.budget import Budget
-from exactlat.counting.paper import Tables
 from exactlat.errors import InputError
 from exactlat.reals.decide import ceil, sign
 from exactlat.sampling.big_ball import BigBall

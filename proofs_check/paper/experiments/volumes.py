@@ -87,7 +87,7 @@ def cubes(question: str) -> Cases:
         dim = len(center)
         if dim == 3 and beta < HALF:
             continue
-        inside, meeting = (_cube_count(center, r, whole) for whole in (True, False))
+        inside, meeting = (count_cubes(center, r, whole) for whole in (True, False))
         size, instance = lattice_count(center, r**2), {"center": center, "r": r}
         small, exact, large = (volume(dim, r + sqrt(dim) * step) for step in (-1, 0, 1))
         if question == "inner":
@@ -101,7 +101,7 @@ def cubes(question: str) -> Cases:
             yield from between(instance, "|I| + |E|", size, meeting, large)
 
 
-def _cube_count(center: Center, r: Fraction, whole: bool) -> int:
+def count_cubes(center: Center, r: Fraction, whole: bool) -> int:
     """Count the cubes that lie in the ball if `whole`, and otherwise those that meet it."""
     axes = []
     for c in center:
