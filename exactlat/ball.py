@@ -189,7 +189,7 @@ def _literal(value: Real | int | None) -> str:
 
 
 def _items(value: object, name: str) -> list[object] | None:
-    if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "shape", 1):
+    if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "shape", True):
         to_int(len(value), f"the length of {name}", most=MAX_DIM)
     return as_sequence(value)
 

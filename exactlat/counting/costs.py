@@ -49,18 +49,23 @@ class IntegerProblem:
 
 def integer_problem(reduced: Reduced) -> IntegerProblem | None:
     """Return the integer problem with the least limit that we can find, or None."""
-    offsets = {axis: axis.offset for axis in reduced.free_groups}
-    plain = _rational_problem(offsets, reduced.degree, reduced.slack, reduced.strict)
+    plain = rational_problem(reduced)
     if reduced.degree > 2 or (plain and plain.unit <= _PLAIN_DENOMINATOR):
         return plain
-    values = list(offsets.values())
+    values = [axis.offset for axis in reduced.free_groups]
     rationals = [value for value in values if isinstance(value, Fraction)]
     pencil = rational_pencil(rationals) if rationals == values else irrational_pencil(values)
     moved = pencil and _moved_problem(reduced, pencil)
     return min(filter(None, (plain, moved)), key=lambda problem: problem.limit, default=None)
 
 
-def _rational_problem(
+def rational_problem(reduced: Reduced) -> IntegerProblem | None:
+    """Return the problem whose costs are the true ones, scaled, if the centre is rational."""
+    offsets = {axis: axis.offset for axis in reduced.free_groups}
+    return _problem_around(offsets, reduced.degree, reduced.slack, reduced.strict)
+
+
+def _problem_around(
     offsets: dict[Axis, Real], degree: int, slack: Real, strict: bool
 ) -> IntegerProblem | None:
     unit = common_denominator(offsets.values(), MAX_BITS)
@@ -94,6 +99,8 @@ def _moved_problem(reduced: Reduced, pencil: Pencil) -> IntegerProblem | None:
         for u in (-1, 1)
         if axis.low <= u <= axis.high
     ]
+    if reduced.degree == 1:  # Its costs keep their form only while the offsets are not negative.
+        steps += [(int(2 * a * common), -j) for a, j in pairs.values() if j]
     slope, height = pencil.lam * 2 * common, reduced.slack * common
     window = _window(reduced, pairs, pencil.lam, reduced.slack)
     while window.stop - window.start <= _MAX_WINDOW:
@@ -104,7 +111,7 @@ def _moved_problem(reduced: Reduced, pencil: Pencil) -> IntegerProblem | None:
         needed = _window(reduced, pairs, lam, slack)
         if window.start <= needed.start and needed.stop <= window.stop:
             offsets: dict[Axis, Real] = {axis: a + j * lam for axis, (a, j) in pairs.items()}
-            return _rational_problem(offsets, reduced.degree, slack, strict=False)
+            return _problem_around(offsets, reduced.degree, slack, strict=False)
         window = range(min(window.start, needed.start) - 1, max(window.stop, needed.stop) + 1)
     return None
 

@@ -17,11 +17,13 @@ def to_text(value: Real | int) -> str:
     """
     if not isinstance(value, Irrational):
         return format_fraction(value)
-    text = ""
-    for monomial in ordered_monomials(value):
-        coefficient = value.terms[monomial]
-        text += (" - " if coefficient < 0 else " + ") + _term_text(monomial, abs(coefficient))
-    return text[3:] if text.startswith(" + ") else "-" + text[3:]
+    if value.text is None:
+        text = ""
+        for monomial in ordered_monomials(value):
+            coefficient = value.terms[monomial]
+            text += (" - " if coefficient < 0 else " + ") + _term_text(monomial, abs(coefficient))
+        value.text = text[3:] if text.startswith(" + ") else "-" + text[3:]
+    return value.text
 
 
 def ordered_monomials(value: Real) -> list[Monomial]:

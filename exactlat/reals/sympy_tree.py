@@ -9,8 +9,15 @@ from exactlat.reals.grammar import parse
 from exactlat.reals.tree import Node
 
 _OPERATIONS = {
-    **{"Add": "add", "Mul": "mul", "Pow": "pow", "Pi": "pi", "Exp1": "E"},
-    **{"Abs": "abs", "ceiling": "ceil", "Min": "min", "Max": "max"},
+    "Add": "add",
+    "Mul": "mul",
+    "Pow": "pow",
+    "Pi": "pi",
+    "Exp1": "E",
+    "Abs": "abs",
+    "ceiling": "ceil",
+    "Min": "min",
+    "Max": "max",
     **{name: name for name in ("exp", "log", "floor", "sin", "cos", "tan", "atan")},
 }
 _DEFINITIONS = {

@@ -1,0 +1,44 @@
+"""The exact number of integer points in a ball."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from exactlat.arguments import Number, to_choice
+from exactlat.ball import Ball, geometry_of
+from exactlat.budget import Budget, Progress
+from exactlat.counting.planner import METHODS, Planner
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def count(
+    ball: Ball,
+    *,
+    method: str = "auto",
+    workers: int | None = None,
+    executor: Executor | None = None,
+    max_seconds: Number | None = None,
+    max_memory: Number | None = None,
+    progress: Progress = None,
+) -> int:
+    """Return the exact number of integer points in `ball`. Z^0 has one point.
+
+    `method="paper"` is Algorithm 2 of Fu, Gu and Zhao, and `"enumerate"` visits every point;
+    docs/counting.md has the others and their costs. A large count runs on `workers` threads,
+    by default one for each core, or through `executor`, which may be a Dask Client.
+
+    Raises LimitError, before any work, if the job is estimated to pass `max_seconds` (an hour)
+    or `max_memory` (half of what is free), and UndecidedError if a point can be placed neither
+    on the sphere nor off it.
+
+    >>> count(Ball(dim=2, radius=5))
+    81
+    >>> count(Ball(["1/pi", "2 - 3/pi", 0], radius=10))
+    4192
+    """
+    geometry, name = geometry_of(ball), to_choice(method, "method", ("auto", *METHODS))
+    with Budget(max_seconds, max_memory, progress) as budget:
+        planner = Planner(geometry, budget, workers, executor)
+        return planner.run(planner.choose(name))

@@ -1,0 +1,72 @@
+"""What a counting method is given, and what it offers in return."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from exactlat.budget import Budget
+from exactlat.counting.axes import Reduced
+from exactlat.counting.costs import IntegerProblem, integer_problem
+from exactlat.counting.size import log_points
+from exactlat.parallel import run_tasks
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+Result = TypeVar("Result")
+
+# Starting threads costs about as much as they save on a job this short.
+_THREADED_SECONDS = 0.002
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One way to count a ball. `seconds` and `memory` are estimates."""
+
+    method: str
+    summary: str
+    seconds: float
+    memory: float
+    run: Callable[[], int]
+    is_compiled: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    """A ball that is not empty, and the means to count it."""
+
+    reduced: Reduced
+    budget: Budget
+    workers: int = 1
+    executor: Executor | None = None
+
+    @cached_property
+    def integer(self) -> IntegerProblem | None:
+        return integer_problem(self.reduced)
+
+    @cached_property
+    def bits(self) -> float:
+        """About the length of the count."""
+        return log_points(self.reduced, self.reduced.free_groups) / math.log(2) + 1
+
+    @cached_property
+    def dim(self) -> int:
+        """The number of coordinates that take more than one value."""
+        return sum(self.reduced.free_groups.values())
+
+    def threads(self, seconds: float, tasks: float = math.inf, memory: float = 0) -> int:
+        """Return how many threads to give to work of this length, at this memory for each."""
+        threads = max(1, int(min(self.workers, tasks))) if seconds > _THREADED_SECONDS else 1
+        while threads > 1 and not self.budget.fits_memory(threads * memory):
+            threads -= 1
+        return threads
+
+    def run(
+        self, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], threads: int = 1
+    ) -> list[Result]:
+        """Return the result of each task, from the executor if there is one."""
+        return run_tasks(function, tasks, self.budget, "counting", threads, self.executor)

@@ -1,0 +1,111 @@
+"""Two or three dimensions: walk the convex hull of each slice, in about r**(2/3) steps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from operator import mul
+from typing import Any
+
+from exactlat.counting import walk
+from exactlat.counting.job import Job, Plan
+from exactlat.counting.octants import Octant, octants
+from exactlat.counting.size import capped
+from exactlat.counting.sphere import Sphere, max_columns, sphere_of
+
+# Seconds to test one point, and the tests for each edge of a hull.
+_PYTHON_PROBE, _KERNEL_PROBE, _PROBES_PER_EDGE = 6e-7, 4e-9, 9
+# The share of the work that is left when two or three rays are equal.
+_SHARES = {1: 1, 2: 0.5, 3: 0.2}
+_TASK_SECONDS = 0.05
+_MAX_TASKS, _BYTES_PER_TASK = 50_000, 500
+_SUMMARY = "a walk along the convex hull of each slice"
+
+
+def plans(job: Job) -> Iterator[Plan]:
+    if job.dim not in (2, 3):
+        return
+    parts = octants(job.reduced)
+    probes = sum(min(_walk_probes(octant), _column_probes(octant)) for octant, _ in parts)
+    seconds = _PYTHON_PROBE * probes * (1 + job.bits / 500) + 1e-4 * len(parts)
+    yield Plan("hull", _SUMMARY, seconds, 1e7, lambda: _count_in_python(job, parts))
+    if job.reduced.degree != 2 or seconds < 0.002:
+        return
+    spheres = [sphere for octant, _ in parts if (sphere := sphere_of(octant))]
+    if len(spheres) == len(parts):
+        work = sum(_kernel_seconds(octant) for octant, _ in parts)
+        pieces = sum(
+            o.x.length // max_columns(o, s) for (o, _), s in zip(parts, spheres, strict=True)
+        )
+        threads = job.threads(work)
+        seconds, memory = work / threads + 2e-5 * pieces + 1e-3, 1e7 + _BYTES_PER_TASK * pieces
+        yield Plan(
+            "hull",
+            _SUMMARY,
+            seconds,
+            memory,
+            lambda: _count_compiled(job, parts, spheres, threads),
+            True,
+        )
+
+
+def _walk_probes(octant: Octant) -> float:
+    """A nearly level or upright stretch costs a step for each point on its first edge."""
+    width, height = capped(octant.x.length), capped(octant.y.length)
+    root = 1 / octant.reduced.degree
+    flats = width / height**root + height / width**root if width > 1 else 0
+    edges = _PROBES_PER_EDGE * (width * height) ** (1 / 3) if width > 1 else 0
+    return capped(octant.z.length) * (edges + 2 * flats + 3 * math.log2(height + 1))
+
+
+def _column_probes(octant: Octant) -> float:
+    columns = capped(octant.z.length) * capped(octant.x.length + 2)
+    return columns * octant.y.length.bit_length()
+
+
+def _symmetry(octant: Octant) -> int:
+    return 1 if octant.x != octant.y else 2 if octant.z != octant.x else 3
+
+
+def _kernel_seconds(octant: Octant) -> float:
+    return _KERNEL_PROBE * _walk_probes(octant) * _SHARES[_symmetry(octant)]
+
+
+def _pieces(width: int, depth: int, tasks: float, widest: int) -> list[tuple[range, range]]:
+    """Cut the columns and slices into about `tasks` pieces, of at most `widest` columns."""
+    wanted = int(min(tasks, _MAX_TASKS)) + 1
+    slices = -(-depth // wanted)
+    columns = min(-(-width // -(-wanted // depth)), widest)
+    return [
+        (range(x, min(x + columns, width)), range(z, min(z + slices, depth)))
+        for z in range(0, depth, slices)
+        for x in range(0, width, columns)
+    ]
+
+
+def _count_in_python(job: Job, parts: list[tuple[Octant, int]]) -> int:
+    tasks, weights = [], []
+    for octant, times in parts:
+        by_walk, by_columns = _walk_probes(octant), _column_probes(octant)
+        wanted = _PYTHON_PROBE * min(by_walk, by_columns) / _TASK_SECONDS
+        for piece in _pieces(octant.x.length, octant.z.length, wanted, octant.x.length):
+            tasks.append((octant, *piece, by_columns < by_walk))
+            weights.append(times)
+    return sum(map(mul, weights, job.run(walk.count_piece, tasks)))
+
+
+def _count_compiled(
+    job: Job, parts: list[tuple[Octant, int]], spheres: list[Sphere], threads: int
+) -> int:
+    from exactlat.counting.kernels import arcs
+
+    arcs.load(job.budget)
+    tasks: list[tuple[Any, ...]] = []
+    weights = []
+    for (octant, times), sphere in zip(parts, spheres, strict=True):
+        seconds = _kernel_seconds(octant)
+        wanted = max(seconds / _TASK_SECONDS, min(seconds / 5e-4, 6 * threads - 6))
+        for piece in _pieces(octant.x.length, octant.z.length, wanted, max_columns(octant, sphere)):
+            tasks.append((octant, sphere, _symmetry(octant), *piece))
+            weights.append(times)
+    return sum(map(mul, weights, job.run(arcs.count_piece, tasks, threads)))

@@ -1,0 +1,47 @@
+"""Multiply the series out modulo 48-bit primes, by number-theoretic transforms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from exactlat.counting.job import Job, Plan
+from exactlat.counting.moduli import combine, primes_for
+from exactlat.counting.series import BYTES_PER_TERM, SECONDS_PER_TERM, count_bits, series_of
+from exactlat.counting.size import capped
+
+PRIME_BITS = 48
+_MAX_LENGTH = 1 << 29
+_LEAST_SIZE = 4096
+# About one candidate in 17 is prime. Planning on one in 100 leaves room for a wrong estimate.
+_CANDIDATES_PER_PRIME = 100
+# Seconds for one element in one level of a product.
+_SECONDS_PER_STEP = 6e-10
+
+
+def plans(job: Job) -> Iterator[Plan]:
+    problem = job.integer
+    if problem is None or problem.limit >= _MAX_LENGTH:
+        return
+    groups, size = job.reduced.free_groups, max(1 << problem.limit.bit_length(), _LEAST_SIZE)
+    primes = job.bits // PRIME_BITS + 1
+    if primes * _CANDIDATES_PER_PRIME > (1 << (PRIME_BITS - 1)) // (2 * size):
+        return
+    products = sum(times.bit_count() for times in groups.values())
+    products = max(products + 0.7 * max(groups.values(), default=1).bit_length() - 3, 1)
+    work = primes * products * _SECONDS_PER_STEP * size * size.bit_length()
+    memory = 8 * size * (4.2 if all(times % 2 == 0 for times in groups.values()) else 5.2)
+    threads = job.threads(work, primes, memory)
+    terms = sum(capped(axis.width) for axis in groups)
+
+    def run() -> int:
+        from exactlat.counting.kernels import convolution
+
+        convolution.load(job.budget)
+        series = series_of(job.reduced, problem)
+        moduli = primes_for(count_bits(series), PRIME_BITS, 2 * size)
+        tasks = [(series, size, prime) for prime in moduli]
+        return combine(job.run(convolution.residue, tasks, threads), moduli)
+
+    seconds = work * -(-primes // threads) / primes + 2 * SECONDS_PER_TERM * terms + 3e-3
+    summary = f"transforms of length {2 * size}, modulo about {primes:.0f} primes"
+    yield Plan("ntt", summary, seconds, threads * memory + BYTES_PER_TERM * terms, run, True)

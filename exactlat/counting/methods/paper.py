@@ -1,0 +1,27 @@
+"""Counting by the paper's Algorithm 2, which stands in `counting/paper.py`."""
+
+from collections.abc import Iterator
+
+from exactlat.counting.job import Job, Plan
+from exactlat.counting.lambdas import irrational_pencil
+from exactlat.counting.paper import BYTES_PER_ENTRY, Tables
+from exactlat.counting.size import capped
+from exactlat.counting.states import expected_states
+from exactlat.geometry import Geometry
+
+_SECONDS_PER_STEP = 1.2e-6
+
+
+def plans(job: Job, geometry: Geometry) -> Iterator[Plan]:
+    if irrational_pencil(list(set(geometry.center))) is None:
+        return
+
+    def run() -> int:
+        tables = Tables(geometry, job.budget)
+        return tables.size(0, tables.start)
+
+    groups = job.reduced.groups
+    states = expected_states(job.reduced, job.reduced.free_groups)
+    steps = states * sum(capped(axis.width) * times for axis, times in groups.items())
+    memory = BYTES_PER_ENTRY * states * geometry.dim / 2
+    yield Plan("paper", "Algorithm 2, on keys in Z[lambda]", _SECONDS_PER_STEP * steps, memory, run)

@@ -1,0 +1,67 @@
+"""Expand the series modulo 30-bit primes, using only the few terms of each factor.
+
+For F = prod f**m and H = F/f, the derivative is F' = sum m * f' * H. That gives each coefficient
+of F, and then of every H, from earlier ones, at a cost that does not grow with m.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from exactlat.counting.job import Job, Plan
+from exactlat.counting.moduli import combine, primes_for
+from exactlat.counting.series import (
+    BYTES_PER_TERM,
+    SECONDS_PER_TERM,
+    count_bits,
+    series_of,
+    term_count,
+)
+from exactlat.counting.size import capped
+
+PRIME_BITS = 30
+# The recurrence divides by every index, so each must be less than every prime.
+MAX_LENGTH = 1 << (PRIME_BITS - 1)
+# A factor that occurs less often is cheaper to multiply in, once for each time.
+LEAST_REPEATS = 3
+# There are over twenty million primes of this size.
+_MAX_BITS = 500_000_000
+
+# Seconds for one term of one coefficient, and for the modular steps of one factor.
+_RECURRENCE_TERM, _RECURRENCE_STEP = 6e-11, 1.5e-8
+_PRODUCT_TERM, _PRODUCT_STEP = 2.5e-11, 5e-10
+_SECONDS_PER_PRIME = 1e-4
+
+
+def plans(job: Job) -> Iterator[Plan]:
+    problem = job.integer
+    if problem is None or problem.limit >= MAX_LENGTH or job.bits > _MAX_BITS:
+        return
+    groups, length = job.reduced.free_groups, capped(problem.limit + 1)
+    primes = job.bits // PRIME_BITS + 1
+    per_index = _RECURRENCE_STEP + sum(
+        _RECURRENCE_TERM * term_count(axis) + _RECURRENCE_STEP
+        if times >= LEAST_REPEATS
+        else times * (_PRODUCT_TERM * term_count(axis) + _PRODUCT_STEP)
+        for axis, times in groups.items()
+    )
+    work = primes * (length * per_index + _SECONDS_PER_PRIME)
+    memory = length * (16 + 4 * sum(times >= LEAST_REPEATS for times in groups.values()))
+    threads = job.threads(work, primes, memory)
+    terms = sum(capped(axis.width) for axis in groups)
+
+    def run() -> int:
+        from exactlat.counting.kernels import sparse
+
+        sparse.load(job.budget)
+        series = series_of(job.reduced, problem)
+        moduli = primes_for(count_bits(series), PRIME_BITS)
+        packed = sparse.pack(series, LEAST_REPEATS)
+        return combine(job.run(sparse.residue, [(packed, p) for p in moduli], threads), moduli)
+
+    seconds = work * -(-primes // threads) / primes + 20 * SECONDS_PER_TERM * min(
+        terms, 500 * len(groups)
+    )
+    summary = f"a sparse recurrence of {length:.4g} terms, modulo about {primes:.0f} primes"
+    seconds += SECONDS_PER_TERM * terms + 1e-3
+    yield Plan("recurrence", summary, seconds, threads * memory + BYTES_PER_TERM * terms, run, True)

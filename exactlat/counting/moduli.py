@@ -1,0 +1,39 @@
+"""Word-size primes, and the integer that has given residues."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+def primes_for(bits: int, prime_bits: int, step: int = 2) -> list[int]:
+    """Return the largest primes under 2**prime_bits that are 1 modulo `step`, a power of two.
+
+    Their product is at least 2**bits.
+    """
+    import flint
+
+    primes, product = [], flint.fmpz(1)
+    for candidate in range((1 << prime_bits) - step + 1, 1 << (prime_bits - 1), -step):
+        # FLINT's test is a proof at this size.
+        if flint.fmpz(candidate).is_prime():
+            primes.append(candidate)
+            product *= candidate
+            if product.bit_length() > bits:
+                return primes
+    raise ValueError(f"too few primes of {prime_bits} bits for a count of {bits} bits")
+
+
+def combine(residues: Sequence[int], primes: Sequence[int]) -> int:
+    """Return the least non-negative integer with these residues.
+
+    >>> combine([2, 3, 2], [3, 5, 7])
+    23
+    """
+    import flint
+
+    value, modulus = flint.fmpz(0), flint.fmpz(1)
+    for residue, prime in zip(residues, primes, strict=True):
+        inverse = pow(int(modulus % prime), -1, prime)
+        value += modulus * ((residue - int(value % prime)) * inverse % prime)
+        modulus *= prime
+    return int(value)

@@ -1,0 +1,126 @@
+"""Choose the cheapest counting method that applies, and refuse a job that is past the limits."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from importlib import import_module
+
+from exactlat.budget import Budget
+from exactlat.counting.axes import reduce_ball
+from exactlat.counting.job import Job, Plan
+from exactlat.errors import InputError
+from exactlat.geometry import Geometry
+from exactlat.parallel import as_executor, worker_count
+
+# Each method, and the balls that it counts. Those that are quick to plan come first.
+METHODS = {
+    "box": "a ball that holds every point of its bounding box",
+    "divisors": "degree 2, an integer centre, no box and 2 to 8 dimensions",
+    "hull": "2 or 3 dimensions",
+    "binomials": "degree 1",
+    "flint": "a rational centre, or one of the form i + j*lambda in degree 1 or 2",
+    "recurrence": "the same centres as flint, and a series of under 2**29 terms",
+    "ntt": "the same centres as flint, and a series of under 2**29 terms",
+    "meet": "any ball",
+    "paper": "a centre of the form i + j*lambda",
+    "enumerate": "any ball",
+}
+_SERIES_METHODS = {"flint", "recurrence", "ntt"}
+_ON_REQUEST = ("paper", "enumerate")
+
+# Loading Numba and its cached kernels takes about this long, once in a process.
+LOAD_SECONDS = 0.6
+# A program that counts once will count again, so a library call bears only part of that.
+_SHARED_LOAD_SECONDS = 0.025
+# No other method could repay the time spent on planning it.
+_TRIVIAL_SECONDS = 0.002
+# A second count may take this long, or this many times the first, to share less with it.
+_CHECK_SECONDS, _CHECK_FACTOR = 10, 5
+_INSTEAD = 'For a proved enclosure use bounds(ball, rel="1e-3") or `exactlat bounds`'
+
+_EMPTY = Plan("empty", "no integer point is close enough to the centre", 0, 0, lambda: 0)
+
+
+class Planner:
+    """The ways to count one ball."""
+
+    def __init__(
+        self,
+        geometry: Geometry,
+        budget: Budget,
+        workers: object = None,
+        executor: object = None,
+        load_seconds: float = _SHARED_LOAD_SECONDS,
+    ) -> None:
+        threads, pool = worker_count(workers), as_executor(executor)
+        reduced = reduce_ball(geometry)
+        self._geometry, self._budget = geometry, budget
+        self._job = reduced and Job(reduced, budget, threads, pool)
+        self._load_seconds = 0 if "numba" in sys.modules else load_seconds
+
+    def choose(self, method: str = "auto") -> Plan:
+        """Return the cheapest plan of `method`, or of any tuned method."""
+        names = [name for name in METHODS if name not in _ON_REQUEST]
+        plans = []
+        for plan in self._plans(names if method == "auto" else [method]):
+            plans.append(plan)
+            if self._rank(plan) < (False, _TRIVIAL_SECONDS):
+                break
+        if not plans:
+            raise InputError(f'method "{method}" needs {METHODS[method]}; leave the method out')
+        return min(plans, key=self._rank)
+
+    def alternatives(self, chosen: Plan) -> list[Plan]:
+        """Return the best plan of each other method, the cheapest first."""
+        best: dict[str, Plan] = {}
+        for plan in sorted(self._plans(list(METHODS)), key=self._rank):
+            best.setdefault(plan.method, plan)
+        return [plan for plan in best.values() if plan.method != chosen.method]
+
+    def independent(self, chosen: Plan) -> Plan:
+        """Return a plan that shares as little with `chosen` as is affordable."""
+        others = self.alternatives(chosen)
+        affordable = max(_CHECK_SECONDS, _CHECK_FACTOR * chosen.seconds)
+        for plan in others:
+            shares_costs = {plan.method, chosen.method} <= _SERIES_METHODS
+            if not shares_costs and self._rank(plan) < (False, affordable):
+                return plan
+        return others[0]
+
+    def admit(self, plan: Plan) -> None:
+        """Raise LimitError if the plan is past the limits."""
+        job = f'the exact count (method "{plan.method}")'
+        self._budget.admit(job, plan.seconds, plan.memory, _INSTEAD)
+
+    def run(self, plan: Plan) -> int:
+        """Return the count by this plan."""
+        self.admit(plan)
+        return plan.run()
+
+    def _plans(self, names: list[str]) -> Iterator[Plan]:
+        if self._job is None and names != ["enumerate"]:
+            yield _EMPTY
+        for name in names:
+            module = import_module(f"exactlat.counting.methods.{name}")
+            if name == "enumerate":
+                yield module.plan(self._geometry, self._budget, self._job)
+            elif self._job and name == "paper":
+                yield from module.plans(self._job, self._geometry)
+            elif self._job:
+                yield from module.plans(self._job)
+
+    def _rank(self, plan: Plan) -> tuple[bool, float]:
+        fits = self._budget.fits(plan.seconds, plan.memory)
+        return not fits, plan.seconds + plan.is_compiled * self._load_seconds
+
+
+def cheapest(geometry: Geometry) -> Plan:
+    """Return the plan that `count` would follow under the default limits."""
+    return Planner(geometry, Budget()).choose()
+
+
+def count_geometry(geometry: Geometry, budget: Budget) -> int:
+    """Return the exact count, within a caller's budget."""
+    planner = Planner(geometry, budget)
+    return planner.run(planner.choose())

@@ -1,0 +1,106 @@
+"""The distances that occur in a ball, each with its number of points."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cmp_to_key
+from typing import Any
+
+from exactlat.arguments import Number
+from exactlat.ball import Ball, geometry_of
+from exactlat.budget import Budget, Progress
+from exactlat.counting import states
+from exactlat.counting.axes import Reduced, reduce_ball
+from exactlat.counting.costs import rational_problem
+from exactlat.counting.job import Job
+from exactlat.counting.methods import flint
+from exactlat.counting.series import series_of
+from exactlat.counting.size import capped
+from exactlat.geometry import Geometry
+from exactlat.isolation import run_stoppably
+from exactlat.reals.decide import sign
+from exactlat.reals.irrational import Real
+from exactlat.reals.render import to_sympy
+
+Shell = tuple[Real, int]
+
+_SECONDS_PER_SHELL, _BYTES_PER_SHELL = 2e-5, 500
+_INSTEAD = "Use a smaller radius, or count(ball) for the total"
+
+
+def shells(
+    ball: Ball,
+    *,
+    max_seconds: Number | None = None,
+    max_memory: Number | None = None,
+    progress: Progress = None,
+) -> list[tuple[Any, int]]:
+    """Return each value of sum |y - center|**degree in `ball`, with its number of points.
+
+    The values are exact SymPy numbers, in increasing order. All come from one series, so this
+    is also the quick way to the count at every smaller radius.
+
+    >>> shells(Ball(dim=2, radius_sq=4))
+    [(0, 1), (1, 4), (2, 4), (4, 4)]
+    """
+    geometry = geometry_of(ball)
+    with Budget(max_seconds, max_memory, progress) as budget:
+        found, converted = exact_shells(geometry, budget), []
+        for done, (distance, size) in enumerate(found):
+            if done % 1000 == 0:
+                budget.report("writing distances", done, len(found))
+            converted.append((to_sympy(distance), size))
+        return converted
+
+
+def exact_shells(geometry: Geometry, budget: Budget) -> list[Shell]:
+    """Return the shells, with their distances in our own exact form."""
+    if (reduced := reduce_ball(geometry)) is None:
+        return []
+    groups, least = reduced.free_groups, reduced.bound - reduced.slack
+    expected = states.expected_states(reduced, groups)
+    seconds, memory = states.expected_cost(groups, expected)
+    problem = rational_problem(reduced)
+    if (
+        problem
+        and (by_series := flint.expected_cost(Job(reduced, budget), problem, 1))[0] < seconds
+    ):
+        (seconds, memory), expected = by_series, min(expected, capped(problem.limit + 1))
+    else:
+        problem = None
+    extra_seconds, extra_memory = expected * _SECONDS_PER_SHELL, expected * _BYTES_PER_SHELL
+    budget.admit("the list of shells", seconds + extra_seconds, memory + extra_memory, _INSTEAD)
+    if problem is None:
+        return [
+            (least + cost, size)
+            for cost, size in run_stoppably(_from_states, reduced, budget, seconds)
+        ]
+    sizes = run_stoppably(flint.coefficients, series_of(reduced, problem), budget, seconds)
+    step = Fraction(problem.divisor, problem.unit**problem.degree)
+    return [(least + step * cost, size) for cost, size in enumerate(sizes) if size]
+
+
+def _from_states(reduced: Reduced, budget: Budget) -> list[Shell]:
+    ruler = states.Ruler(reduced)
+    costs, codes, counts, book = states.build_states(reduced, reduced.free_groups, ruler, budget)
+    found: list[Shell] = []
+    # Fixed point orders the runs. Within a run the costs are too close, and algebra orders them.
+    runs: list[list[Shell]] = []
+    previous = None
+    for cost, code, size in zip(costs.tolist(), codes.tolist(), counts.tolist(), strict=True):
+        budget.check()
+        value = book.value(code)
+        if cost <= ruler.limit - ruler.margin or reduced.allows(value):
+            if previous is None or cost - previous > 2 * ruler.margin:
+                runs.append([])
+            runs[-1].append((value, size))
+            previous = cost
+    for run in runs:
+        run.sort(key=cmp_to_key(lambda one, other: sign(one[0] - other[0])))
+        found.append(run[0])
+        for value, size in run[1:]:
+            if sign(value - found[-1][0]):
+                found.append((value, size))
+            else:
+                found[-1] = (found[-1][0], found[-1][1] + size)
+    return found

@@ -1,0 +1,156 @@
+"""The distinct costs that some axes add up to, sorted, each with its number of points."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from exactlat.budget import Budget
+from exactlat.counting.axes import Axis, Reduced
+from exactlat.counting.scaled import Scaled
+from exactlat.counting.size import capped, from_log, log_of, log_points
+from exactlat.reals.irrational import UNIT, Monomial, Real, from_terms, terms_of
+from exactlat.reals.zlambda import rational_gcd
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+# The time and memory for a sum that is formed, sorted and merged, and for one exact cost.
+_SECONDS_PER_SUM, _BYTES_PER_SUM = 1e-7, 90
+_SECONDS_PER_COST = 5e-5
+_WORD_BITS = 62
+_HASH_PRIME = (1 << 61) - 1
+# The estimate of the number of keys looks at this many groups. With more, keys seldom merge.
+_KEYED_GROUPS = 64
+
+
+class Ruler:
+    """Costs in fixed point. As in `Scaled`, only sums within `margin` of `limit` are in doubt.
+
+    With `guard_bits` the values are Python ints of that precision, and otherwise int64.
+    """
+
+    def __init__(self, reduced: Reduced, guard_bits: int | None = None) -> None:
+        self._scaled = scaled = Scaled(reduced, guard_bits) if guard_bits else Scaled(reduced)
+        spare = (scaled.limit + 2 * scaled.margin).bit_length() + 1 - _WORD_BITS
+        self._shift = 0 if guard_bits else max(spare, 0)
+        self.dtype = object if guard_bits else "int64"
+        self.limit = scaled.limit >> self._shift
+        dropped = sum(reduced.free_groups.values()) + 2 if self._shift else 0
+        self.margin = (scaled.margin >> self._shift) + dropped
+
+    def costs(self, axis: Axis) -> list[int]:
+        """Return the cost of each value of the axis."""
+        cost, center = self._scaled.cost, self._scaled.centers[axis]
+        return [cost(center, u) >> self._shift for u in range(axis.low, axis.high + 1)]
+
+
+class Codes:
+    """Exact costs as integers, with a digit for each monomial, so that adding them adds costs."""
+
+    def __init__(self, reduced: Reduced, groups: Mapping[Axis, int]) -> None:
+        terms = {
+            axis: [terms_of(reduced.excess(axis, u)) for u in range(axis.low, axis.high + 1)]
+            for axis in groups
+        }
+        coefficients: dict[Monomial, dict[Axis, list[Fraction]]] = defaultdict(dict)
+        for axis, costs in terms.items():
+            for cost in costs:
+                for monomial, coefficient in cost.items():
+                    coefficients[monomial].setdefault(axis, []).append(coefficient)
+        self._digits: list[tuple[Monomial, Fraction, int]] = []
+        weights, self.size = {}, 1
+        for monomial, by_axis in coefficients.items():
+            unit = rational_gcd(c for values in by_axis.values() for c in values)
+            reach = int(sum(groups[a] * max(map(abs, cs)) for a, cs in by_axis.items()) / unit)
+            self._digits.append((monomial, unit, reach))
+            weights[monomial], self.size = self.size / unit, self.size * (2 * reach + 1)
+        self.of_axis = {
+            axis: [sum(int(c * weights[m]) for m, c in cost.items()) for cost in costs]
+            for axis, costs in terms.items()
+        }
+
+    def value(self, code: int) -> Real:
+        """Return the cost that a sum of codes stands for."""
+        terms = {}
+        for monomial, unit, reach in self._digits:
+            code, digit = divmod(code + reach, 2 * reach + 1)
+            terms[monomial] = (digit - reach) * unit
+        return from_terms(terms)
+
+
+class States(NamedTuple):
+    """Parallel arrays, in the order of `costs`. A few may be just outside the ball."""
+
+    costs: NDArray[Any]
+    codes: NDArray[Any]
+    counts: NDArray[Any]
+    book: Codes
+
+
+def build_states(
+    reduced: Reduced, groups: Mapping[Axis, int], ruler: Ruler, budget: Budget
+) -> States:
+    """Add one coordinate at a time, dropping sums past the limit and merging equal ones."""
+    import numpy as np
+
+    book = Codes(reduced, groups)
+    code_type = "int64" if book.size.bit_length() <= _WORD_BITS else object
+    costs, codes, counts = np.zeros(1, ruler.dtype), np.zeros(1, code_type), np.ones(1, "int64")
+    seen: set[Monomial] = {UNIT}
+    layers = [axis for axis, times in groups.items() for _ in range(times)]
+    steps = {axis: ruler.costs(axis) for axis in groups}
+    for done, axis in enumerate(layers):
+        budget.report("listing distances", done, len(layers))
+        if counts.dtype != object and (int(counts.sum()) * axis.width) >> _WORD_BITS:
+            counts = counts.astype(object)
+        room = np.array([ruler.limit + ruler.margin - step for step in steps[axis]], ruler.dtype)
+        ends = np.searchsorted(costs, room, "right").tolist()
+        budget.admit("the list of distances", memory=_BYTES_PER_SUM * sum(ends))
+        costs = np.concatenate([costs[:n] + c for n, c in zip(ends, steps[axis], strict=True)])
+        codes = np.concatenate(
+            [codes[:n] + c for n, c in zip(ends, book.of_axis[axis], strict=True)]
+        )
+        counts = np.concatenate([counts[:n] for n in ends])
+        # An axis that brings a new irrational keeps all sums apart. Merging only saves work.
+        if seen.issuperset(terms_of(axis.offset)):
+            order = np.argsort((codes % _HASH_PRIME).astype("int64", copy=False))
+            codes = codes[order]
+            firsts = np.flatnonzero(np.concatenate(([True], codes[1:] != codes[:-1])))
+            costs, codes = costs[order[firsts]], codes[firsts]
+            counts = np.add.reduceat(counts[order], firsts)
+        seen.update(terms_of(axis.offset))
+        order = np.argsort(costs)
+        costs, codes, counts = costs[order], codes[order], counts[order]
+    return States(costs, codes, counts, book)
+
+
+def expected_states(reduced: Reduced, groups: Mapping[Axis, int]) -> float:
+    """Estimate the number of distinct sums: there are no more than points, or than keys."""
+    points = from_log(log_points(reduced, groups, unordered=True))
+    if len(groups) > _KEYED_GROUPS and any(not isinstance(a.offset, Fraction) for a in groups):
+        return points
+    samples: dict[Monomial, list[tuple[Fraction, int]]] = defaultdict(list)
+    for axis, times in groups.items():
+        for u in {axis.low, axis.high, max(axis.low, -1), min(axis.high, 1)}:
+            for monomial, coefficient in terms_of(reduced.excess(axis, u)).items():
+                samples[monomial].append((coefficient, times))
+    log_keys = 0.0
+    for monomial, values in samples.items():
+        spread = log_of(2 * sum((times * c * c for c, times in values), Fraction(0))) / 2
+        reach = min(spread, log_of(reduced.slack)) if monomial == UNIT else spread
+        log_keys += max(reach - log_of(rational_gcd(c for c, _ in values)), math.log(2))
+    return min(points, from_log(log_keys))
+
+
+def expected_cost(groups: Mapping[Axis, int], states: float) -> tuple[float, float]:
+    """Return the seconds and bytes that `build_states` takes to reach this many states."""
+    dim, widths = sum(groups.values()), [capped(axis.width) for axis in groups]
+    irrationals = {frozenset(terms_of(axis.offset).keys() - {UNIT}) for axis in groups}
+    merging = dim - len(irrationals - {frozenset()})
+    largest = states * (max(widths) / 3 + 1 if merging and dim > 1 else 1)
+    seconds = _SECONDS_PER_SUM * largest * (1 + merging / 2) + _SECONDS_PER_COST * sum(widths)
+    return seconds + 1e-4 * dim, _BYTES_PER_SUM * largest + 500 * sum(widths)
