@@ -1,4 +1,4 @@
-"""The catalogue as data: it reads, it is complete in itself, and it uses the library's equations."""
+"""The catalogue as data: it reads, its parts fit together, and its equations are the library's."""
 
 import re
 from collections import Counter

@@ -5,6 +5,7 @@ An experiment is a generator of `Case`s. The first case that fails refutes the c
 
 from collections.abc import Mapping
 from importlib import import_module
+from inspect import signature
 from typing import Any
 
 from exactlat.budget import Budget
@@ -21,4 +22,7 @@ def run_experiment(name: str, args: Mapping[str, Any], budget: Budget) -> Findin
     module = import_module(f"{__name__}.{module_name}") if module_name in MODULES else None
     if module is None or function not in module.__all__:
         raise InputError(f"there is no experiment named {quoted(name)}")
-    return judge(getattr(module, function)(**args), budget)
+    experiment = getattr(module, function)
+    # The budget is checked between cases. An experiment with one long case asks for it too.
+    extra = {"budget": budget} if "budget" in signature(experiment).parameters else {}
+    return judge(experiment(**args, **extra), budget)

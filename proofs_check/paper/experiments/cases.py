@@ -67,7 +67,7 @@ def judge(cases: Iterable[Case], budget: Budget) -> Finding:
     if not comparisons:
         raise UndecidedError("the experiment found no instance to try")
     ranges = "; ".join(_describe_values(name, list(values)) for name, values in tried.items())
-    return Finding("checked", None, f"Exact comparisons made: {comparisons:,}, with {ranges}.")
+    return Finding("checked", None, f"All {comparisons:,} exact comparisons held. Tried: {ranges}.")
 
 
 def between(

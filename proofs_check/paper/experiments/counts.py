@@ -5,7 +5,7 @@ from itertools import combinations, product
 from math import isqrt
 
 from exactlat import Ball, count
-from exactlat.reals.functions import PI, absolute, divide
+from exactlat.reals.functions import PI, absolute, divide, integer_power
 from proofs_check.paper.experiments.cases import Case, Cases, between
 from proofs_check.paper.experiments.measures import HALF, lattice_count, origin, sqrt, volume
 
@@ -59,11 +59,11 @@ def volume_formula() -> Cases:
 
 def error_term(dim: int, power: int) -> Cases:
     """Start at radius 10, so that a failure is no accident of a tiny ball."""
-    for radius in range(10, 101):
-        excess = lattice_count(origin(dim), radius**2) - volume(dim, radius)
-        yield Case(
-            {"d": dim, "r": radius}, "The count minus the volume", excess, "<=", radius**power
-        )
+    for radius_sq in range(100, 1000):
+        r = sqrt(radius_sq)
+        excess = lattice_count(origin(dim), radius_sq) - volume(dim, r)
+        instance = {"d": dim, "r^2": radius_sq}
+        yield Case(instance, "The count minus the volume", excess, "<=", integer_power(r, power))
 
 
 def gauss_bound() -> Cases:

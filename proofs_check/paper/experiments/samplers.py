@@ -3,11 +3,10 @@
 from fractions import Fraction
 from itertools import product
 
-from exactlat.counting.paper import Tables
-
 from exactlat import Ball, points
 from exactlat.ball import geometry_of
 from exactlat.budget import Budget
+from exactlat.counting.paper import Tables
 from exactlat.errors import InputError
 from exactlat.reals.decide import ceil, sign
 from exactlat.sampling.big_ball import BigBall
@@ -71,12 +70,17 @@ def big_ball_everywhere(printed: bool = True) -> Cases:
 
 
 def big_ball_bias(
-    alpha: str, height: int, slice_radius: int, printed: bool = True, telescoped: bool = False
+    budget: Budget,
+    alpha: str,
+    height: int,
+    slice_radius: int,
+    printed: bool = True,
+    telescoped: bool = False,
 ) -> Cases:
     """Look across the disc near a pole of a ball in three dimensions."""
     bias, radius_sq = Fraction(alpha), height**2 + slice_radius**2
     _require(radius_sq > (2 * 3**3 / bias) ** 2, "Theorem 41")
-    sampler = BigBall(3, bias, printed=printed)
+    sampler = BigBall(3, bias, budget, printed=printed)
     most = ((1 + sampler.beta) / (1 - sampler.beta)) ** 4 if telescoped else 1 + bias
     size = lattice_count(origin(3), radius_sq)
     for y in sorted(range(-slice_radius, slice_radius + 1), key=abs):
@@ -105,21 +109,27 @@ def acceptance() -> Cases:
 
 
 def rejection_bias(
-    alpha: str, height: int, slice_radius: int, allowed: str, printed: bool = True
+    alpha: str, height: int, slice_radius: int, allowed: str, inner_alpha: str | None = None
 ) -> Cases:
     """Compare the points of one disc in Algorithm 6, at the origin in three dimensions.
 
     Rejection and the choice of the disc scale all their probabilities alike. So if two differ by
-    more than (1 + allowed)/(1 - allowed), one of them breaks the bound.
+    more than (1 + allowed)/(1 - allowed), one of them breaks the bound. With `inner_alpha` the
+    repaired Algorithm 5 runs, at that bias.
     """
     bias, limit = Fraction(alpha), Fraction(allowed)
     r = sqrt(height**2 + slice_radius**2) - sqrt(3)
     _require(sign(r - threshold_radius(3, bias)) > 0, "Theorem 42")
-    sampler, target = BigBall(3, bias, printed=printed), ball(origin(3), r * r)
-    middle = sampler.probability(slice_radius**2, (0, 0))
+    sampler = BigBall(3, Fraction(inner_alpha or alpha), printed=inner_alpha is None)
+    target = ball(origin(3), r * r)
+
+    def weight(y: int) -> Fraction:
+        line = sampler.total_weight(slice_radius**2 - y**2, 0)
+        return Fraction(sampler.weight(slice_radius**2, 1, y), line)
+
     for y in sorted(range(-slice_radius, slice_radius + 1), key=abs):
         if (height, y, 0) in target:
-            ratio = sampler.probability(slice_radius**2, (y, 0)) / middle
+            ratio = weight(y) / weight(0)
             instance = {"alpha": bias, "r": r, "point": (height, y, 0)}
             subject = f"The point's probability over that of ({height}, 0, 0)"
             most = (1 + limit) / (1 - limit)
