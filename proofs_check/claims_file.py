@@ -26,7 +26,9 @@ _CLAIM_KEYS = ("id", "statement", *_DOMAIN_KEYS, "expect", "timeout", *_PROSE_KE
 _EXPERIMENT_KEYS = ("experiment", "args")
 _HEADER = re.compile(r"""\s*\[\[\s*["']?claim["']?\s*\]\]""")
 _ID_LINE = re.compile(r"""\s*id\s*=\s*["']([^"']*)""")
+_TYPESET_SPACE = re.compile("[\xa0\u2000-\u200a\u202f]")
 _SYNTAX_HINTS = (
+    (r"^```", "remove the Markdown fence"),
     (r"[=\[,]\s*[“”„‘’]", "replace the curly quotes with straight ones"),
     (r"\\", "put text that holds a backslash in 'single quotes'"),
     (r"^\s*\[claim\]", "start each claim with [[claim]], in double brackets"),
@@ -100,7 +102,7 @@ def parse_claims(
 def check_format(number: object, newest: int) -> None:
     """Refuse a stored file that a later release wrote."""
     if type(number) is not int or number < 1:
-        raise InputError(f"format must be the number {newest}, got {quoted(number)}")
+        raise InputError(f"format must be the number {newest}, unquoted; got {quoted(number)}")
     if number > newest:
         raise InputError(
             f"it has format {quoted(number)}, and this release reads format {newest}; "
@@ -167,7 +169,8 @@ def _text(table: Mapping[str, Any], key: str) -> str:
         return str(value)
     if not isinstance(value, str):
         raise InputError(f"{key} must be text in quotes, got {quoted(value)}")
-    return value.strip()
+    # "Lemma 3" copied from a typeset page has a no-break space, which `--only` would not match.
+    return _TYPESET_SPACE.sub(" ", value).strip()
 
 
 def _read_entry(table: dict[str, Any], scope: Scope, part: str, experiments: bool) -> Entry:

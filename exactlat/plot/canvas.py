@@ -12,6 +12,8 @@ from exactlat.formats.text import replacing
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 INK = "#222222"
+# A legend that named more balls would crowd out the picture.
+MAX_NAMED_BALLS = 12
 
 # Without a date, the same picture is the same file.
 _METADATA: dict[str, dict[str, None]] = {

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import flint
 
 from exactlat.budget import Budget
+from exactlat.counting.bounds.volume import ball_volume
 from exactlat.counting.planner import cheapest, count_geometry
 from exactlat.errors import InputError
 from exactlat.geometry import Geometry
-from exactlat.plot.canvas import INK, colour_of
+from exactlat.plot.canvas import INK, MAX_NAMED_BALLS, colour_of
 from exactlat.plot.outline import radius_of
 from exactlat.reals.decide import sign
 from exactlat.reals.enclosure import to_arb
@@ -50,16 +51,10 @@ def deviations(ball: Geometry, budget: Budget, radii: int = RADII) -> list[Devia
         count = count_geometry(smaller, budget)
         precision = count.bit_length() + 128
         with flint.ctx.workprec(precision):
-            volume = _volume(smaller, precision)
+            radius = to_arb(smaller.bound, precision) ** (1 / flint.arb(ball.degree))
+            volume = ball_volume(ball.dim, radius, ball.degree)
             found.append(Deviation(radius_of(smaller), count - volume, count / volume - 1))
     return found
-
-
-def _volume(ball: Geometry, precision: int) -> Any:
-    """Return Dirichlet's (2 Gamma(1 + 1/k))**d * bound**(d/k) / Gamma(1 + d/k)."""
-    inverse = 1 / flint.arb(ball.degree)
-    side = 2 * (1 + inverse).gamma() * to_arb(ball.bound, precision) ** inverse
-    return side**ball.dim / (1 + ball.dim * inverse).gamma()
 
 
 def draw_deviation(figure: Any, balls: Sequence[tuple[str, Geometry]], budget: Budget) -> None:
@@ -78,7 +73,7 @@ def draw_deviation(figure: Any, balls: Sequence[tuple[str, Geometry]], budget: B
     below.set(xlabel="radius", ylabel="|count / volume − 1|", xlim=(0, None))
     below.locator_params("y", integer=True, nbins=5)
     below.yaxis.set_major_formatter(_power_of_ten)
-    if len(balls) > 1:
+    if 1 < len(balls) <= MAX_NAMED_BALLS:
         figure.legend(lines, [label for label, _ in balls], loc="outside lower center", ncols=3)
 
 

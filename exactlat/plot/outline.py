@@ -18,7 +18,13 @@ def radius_of(ball: Geometry) -> float:
     """Return the radius, 0 for a bound that is not positive."""
     if sign(ball.bound) <= 0:
         return 0.0
-    return float((to_arb(ball.bound, 256).log() / ball.degree).exp())
+    return _drawable(float((to_arb(ball.bound, 256).log() / ball.degree).exp()))
+
+
+def _drawable(length: float) -> float:
+    if not abs(length) < _MAX_EXTENT:
+        raise LimitError(f"a picture spans at most {_MAX_EXTENT:g}; draw smaller or nearer balls")
+    return length
 
 
 def outline_of(disc: Geometry, origin: Point) -> list[tuple[float, float]]:
@@ -26,11 +32,7 @@ def outline_of(disc: Geometry, origin: Point) -> list[tuple[float, float]]:
     if sign(disc.bound) < 0:
         return []
     radius, degree = radius_of(disc), min(disc.degree, _MAX_DEGREE)
-    x, y = (to_float(c - o) for c, o in zip(disc.center, origin, strict=True))
-    if not max(radius, abs(x), abs(y)) < _MAX_EXTENT:
-        raise LimitError(
-            f"a picture can span at most {_MAX_EXTENT:g}; draw smaller or nearer balls"
-        )
+    x, y = (_drawable(to_float(c - o)) for c, o in zip(disc.center, origin, strict=True))
     (left, right), (bottom, top) = (
         (
             -math.inf if low is None else to_float(low - o),

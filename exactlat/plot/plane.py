@@ -10,7 +10,7 @@ from typing import Any
 from exactlat.budget import Budget
 from exactlat.errors import warn
 from exactlat.geometry import Geometry, Point
-from exactlat.plot.canvas import INK, colour_of
+from exactlat.plot.canvas import INK, MAX_NAMED_BALLS, colour_of
 from exactlat.plot.outline import outline_of
 from exactlat.plot.slices import Plane, dots_of, members, nearest_point, sizes_of, slice_of
 from exactlat.reals.digits import format_int
@@ -18,7 +18,6 @@ from exactlat.reals.digits import format_int
 # More dots than this merge into a blot.
 MAX_DOTS = 40_000
 _MAX_BACKGROUND_DOTS = 4_000
-_MAX_LEGEND_ROWS = 12
 _MAX_NAMED_COORDINATES = 6
 # Coordinates larger than this are shown as offsets, which floats hold and a tick has room for.
 _MAX_COORDINATE = 10**5
@@ -42,7 +41,7 @@ def draw_plane(
     for index, (label, _) in enumerate(balls):
         patch = sheet.region(outlines[index], colour_of(index), discs[index].strict)
         keys.append((patch, f"{label}: {_describe(*sizes[index], discs[index].strict)}"))
-    keys = keys if len(keys) <= _MAX_LEGEND_ROWS else []
+    keys = keys if len(keys) <= MAX_NAMED_BALLS else []
     if sum(map(sum, sizes)) <= MAX_DOTS:
         keys += _draw_points(sheet, discs, budget)
     else:

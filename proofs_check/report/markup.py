@@ -46,4 +46,4 @@ def _markup(part: Content) -> str:
 
 def _escaped(text: str) -> str:
     # `printable` also shows the marks that would reverse the direction of the text around them.
-    return escape(printable(text.replace("\t", " ").replace("\xa0", " ")))
+    return escape(printable(text.replace("\t", " ")))

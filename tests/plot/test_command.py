@@ -82,6 +82,7 @@ def test_the_ending_chooses_the_format(tmp_path, name, magic):
         ([*DISC, "balls.json"], 2, "not both"),
         ([*DISC, "--deviation", "--box", "0,1"], 2, "leave out the box"),
         (["--dim", "2", "--radius", "1e400"], 3, "at most 1e+12"),
+        (["--dim", "1", "--radius", "1e400", "--deviation"], 3, "at most 1e+12"),
         (["--dim", "3", "--radius", "1e9", "--deviation"], 3, "smaller radius"),
     ],
 )

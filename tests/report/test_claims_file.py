@@ -45,8 +45,9 @@ def test_format_1_is_read():
         TEXT.replace("\n", "\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),
         TEXT.replace("\n", " \t\n  ").rstrip().encode(),
+        TEXT.replace("Lemma ", "Lemma\xa0").encode(),
     ],
-    ids=["bom", "utf-16", "utf-16-be", "crlf", "cr", "padded"],
+    ids=["bom", "utf-16", "utf-16-be", "crlf", "cr", "padded", "no-break-space"],
 )
 def test_a_file_reads_the_same_however_it_was_saved(data, tmp_path):
     (tmp_path / "saved.toml").write_bytes(data)
@@ -121,6 +122,7 @@ def test_only_the_shared_names_that_a_claim_needs_are_taken():
         (ONE + 'vars = {\nx = "real" }', "on one line"),
         (ONE + 'note = "\\epsilon"', "'single quotes'"),
         (ONE + "let.c = " + "9" * 5000, "put it in quotes"),
+        ("```toml\n" + ONE, "Markdown fence"),
         ("a = " + "[" * 5000, "nested too deeply"),
     ],
     ids=lambda value: value[-40:],
