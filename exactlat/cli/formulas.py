@@ -1,0 +1,61 @@
+"""`exactlat reduce` and `exactlat intersect`."""
+
+from exactlat.cli.options import add_json_option, add_limit_options, limits_from
+from exactlat.cli.runner import Handler, Options, Parser, note, print_json
+from exactlat.errors import InputError
+from exactlat.formats.text import file_label
+from exactlat.reals.digits import format_int
+
+
+def reduce_command(parser: Parser) -> Handler:
+    parser.epilog = "example:\n  exactlat reduce formula.cnf --degree 4 -o balls.json"
+    parser.add_argument("file", metavar="FILE", help="a DIMACS CNF or DNF file, or - for input")
+    parser.add_argument("--degree", metavar="K", default="2", help="the exponent (default 2)")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", default="-", help="a .json or .csv file (default: print)"
+    )
+    add_json_option(parser)
+    add_limit_options(parser)
+    return _reduce
+
+
+def _reduce(options: Options) -> None:
+    from exactlat.formats.balls import write_balls
+    from exactlat.formats.dimacs import read_dimacs
+    from exactlat.reductions import to_balls
+
+    limits = limits_from(options)
+    formula = read_dimacs(options.file, **limits)
+    balls = to_balls(formula, degree=options.degree, **limits)
+    write_balls(balls, options.output, **limits)
+    if options.output == "-":
+        return
+    operation = "intersection" if formula.kind == "cnf" else "union"
+    note(f"wrote {options.output}; the models are the {operation} of its balls")
+    if options.json:
+        write_balls(balls, "-", **limits)
+
+
+def intersect_command(parser: Parser) -> Handler:
+    parser.epilog = "example:\n  exactlat intersect formula.cnf"
+    parser.add_argument(
+        "file", metavar="FILE", help="balls (.json, .csv) or a DIMACS CNF file, or - for input"
+    )
+    add_json_option(parser)
+    add_limit_options(parser)
+    return _intersect
+
+
+def _intersect(options: Options) -> None:
+    from exactlat.formats.balls import read_as_balls
+    from exactlat.union.exact import count_intersection
+
+    limits = limits_from(options)
+    balls = read_as_balls(options.file, "cnf", **limits)
+    if not balls:
+        raise InputError(f"{file_label(options.file)} holds no ball; an intersection needs one")
+    count = format_int(count_intersection(balls, **limits))
+    if options.json:
+        print_json({"count": count})
+    else:
+        print(count)
