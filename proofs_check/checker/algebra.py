@@ -1,0 +1,118 @@
+"""Opening brackets, clearing denominators and recognising zero."""
+
+from collections.abc import Iterable
+
+from proofs_check.checker import terms as t
+from proofs_check.checker.limits import require, tick
+from proofs_check.checker.terms import Atom, Expr, Rational, Term
+
+# A bracket under a higher power stays closed: opened, it would be long and bound nothing well.
+_MAX_OPENED_POWER = 24
+_MAX_PRODUCTS = 50_000
+_MAX_ANGLE_MULTIPLE = 8
+# Each round clears one level of nested fractions.
+_CLEARING_ROUNDS = 12
+
+
+def distribute(factors: Iterable[Expr]) -> Expr:
+    """Multiply sums term by term."""
+    result = t.ONE
+    for factor in factors:
+        require(len(result.terms) * len(factor.terms) <= _MAX_PRODUCTS, "too many terms")
+        result = t.from_terms(
+            t.multiply(a + b, c * d) for a, c in result.terms for b, d in factor.terms
+        )
+    return result
+
+
+def _open_power(atom: Atom, q: Rational, angles: bool) -> list[Expr]:
+    """Return factors whose product is atom**q, or none if it cannot be opened."""
+    if atom.op == "abs" and q % 2 == 0:
+        return [t.power(atom.args[0], q)]
+    if q <= _MAX_OPENED_POWER:
+        if atom.op == "group" and q >= 1 and atom.args[0].value is None:
+            return [atom.args[0]] * int(q // 1) + [t.power(atom.args[0], q - q // 1)]
+        if atom.op == "cos" and q >= 2 and angles:
+            return [t.ONE - t.power(t.sin(atom.args[0]), 2), t.power(atom.expr, q - 2)]
+    return []
+
+
+def _open_brackets(e: Expr, angles: bool) -> Expr:
+    done: list[Term] = []
+    pending = list(e.terms)
+    while pending:
+        tick()
+        mono, c = pending.pop()
+        opened = [(factor, _open_power(*factor, angles)) for factor in mono]
+        if any(parts for _, parts in opened):
+            closed = t.from_terms([(tuple(f for f, parts in opened if not parts), c)])
+            pending += distribute([closed, *(p for _, parts in opened for p in parts)]).terms
+        else:
+            done.append((mono, c))
+        require(len(done) + len(pending) <= _MAX_PRODUCTS, "too many terms")
+    return t.from_terms(done)
+
+
+def _add_angles(op: str, angle: Expr) -> Expr:
+    """Apply the addition formula to the sine or cosine of a sum or a small multiple."""
+    first = angle
+    if len(angle.terms) > 1:
+        first = t.from_terms(angle.terms[:1])
+    elif angle.terms and abs(angle.terms[0][1]) in range(2, _MAX_ANGLE_MULTIPLE + 1):
+        first = angle / abs(angle.terms[0][1])
+    if first is angle:
+        return t.FUNCTIONS[op](angle)
+    sin_a, cos_a, sin_b, cos_b = (
+        _add_angles(f, part) for part in (first, angle - first) for f in ("sin", "cos")
+    )
+    return sin_a * cos_b + cos_a * sin_b if op == "sin" else cos_a * cos_b - sin_a * sin_b
+
+
+def expand(e: Expr, angles: bool = False) -> Expr:
+    """Open the brackets at every depth; with `angles`, reduce sines and cosines as well."""
+
+    def change(atom: Atom, args: list[Expr]) -> Expr:
+        args = [_open_brackets(arg, angles) for arg in args]
+        if angles and atom.op in ("sin", "cos"):
+            return _add_angles(atom.op, args[0])
+        return t.apply(atom, args)
+
+    if ("expand", angles) not in e.cache:
+        e.cache["expand", angles] = _open_brackets(t.rewrite(e, change), angles)
+    result: Expr = e.cache["expand", angles]
+    return result
+
+
+def as_fraction(e: Expr, angles: bool = False) -> tuple[Expr, Expr]:
+    """Return an expanded numerator, and a denominator that is not 0 where `e` has a value."""
+    top, bottom = expand(e, angles), t.ONE
+    for _ in range(_CLEARING_ROUNDS):
+        lowest: dict[Atom, Rational] = {}
+        for mono, _ in top.terms:
+            for atom, q in mono:
+                if q < 0:
+                    lowest[atom] = min(q // 1 * t.ONE.value, lowest.get(atom, 0))
+        if not lowest:
+            break
+        clearing = tuple((atom, -q) for atom, q in lowest.items())
+        bottom *= t.from_terms([t.multiply(clearing, t.ONE.value)])
+        top = expand(t.from_terms(t.multiply(m + clearing, c) for m, c in top.terms), angles)
+    return top, bottom
+
+
+def is_zero(e: Expr) -> bool:
+    """Return True only if `e` is 0 wherever it has a value."""
+    if not as_fraction(e)[0].terms:
+        return True
+    has_waves = any(atom.op in ("sin", "cos") for atom, _ in t.powers_in(e))
+    return has_waves and not as_fraction(e, angles=True)[0].terms
+
+
+def affine_in(e: Expr, atom: Atom) -> tuple[Expr, Expr] | None:
+    """Return (a, b) with e = a*atom + b, if `atom` occurs in no other way."""
+    slope, rest = [], []
+    for mono, c in e.terms:
+        others = tuple(factor for factor in mono if factor != (atom, 1))
+        (rest if others == mono else slope).append((others, c))
+    parts = t.from_terms(slope), t.from_terms(rest)
+    return None if any(a is atom for part in parts for a, _ in t.powers_in(part)) else parts

@@ -1,0 +1,164 @@
+"""Where an expression has a value or is smooth, its derivative, and its limits."""
+
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from proofs_check.checker import terms as t
+from proofs_check.checker.algebra import is_zero
+from proofs_check.checker.limits import require
+from proofs_check.checker.terms import Atom, Expr, Monomial, Rational
+
+# A limit looks this many orders past leading terms that cancel.
+_MAX_CANCELLATIONS = 8
+# Stands for "faster than any power" in the order of a decaying exponential.
+_STEEP = 1000
+
+
+class Fact(NamedTuple):
+    """`expr > 0` if `strict`, and otherwise `expr >= 0`."""
+
+    expr: Expr
+    strict: bool = False
+
+
+def nonzero(e: Expr) -> Fact:
+    return Fact(t.absolute(e), True)
+
+
+def conditions(e: Expr, name: str | None = None, smooth: bool = False) -> list[Fact]:
+    """Return facts that together give `e` a value.
+
+    With `name`, only the parts that depend on that variable are covered, and `e` is continuous in
+    it wherever it has a value. With `smooth` as well, the facts make `e` analytic in it.
+    """
+    found = []
+    for atom, q in t.powers_in(e):
+        if name is not None and name not in atom.variables:
+            continue
+        require(name is None or atom.op not in ("floor", "max", "pow"), "not smooth")
+        if atom.op in ("log", "pow"):
+            found.append(Fact(atom.args[0], True))
+        if atom.op == "abs" and smooth:
+            found.append(nonzero(atom.args[0]))
+        if q.denominator > 1:
+            found.append(Fact(atom.expr, smooth or q < 0))
+        elif q < 0:
+            found.append(nonzero(atom.expr))
+    return list(dict.fromkeys(found))
+
+
+def _slope(atom: Atom, name: str) -> Expr:
+    if atom.op == "var":
+        return t.ONE
+    require(atom.op not in ("floor", "max", "pow"), "not smooth")
+    (u,) = atom.args
+    outer = {
+        "group": lambda: t.ONE,
+        "abs": lambda: atom.expr / u,
+        "exp": lambda: atom.expr,
+        "log": lambda: t.ONE / u,
+        "sin": lambda: t.cos(u),
+        "cos": lambda: -t.sin(u),
+        "atan": lambda: t.ONE / (u * u + 1),
+    }
+    return outer[atom.op]() * derivative(u, name)
+
+
+def derivative(e: Expr, name: str) -> Expr:
+    """Differentiate. The result is right where `conditions(e, name, smooth=True)` hold."""
+    if ("derivative", name) not in e.cache:
+        e.cache["derivative", name] = t.total(
+            t.from_terms([t.multiply((*mono, (atom, mpq(-1))), c * q)]) * _slope(atom, name)
+            for mono, c in e.terms
+            for atom, q in mono
+            if name in atom.variables
+        )
+    result: Expr = e.cache["derivative", name]
+    return result
+
+
+class Lead(NamedTuple):
+    """x**p * log(1/x)**-q * (c + o(1)) as x falls to 0, with `order` = (p, q). c may be 0."""
+
+    order: tuple[Rational, Rational]
+    c: Expr
+
+
+FINITE, _LOGARITHMIC = (mpq(0), mpq(0)), (mpq(0), mpq(-1))
+
+
+class Asymptotics:
+    """Leading terms of expressions that are smooth for small positive values of a variable.
+
+    The results hold where the facts gathered in `needs` do.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.needs: list[Fact] = []
+        self._cancellations = 0
+
+    def lead(self, e: Expr) -> Lead:
+        if self.name not in e.variables:
+            return Lead(FINITE, e)
+        leads = [(self._monomial(mono), c) for mono, c in e.terms]
+        order = min(lead.order for lead, _ in leads)
+        c = t.total(lead.c * c for lead, c in leads if lead.order == order)
+        if len(leads) == 1 or not is_zero(c):
+            return Lead(order, c)
+        return self._past_cancellation(e, order)
+
+    def _past_cancellation(self, e: Expr, order: tuple[Rational, Rational]) -> Lead:
+        """Apply l'Hôpital's rule to e/x**p, which tends to 0."""
+        if not order[1] and self._cancellations < _MAX_CANCELLATIONS:
+            self._cancellations += 1
+            scale = t.power(t.variable(self.name), -order[0])
+            scaled = t.total(t.from_terms([term]) * scale for term in e.terms)
+            (p, q), c = self.lead(derivative(scaled, self.name))
+            self._cancellations -= 1
+            if p > -1:
+                return Lead((order[0] + p + 1, q), c / (p + 1))
+        return Lead(order, t.ZERO)
+
+    def _monomial(self, mono: Monomial) -> Lead:
+        # Exponentials are taken together, since only their product may have a limit.
+        leads = [self._exp(t.total(a.args[0] * r for a, r in mono if a.op == "exp"))]
+        for atom, r in mono:
+            if atom.op != "exp":
+                (p, q), c = self._atom(atom)
+                if r < 0 and self.name in atom.variables:
+                    self.needs.append(nonzero(c))
+                leads.append(Lead((p * r, q * r), t.power(c, r)))
+        order = sum(lead.order[0] for lead in leads), sum(lead.order[1] for lead in leads)
+        return Lead(order, t.product(lead.c for lead in leads))
+
+    def _exp(self, e: Expr) -> Lead:
+        order, c = self.lead(e)
+        if order >= FINITE:
+            return Lead(FINITE, t.exp(c) if order == FINITE else t.ONE)
+        self.needs.append(Fact(-c, True))
+        return Lead((mpq(_STEEP), mpq(0)) if order[0] < 0 else (mpq(0), mpq(_STEEP)), t.ZERO)
+
+    def _atom(self, atom: Atom) -> Lead:
+        if self.name not in atom.variables:
+            return Lead(FINITE, atom.expr)
+        if atom.op == "var":
+            return Lead((mpq(1), mpq(0)), t.ONE)
+        require(atom.op not in ("floor", "max", "pow"), "not smooth")
+        order, c = self.lead(atom.args[0])
+        if atom.op in ("group", "abs"):
+            return Lead(order, t.FUNCTIONS[atom.op](c))
+        if atom.op == "log":
+            self.needs.append(Fact(c, True))
+            if order != FINITE:
+                return Lead(_LOGARITHMIC, t.number(-order[0]))
+        if order == FINITE:
+            value = t.FUNCTIONS[atom.op](c)
+            return Lead(FINITE, value) if value.terms else self._past_cancellation(atom.expr, order)
+        if order > FINITE:
+            return Lead(FINITE, t.ONE) if atom.op == "cos" else Lead(order, c)
+        if atom.op == "atan":
+            self.needs.append(nonzero(c))
+            return Lead(FINITE, t.PI / 2 * t.absolute(c) / c)
+        return Lead(_LOGARITHMIC, t.ZERO)  # A bounded wave is o(log(1/x)).

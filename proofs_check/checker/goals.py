@@ -1,0 +1,162 @@
+"""What a step of a proof is about: a domain, and a fact claimed on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from proofs_check.checker import terms as t
+from proofs_check.checker.calculus import Fact, conditions
+from proofs_check.checker.enclosure import Enclosure, is_integer, sides
+from proofs_check.checker.intervals import REALS, Arithmetic, Interval, from_zero, point
+from proofs_check.checker.limits import Undefined
+from proofs_check.checker.terms import Atom, Expr
+
+FALSE = Fact(t.number(-1))
+_ARITHMETIC = Arithmetic()
+
+
+def narrow(
+    box: Mapping[str, Interval],
+    integers: frozenset[str],
+    facts: Iterable[Fact],
+    arithmetic: Arithmetic,
+) -> Enclosure | None:
+    """Return an enclosure that has learnt the facts, or None if no point meets them."""
+    box = {name: span.integers() if name in integers else span for name, span in box.items()}
+    if any(span.is_empty for span in box.values()):
+        return None
+    bounds = Enclosure(box, arithmetic)
+    facts = list(facts)
+    # Forward and then backward, so that bounds travel both ways along a chain of facts.
+    for e, strict in facts + facts[-2::-1]:
+        if bounds(e).meet(from_zero(strict)).is_empty:
+            return None
+        parts = [bounds.monomial(mono).times(point(c)) for mono, c in e.terms]
+        for index, (mono, c) in enumerate(e.terms):
+            room = from_zero(strict)
+            for other in parts[:index] + parts[index + 1 :]:
+                room = room.plus(other.negated())
+            if mono and room != REALS:
+                room = room.times(point(1 / c)).rounded(arithmetic.precision)
+                bounds.learn(t.from_terms([(mono, mpq(1))]), room)
+                if len(mono) == 1 and mono[0][1] == 1 and (name := mono[0][0].name):
+                    room = room.meet(box.get(name, REALS))
+                    box[name] = room.integers() if name in integers else room
+                    if box[name].is_empty:
+                        return None
+        bounds.learn(e, from_zero(strict))
+    return bounds
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The points of a box at which every fact has a value and holds."""
+
+    box: tuple[tuple[str, Interval], ...]
+    integers: frozenset[str] = frozenset()
+    facts: tuple[Fact, ...] = ()
+
+    @staticmethod
+    def of(box: Mapping[str, Interval], integers: Iterable[str], facts: Iterable[Fact]) -> Domain:
+        """Build a domain with its box narrowed, less the facts that the box implies."""
+        whole, facts = frozenset(integers) & box.keys(), tuple(dict.fromkeys(facts))
+        bounds = narrow(box, frozenset(whole), facts, _ARITHMETIC)
+        if bounds is None:
+            return Domain(tuple((name, REALS) for name in sorted(box)), frozenset(), (FALSE,))
+        plain = Enclosure(bounds.box, _ARITHMETIC)
+        kept = tuple(fact for fact in facts if not plain(fact.expr).above_zero(fact.strict))
+        return Domain(tuple(sorted(bounds.box.items())), frozenset(whole), kept)
+
+    @cached_property
+    def ranges(self) -> dict[str, Interval]:
+        return dict(self.box)
+
+    @property
+    def is_empty(self) -> bool:
+        return FALSE in self.facts
+
+    @cached_property
+    def bounds(self) -> Enclosure:
+        bounds = narrow(self.ranges, self.integers, self.facts, _ARITHMETIC)
+        bounds = bounds or Enclosure(self.ranges, _ARITHMETIC)
+        for e, strict in self.facts:
+            larger, smaller = sides(e)
+            if len(e.terms) == 2 and bounds(smaller).above_zero(True) and larger.terms:
+                bounds.learn(larger / smaller - 1, from_zero(strict))
+                bounds.learn(_settle(t.log(larger / smaller), bounds, ()), from_zero(strict))
+        return bounds
+
+    def settle(self, e: Expr) -> Expr:
+        """Resolve each abs, max, floor and power that the bounds decide."""
+        return _settle(e, self.bounds, self.integers)
+
+    def assuming(self, *facts: Fact) -> Domain:
+        added = []
+        for e, strict in facts:
+            e = self.settle(e)
+            added.append(
+                Fact(e - 1) if strict and is_integer(e, self.integers) else Fact(e, strict)
+            )
+        new = Domain.of(self.ranges, self.integers, (*self.facts, *added))
+        settled = tuple(Fact(new.settle(e), s) if (e, s) in self.facts else Fact(e, s)
+                        for e, s in new.facts)  # fmt: skip
+        return new if settled == new.facts else Domain.of(new.ranges, new.integers, settled)
+
+    def goal(self, e: Expr, strict: bool = False) -> Goal:
+        return Goal(self, self.settle(e), strict)
+
+    def goals(self, facts: Iterable[Fact]) -> list[Goal]:
+        return [self.goal(*fact) for fact in facts]
+
+    def defined(self, *exprs: Expr) -> list[Goal]:
+        """Return goals that give each expression a value throughout the domain."""
+        return self.goals(dict.fromkeys(fact for e in exprs for fact in conditions(e)))
+
+
+class Goal(NamedTuple):
+    """At each point of the domain where `expr` has a value, it is >= 0 (> 0 if `strict`)."""
+
+    domain: Domain
+    expr: Expr
+    strict: bool
+
+    @property
+    def is_evident(self) -> bool:
+        return self.domain.is_empty or self.domain.bounds(self.expr).above_zero(self.strict)
+
+
+def _settle(e: Expr, bounds: Enclosure, integers: Iterable[str]) -> Expr:
+    whole = frozenset(integers)
+
+    def change(atom: Atom, args: list[Expr]) -> Expr:
+        a, b = (args[0], args[-1]) if args else (t.ZERO, t.ZERO)
+        if atom.op in ("abs", "max"):
+            b = -a if atom.op == "abs" else b
+            if bounds(a - b).above_zero():
+                return a
+            if bounds(b - a).above_zero():
+                return b
+        if atom.op == "pow" and b.value is None:
+            if bounds(a).above_zero(True):
+                return t.exp(b * _settle(t.log(a), bounds, whole))
+            if bounds(a) == point(0) and bounds(b).above_zero(True):
+                return t.ZERO
+        if atom.op == "floor":
+            outside = t.from_terms(x for x in a.terms if is_integer(t.from_terms([x]), whole))
+            if outside.terms:
+                return outside + _settle(t.floor(a - outside), bounds, whole)
+        if atom.op in ("var", "floor") and (span := bounds(atom.expr)).lo == span.hi:
+            return t.number(span.lo)
+        return t.apply(atom, args)
+
+    try:
+        # A constructor may bring in a new abs, which the second pass resolves.
+        once = t.rewrite(e, change)
+        return once if once is e else t.rewrite(once, change)
+    except Undefined:
+        return e

@@ -1,0 +1,138 @@
+"""From a claim's own text to the goals that a certificate must prove."""
+
+from __future__ import annotations
+
+from functools import reduce
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from exactlat.reals.tree import Chain, Node
+from proofs_check.checker import terms as t
+from proofs_check.checker.calculus import Fact, nonzero
+from proofs_check.checker.enclosure import is_integer
+from proofs_check.checker.goals import Domain, Goal
+from proofs_check.checker.intervals import REALS
+from proofs_check.checker.terms import Expr
+from proofs_check.claims import Parsed
+
+
+class Need(NamedTuple):
+    """A subterm has a value if `fact` holds wherever all of `given` do."""
+
+    fact: Fact
+    given: tuple[Fact, ...] = ()
+    is_necessary: bool = True
+
+
+class Reader:
+    """Turns trees into expressions, and gathers in `needs` what gives each subterm a value."""
+
+    def __init__(self, claim: Parsed | None = None) -> None:
+        self.definitions = claim.definitions if claim else {}
+        self.integers = [n for n, span in claim.ranges.items() if span.integer] if claim else []
+        self.needs: list[Need] = []
+        self._named: dict[str, Expr] = {}
+
+    def expr(self, node: Node) -> Expr:
+        if node.op == "var" and node.name in self.definitions:
+            if node.name not in self._named:
+                self._named[node.name] = self.expr(self.definitions[node.name])
+            return self._named[node.name]
+        args = [self.expr(arg) for arg in node.args]
+        match node.op, args:
+            case "num", []:
+                return t.number(mpq(node.value.numerator, node.value.denominator))
+            case "var", []:
+                return t.variable(node.name)
+            case "pi", []:
+                return t.PI
+            case "E", []:
+                return t.exp(t.ONE)
+            case "add", _:
+                return t.total(args)
+            case "mul", _:
+                return t.product(args)
+            case "neg", [a]:
+                return -a
+            case "inv", [a]:
+                return self._power(a, -t.ONE)
+            case "pow", [a, b]:
+                return self._power(a, b)
+            case "sqrt", [a]:
+                return self._power(a, t.ONE / 2)
+            case "log", [a]:
+                return self._log(a)
+            case "log", [a, base]:
+                return self._log(a) * self._power(self._log(base), -t.ONE)
+            case "log2" | "log10", [a]:
+                return self._log(a) / t.log(t.number(int(node.op[3:])))
+            case "tan", [a]:
+                return t.sin(a) * self._power(t.cos(a), -t.ONE)
+            case "ceil", [a]:
+                return -t.floor(-a)
+            case "max", _:
+                return reduce(t.maximum, args)
+            case "min", _:
+                return -reduce(t.maximum, [-a for a in args])
+        return t.FUNCTIONS[node.op](*args)
+
+    def _log(self, a: Expr) -> Expr:
+        self.needs.append(Need(Fact(a, True)))
+        return t.log(a)
+
+    def _power(self, base: Expr, exponent: Expr) -> Expr:
+        if not is_integer(exponent, self.integers):
+            # An exponent that is not a known fraction may happen to be an integer.
+            self.needs.append(Need(Fact(base), (), exponent.value is not None))
+        if exponent.value is None:
+            self.needs.append(Need(Fact(exponent), (Fact(base), Fact(-base)), False))
+        elif exponent.value < 0:
+            self.needs.append(Need(nonzero(base)))
+        return t.raised(base, exponent)
+
+    def links(self, chain: Chain) -> list[list[Fact]]:
+        """Return, for each link of the chain, facts that together say the same."""
+        exprs = [self.expr(term) for term in chain.terms]
+        return [
+            _compare(left, relation, right)
+            for left, relation, right in zip(exprs, chain.relations, exprs[1:], strict=False)
+        ]
+
+
+def _compare(left: Expr, relation: str, right: Expr) -> list[Fact]:
+    if relation == "==":
+        return [Fact(left - right), Fact(right - left)]
+    if relation == "!=":
+        return [nonzero(left - right)]
+    return [Fact(left - right if relation[0] == ">" else right - left, relation in ("<", ">"))]
+
+
+def read_domain(claim: Parsed) -> Domain:
+    """Return a domain that holds every point that meets the ranges and assumptions."""
+    reader = Reader(claim)
+    domain = Domain.of(dict.fromkeys(claim.ranges, REALS), reader.integers, ())
+    facts = []
+    for name, span in claim.ranges.items():
+        if span.lower:
+            facts.append(Fact(t.variable(name) - reader.expr(span.lower), span.lower_open))
+        if span.upper:
+            facts.append(Fact(reader.expr(span.upper) - t.variable(name), span.upper_open))
+    domain = domain.assuming(*facts)
+    facts = [fact for chain in claim.assumptions for link in reader.links(chain) for fact in link]
+    # An assumption holds only where it has a value.
+    implied = [need.fact for need in reader.needs if need.is_necessary]
+    for fact in dict.fromkeys(implied + facts):
+        domain = domain.assuming(fact)
+    return domain
+
+
+def read_goals(claim: Parsed) -> list[tuple[int | None, Goal]]:
+    """Return the goals, each with the index of its link, or None if it gives a subterm a value."""
+    domain, reader = read_domain(claim), Reader(claim)
+    links = reader.links(claim.chain)
+    goals: list[tuple[int | None, Goal]] = []
+    for fact, given, _ in dict.fromkeys(reader.needs):
+        if fact.expr.value is None or fact.expr.value <= 0:
+            goals.append((None, (domain.assuming(*given) if given else domain).goal(*fact)))
+    return goals + [(index, domain.goal(*f)) for index, link in enumerate(links) for f in link]

@@ -1,0 +1,166 @@
+"""Calls that end on time even inside a C library, because they run in a process we can kill.
+
+A child is a fresh interpreter reached through pipes. It needs no fork and never imports the
+caller's `__main__`. Children are kept between calls, one for each call in progress.
+"""
+
+import atexit
+import faulthandler
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib import import_module
+from typing import IO, Any
+
+from exactlat.errors import LimitError
+from exactlat.parallel import checkpoint
+
+# How often a waiting caller wakes to notice Ctrl-C or an abandoned job.
+_POLL_SECONDS = 0.05
+# Starting Python and importing are not charged to a call, up to this long.
+_START_SECONDS = 60
+# A child whose parent has died ends itself this long after its limit.
+_ORPHAN_SECONDS = 5
+# The system's timers overflow on much longer waits.
+_LONGEST_SECONDS = 10**6
+_BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+
+_idle: list["_Child"] = []
+
+
+class Stopped(Exception):
+    """The child was killed at its limit, or died."""
+
+
+class _Child:
+    def __init__(self) -> None:
+        path = [os.path.abspath(entry) for entry in sys.path if isinstance(entry, str)]
+        home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+        try:
+            self.process = subprocess.Popen(
+                [sys.executable, "-c", _BOOT, *path, home],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                bufsize=0,
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise LimitError(f"cannot start a Python process for the prover: {error}") from error
+        self.messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self.process.stdout
+        with self.process.stdout as pipe, suppress(EOFError, OSError):
+            while True:
+                self.messages.put(_receive(pipe))
+        self.messages.put(("died", None))
+
+    def wait(self, deadline: float) -> tuple[str, Any]:
+        while (left := deadline - time.monotonic()) > 0:
+            checkpoint()
+            with suppress(queue.Empty):
+                return self.messages.get(timeout=min(left, _POLL_SECONDS))
+        return "late", None
+
+    def kill(self) -> None:
+        assert self.process.stdin
+        self.process.kill()
+        self.process.stdin.close()
+        self.process.wait()
+
+
+def _send(pipe: IO[bytes], message: object) -> None:
+    data = pickle.dumps(message)
+    rest = memoryview(len(data).to_bytes(8, "big") + data)
+    while rest:
+        rest = rest[pipe.write(rest) :]
+
+
+def _receive(pipe: IO[bytes]) -> Any:
+    def read(size: int) -> bytearray:
+        data = bytearray()
+        while len(data) < size:
+            if not (chunk := pipe.read(size - len(data))):
+                raise EOFError
+            data += chunk
+        return data
+
+    return pickle.loads(read(int.from_bytes(read(8), "big")))
+
+
+def _take() -> _Child:
+    with suppress(IndexError):
+        while (child := _idle.pop()).process.poll() is not None:
+            child.kill()
+        return child
+    return _Child()
+
+
+def stream(module: str, function: str, args: tuple[Any, ...], seconds: float) -> Iterator[Any]:
+    """Yield what the generator `module.function(*args)` yields in a child, for `seconds` at most.
+
+    Raises Stopped if it does not finish, and LimitError if no child can be started.
+    """
+    seconds, child, kind = min(seconds, _LONGEST_SECONDS), _take(), ""
+    try:
+        assert child.process.stdin
+        with suppress(OSError):  # A dead child is reported by its listener.
+            _send(child.process.stdin, (module, function, args, seconds))
+        kind, value = child.wait(time.monotonic() + _START_SECONDS)
+        if kind != "started":
+            raise LimitError(f"the prover's process did not start: {value or kind}")
+        deadline = time.monotonic() + seconds
+        while True:
+            kind, value = child.wait(deadline)
+            if kind != "item":
+                break
+            yield value
+        if kind != "done":
+            causes = {"late": "out of time", "died": "the process died, perhaps for lack of memory"}
+            raise Stopped(causes.get(kind, value))
+    finally:
+        if kind == "done":
+            _idle.append(child)
+        else:
+            child.kill()
+
+
+def serve() -> None:
+    """Answer calls until the parent closes the pipe."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # FLINT prints its errors on standard output, which would corrupt the replies.
+    replies = os.fdopen(os.dup(1), "wb", buffering=0)
+    os.dup2(2, 1)
+    with suppress(EOFError):
+        while True:
+            module, function, args, seconds = _receive(sys.stdin.buffer)
+            try:
+                call = getattr(import_module(module), function)
+                faulthandler.dump_traceback_later(seconds + _ORPHAN_SECONDS, exit=True)
+                _send(replies, ("started", None))
+                for item in call(*args):
+                    _send(replies, ("item", item))
+                _send(replies, ("done", None))
+            except Exception as error:
+                _send(replies, ("failed", f"{type(error).__name__}: {error}"))
+            faulthandler.cancel_dump_traceback_later()
+
+
+@atexit.register
+def _kill_idle() -> None:
+    while _idle:
+        _idle.pop().kill()
+
+
+if hasattr(os, "register_at_fork"):
+    # A forked copy must not talk to its parent's children.
+    os.register_at_fork(after_in_child=_idle.clear)

@@ -1,0 +1,125 @@
+"""Fast values of expressions at points, in Arb. They guide the search and decide nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from flint import arb, ctx
+from gmpy2 import mpq
+
+from proofs_check.checker.terms import Atom, Expr, Rational
+
+Ball: TypeAlias = Any  # flint.arb
+
+# Enough to see a term of third order at a distance of 1e-24 from a point of equality.
+PRECISION = 384
+# A ball around 0 that is narrower than this is taken for 0.
+_NEGLIGIBLE = arb(2) ** -150
+_MAX_EXPONENT = 300_000
+NAN = arb("nan")
+
+
+def to_ball(x: Rational) -> Ball:
+    return arb(int(x.numerator)) / int(x.denominator)
+
+
+def to_rational(x: Ball) -> Rational:
+    """Return the midpoint, moved to within 2**±300,000."""
+    mantissa, exponent = map(int, x.mid().man_exp())
+    return mpq(mantissa) * mpq(2) ** max(-_MAX_EXPONENT, min(exponent, _MAX_EXPONENT))
+
+
+@lru_cache(maxsize=4096)
+def bracket(name: str, x: Rational, precision: int) -> tuple[Rational, Rational]:
+    """Bound a function at a point, a little more loosely than the checker will."""
+    with ctx.workprec(precision + 30):
+        ball = getattr(to_ball(x), name)()
+        middle = to_rational(ball)
+        slack = 4 * to_rational(ball.rad()) + abs(middle) / 2 ** (precision - 1)
+    return middle - slack, middle + slack
+
+
+def sign(x: Ball) -> int | None:
+    """Return -1 or 1 if that is certain, 0 if it is likely, and otherwise None."""
+    return 1 if x > 0 else -1 if x < 0 else 0 if x.rad() < _NEGLIGIBLE and x.is_finite() else None
+
+
+def _compiled(e: Expr) -> list[tuple[Ball, list[tuple[Atom, Any]]]]:
+    found = e.cache.get(ctx.prec)
+    if found is None:
+        found = e.cache[ctx.prec] = [
+            (to_ball(c), [(a, int(q) if q.denominator == 1 else to_ball(q)) for a, q in mono])
+            for mono, c in e.terms
+        ]
+    return found
+
+
+def _power(x: Ball, q: Any) -> Ball:
+    result = x**q
+    if result.is_finite() or not (q > 0 and x.is_finite() and x.contains(0)):
+        return result
+    return arb(0, x.abs_upper() ** q)
+
+
+class Point:
+    """Called on an expression, returns its value, or nan.
+
+    A `tame` point has no coordinate that is extremely large or extremely near an end.
+    """
+
+    __slots__ = ("_memo", "tame", "values")
+
+    def __init__(self, values: dict[str, Ball], tame: bool = False) -> None:
+        self.values, self.tame = values, tame
+        self._memo: dict[Expr | Atom, Ball] = {}
+
+    def moved(self, name: str, value: Ball) -> Point:
+        return Point({**self.values, name: value})
+
+    def __call__(self, e: Expr) -> Ball:
+        value = self._memo.get(e)
+        if value is None:
+            value = self._memo[e] = sum(self.terms(e), arb(0))
+        return value
+
+    def terms(self, e: Expr) -> list[Ball]:
+        memo, values = self._memo, []
+        for value, factors in _compiled(e):
+            for atom, q in factors:
+                base = memo.get(atom)
+                if base is None:
+                    base = memo[atom] = self._atom(atom)
+                value = value * (base if q == 1 else _power(base, q))
+            values.append(value)
+        return values
+
+    def relative(self, e: Expr) -> Ball:
+        """Return the value as a share of the sizes of its terms, from -1 to 1."""
+        size = sum(map(abs, self.terms(e)), arb(0))
+        return self(e) / size if size > 0 else self(e)
+
+    def _atom(self, atom: Atom) -> Ball:
+        op = atom.op
+        if op == "var":
+            return self.values.get(atom.name, NAN)
+        if op == "pi":
+            return arb.pi()
+        x = self(atom.args[0])
+        if op == "group":
+            return x
+        if op == "abs":
+            return abs(x)
+        if op == "max":
+            return x.max(self(atom.args[1]))
+        if op == "pow":
+            return _power(x, self(atom.args[1]))
+        if op == "floor" and x.rad() < _NEGLIGIBLE:
+            return (x.mid() + 2 * x.rad()).mid().floor()
+        return getattr(x, op)()
+
+
+def signs(e: Expr, points: Iterable[Point]) -> set[int]:
+    """Return the signs other than 0 that `e` takes at the points."""
+    return {s for point in points if (s := sign(point(e)))}

@@ -1,0 +1,171 @@
+"""One claim from start to verdict: the refuter and the prover take turns."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from flint import ctx
+
+from proofs_check.checker.goals import FALSE, Domain, Goal
+from proofs_check.checker.intervals import REALS
+from proofs_check.checker.limits import OutOfTime, Rejected, time_limit
+from proofs_check.checker.reading import read_domain, read_goals
+from proofs_check.checker.replay import FORMAT, replay
+from proofs_check.claims import Claim
+from proofs_check.prover.balls import PRECISION
+from proofs_check.prover.refutation import Found, Refuter
+from proofs_check.prover.result import Result
+from proofs_check.prover.search import Node, Search
+from proofs_check.prover.tactics.subdivision import region_left
+from proofs_check.prover.text import show, show_interval
+from proofs_check.prover.witness import describe, simplify
+
+# The prover's steps for each of the refuter's. The two then take about 3 parts of the time to 1.
+_STEPS_PER_TURN = 15
+# The turn after which the region left is worked out, in case time runs out.
+_REGION_TURN = 12
+# Steps that say nothing about why a claim holds.
+_BOOKKEEPING = ("forget", "expanded")
+
+
+def decide(claim: Claim, seconds: float) -> Iterator[Result]:
+    """Yield ever better results. The last one stands, also if the caller stops listening."""
+    started = time.monotonic()
+    result = Result(claim, "undecided", region=dict(claim.vars))
+    try:
+        with time_limit(seconds), ctx.workprec(PRECISION):
+            for result in _results(claim):
+                yield replace(result, seconds=time.monotonic() - started)
+            return
+    except OutOfTime:
+        reason = f"out of time after {seconds:g} s"
+    except (Rejected, RecursionError) as cause:
+        reason = f"the claim is beyond the prover: {cause}"
+    if result.verdict == "undecided":
+        yield replace(result, reason=reason, seconds=time.monotonic() - started)
+
+
+def _results(claim: Claim) -> Iterator[Result]:
+    try:
+        yield from _Attempt(claim).run()
+    except Found as found:
+        point, finding = found.point, found.finding
+        if result := describe(claim, point, finding):
+            yield result
+        for point, finding in simplify(claim.parse(), found.point, found.finding):
+            if result := describe(claim, point, finding):
+                yield result
+        if not result:
+            raise Rejected("its counterexample is too long to write down") from None
+
+
+class _Attempt:
+    def __init__(self, claim: Claim) -> None:
+        self.claim, self.parsed = claim, claim.parse()
+        self.region = dict(claim.vars)
+        try:
+            self.domain = read_domain(self.parsed)
+        except Rejected:
+            self.domain = Domain.of(dict.fromkeys(self.parsed.ranges, REALS), (), ())
+        self.refuter = Refuter(self.parsed, self.domain)
+        self.search = Search(lambda point: self.refuter.hint(point.values))
+
+    def run(self) -> Iterator[Result]:
+        refuter = self.refuter
+        refuter.find_point(refuter.sampler.points)
+        try:
+            links = read_goals(self.parsed)
+        except Rejected:
+            # A constant has no value, or is too large to write out. A point may still show a fault.
+            for point in refuter.sampler.points:
+                refuter.confirm(point)
+            if refuter.has_point:
+                raise
+            links = [(None, self.domain.goal(*FALSE))]
+        doubtful = [(link, goal) for link, goal in links if not goal.is_evident]
+        for link, goal in doubtful:
+            refuter.glance(goal)
+            if link is None and goal.strict:  # A missing value is reported before a false one.
+                next(refuter.dig(goal), None)
+        roots = [(link, self.search.node(goal)) for link, goal in links]
+        emptiness = [] if refuter.has_point else [self.search.node(self.domain.goal(*FALSE))]
+        digs = {node: refuter.dig(node.goal) for node in (*emptiness, *(n for _, n in roots))}
+        for turn in range(10**9):
+            if refuter.has_point:
+                emptiness = []
+            if emptiness and emptiness[0].is_proved:
+                yield self._certified("vacuous", emptiness)
+                return
+            left = [(link, node) for link, node in roots if not node.is_proved]
+            if not left and refuter.has_point:
+                yield self._certified("proved", [node for _, node in roots])
+                return
+            if turn % _REGION_TURN == 0:
+                yield self._undecided(left, with_region=turn == _REGION_TURN)
+            nodes = [*emptiness, *(node for _, node in left)]
+            if not self._take_turns(nodes, digs, turn):
+                yield self._undecided(left, with_region=True)
+                return
+
+    def _take_turns(self, nodes: list[Node], digs: dict[Node, Iterator[None]], turn: int) -> bool:
+        """Work on the open goals, and say whether there was anything left to try."""
+        work, is_busy = 0.0, False
+        while work < _STEPS_PER_TURN and (live := [node for node in nodes if node.options]):
+            work += self.search.step(min(live, key=lambda node: node.work)) + 0.01
+            is_busy = True
+        waiting = [node for node in nodes if node in digs and not node.is_proved]
+        if waiting:
+            node = waiting[turn % len(waiting)]
+            if next(digs[node], True):
+                del digs[node]
+        return is_busy or bool(waiting)
+
+    def _undecided(self, left: list[tuple[int | None, Node]], with_region: bool) -> Result:
+        if not left:
+            reason = "it holds wherever the assumptions do, but no such point was found"
+            return Result(self.claim, "undecided", reason=reason, region=self.region)
+        link, goal = left[0][0], left[0][1].goal
+        margin = None if link is None else self.refuter.margins.get(goal)
+        return Result(
+            self.claim,
+            "undecided",
+            link=link,
+            reason="no method applies" if link is not None else "a subterm may have no value",
+            region={**self.region, **(self._region(goal) if with_region else {})},
+            margin=None if margin is None else show(margin, 3),
+        )
+
+    def _region(self, goal: Goal) -> dict[str, str]:
+        with suppress(Rejected):
+            whole = goal.domain.ranges
+            return {
+                name: "integer " * (name in goal.domain.integers) + show_interval(span)
+                for name, span in region_left(goal).items()
+                if span != whole[name]
+            }
+        return {}
+
+    def _certified(self, verdict: str, nodes: list[Node]) -> Result:
+        proofs = [node.proof for node in nodes]
+        certificate = {"format": FORMAT, "verdict": verdict, "claim": self.claim.as_table()}
+        certificate["proofs"] = proofs
+        replay(certificate)
+        rules = [rule for rule in dict.fromkeys(_rules(proofs)) if rule not in _BOOKKEEPING]
+        return Result(
+            self.claim,
+            verdict,
+            ", ".join(rules) or "interval bounds",
+            reason="" if verdict == "proved" else "no point meets the ranges and assumptions",
+            rests_on_z3="z3" in rules,
+            certificate=certificate,
+        )
+
+
+def _rules(proofs: list[Any]) -> Iterator[str]:
+    for proof in filter(None, proofs):
+        yield proof["rule"]
+        yield from _rules(proof["then"])

@@ -1,0 +1,113 @@
+"""What a tactic sees of a goal, and what it proposes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from proofs_check.checker import terms as t
+from proofs_check.checker.goals import Goal
+from proofs_check.checker.terms import Atom, Expr
+from proofs_check.prover.balls import Point, sign, signs
+from proofs_check.prover.sampling import Sampler
+
+# A tactic yields moves. A number is a pause, and says how much work was done before it.
+Tactic: TypeAlias = "Callable[[View], Iterator[Move | float]]"
+# A move with this weight loses nothing, so no other is tried while it may succeed.
+SURE = 0.001
+_ATOM_SIZES = {"var": 1, "pi": 0, "group": 1, "abs": 3, "max": 4, "floor": 8, "pow": 8}
+_TRANSCENDENTAL_SIZE = 6
+
+
+@dataclass(frozen=True)
+class Move:
+    """A rule of the checker and its arguments. A lower weight earns a larger share of the time.
+
+    `then` is the only tactic for the rule's last goal. A `closed` move is known to succeed.
+    """
+
+    rule: str
+    args: tuple[Any, ...] = ()
+    weight: float = 1.0
+    then: Tactic | None = None
+    closed: bool = False
+
+
+def script(first: Move, *rest: Move | Tactic) -> Move:
+    """Chain moves, each applied to the last goal of the one before. A tactic may end the chain."""
+    if not rest:
+        return first
+    second = script(rest[0], *rest[1:]) if isinstance(rest[0], Move) else rest[0]
+    then = (lambda _: iter([second])) if isinstance(second, Move) else second
+    return Move(first.rule, first.args, first.weight, then)
+
+
+class Counterexample(Exception):
+    """The goal seems to be false at a point."""
+
+    def __init__(self, point: Point) -> None:
+        self.point = point
+
+
+class View:
+    """A goal, with sample points of its domain."""
+
+    def __init__(self, goal: Goal, sampler: Sampler) -> None:
+        self.goal, self.sampler = goal, sampler
+        self.domain, self.expr, self.strict = goal
+        self.names = sorted(self.expr.variables)
+
+    @property
+    def points(self) -> list[Point]:
+        return self.sampler.points
+
+    def signs(self, e: Expr) -> set[int]:
+        return signs(e, self.points)
+
+    def is_plausible(self, e: Expr) -> bool:
+        """Say whether `e` is negative at no sample."""
+        return not any(point(e) < 0 for point in self.points)
+
+    def counterexample(self) -> Point | None:
+        for point in self.points:
+            found = sign(point(self.expr))
+            if found == -1 or (found == 0 and self.strict and point.tame):
+                return point
+        return None
+
+    @cached_property
+    def atoms(self) -> list[Atom]:
+        """The atoms of the expression that are not constant, inner ones first."""
+        return atoms_in(self.expr)
+
+    @cached_property
+    def is_tight(self) -> bool:
+        """Whether the terms nearly cancel at some sample."""
+        return any(point.relative(self.expr) < 1e-9 for point in self.points)
+
+    def fresh_name(self) -> str:
+        return next(f"u{k}" for k in range(1, 10**6) if f"u{k}" not in self.domain.ranges)
+
+
+def atoms_in(e: Expr) -> list[Atom]:
+    return list(dict.fromkeys(atom for atom, _ in t.powers_in(e) if atom.variables))
+
+
+def size(e: Expr) -> float:
+    """Estimate how hard an expression is to reason about."""
+    if "size" not in e.cache:
+        powers = t.powers_in(e)
+        atoms = [atom for atom in dict.fromkeys(atom for atom, _ in powers) if atom.variables]
+        parts = [e, *(arg for atom in atoms for arg in atom.args)]
+        e.cache["size"] = (
+            1
+            + sum(_ATOM_SIZES.get(atom.op, _TRANSCENDENTAL_SIZE) for atom in atoms)
+            + sum(
+                2 for atom, q in powers if q.denominator > 1 and atom.variables and atom.op != "exp"
+            )
+            + sum(bool(a.variables) for part in parts for mono, _ in part.terms for a, _ in mono)
+            ** 0.8
+        ) * (1 + len(e.variables))
+    return float(e.cache["size"])

@@ -1,0 +1,145 @@
+"""The search for a point at which a claim fails or has no value."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+
+from flint import ctx
+from gmpy2 import mpq
+
+from proofs_check.checker.calculus import derivative
+from proofs_check.checker.goals import Domain, Goal
+from proofs_check.checker.limits import Rejected
+from proofs_check.checker.terms import Expr, powers_in
+from proofs_check.claims import Parsed
+from proofs_check.prover.balls import PRECISION, Ball, Point, sign
+from proofs_check.prover.descent import descend, dips, height
+from proofs_check.prover.equations import roots
+from proofs_check.prover.sampling import GRID, Sampler, scales
+from proofs_check.prover.witness import Exact, Finding, exact_points, is_inside, judge
+
+_FINE_GRID = sorted({*GRID, *(mpq(k, 64) for k in range(64)),
+                     *scales((4, 5, 8, 10, 15, 18, 22, 27, 33, 40, 60, 100))})  # fmt: skip
+_VAST_GRID = sorted({*GRID, *scales((20, 50, 150, 300, 1000, 3000, 9000))})
+_ROUNDS = 60
+_SAMPLES_PER_ROUND = 120
+# Confirming is slow where a claim is nearly tight, so only this many points are tried at once.
+_SUSPECTS = 4
+
+
+class Found(Exception):
+    """A confirmed witness ends the search."""
+
+    def __init__(self, point: Exact, finding: Finding) -> None:
+        self.point, self.finding = point, finding
+
+
+class Refuter:
+    """Looks at points of a claim's domain, and raises Found at a confirmed fault."""
+
+    def __init__(self, claim: Parsed, domain: Domain) -> None:
+        self.claim, self.sampler = claim, Sampler(domain)
+        self.has_point = False
+        self.margins: dict[Goal, Ball] = {}
+        self._judged: set[tuple[Expr, ...]] = set()
+
+    def confirm(self, point: Point) -> None:
+        for exact in exact_points(self.sampler, point):
+            if (key := tuple(exact.values())) not in self._judged:
+                self._judged.add(key)
+                finding = judge(self.claim, exact)
+                if finding.is_fault:
+                    raise Found(exact, finding)
+                self.has_point |= finding.kind == "holds"
+
+    def find_point(self, points: list[Point]) -> None:
+        """Look for an exact point of the domain, which shows that the claim is not vacuous."""
+        for point in sorted(points, key=lambda point: not point.tame)[: 3 * _SUSPECTS]:
+            exact = exact_points(self.sampler, point)
+            self.has_point = self.has_point or any(is_inside(self.claim, x) for x in exact)
+
+    def hint(self, values: Mapping[str, Ball]) -> None:
+        """Try values at which the prover saw a goal fail, with any values of other variables."""
+        known = {name: x for name, x in values.items() if name in self.claim.ranges}
+        if len(known) == len(self.claim.ranges):
+            self.confirm(Point(known))
+        elif known:
+            for point in self.sampler.points[:2]:
+                self.confirm(Point({**point.values, **known}))
+
+    def _inspect(self, goal: Goal, points: list[Point]) -> None:
+        suspects = []
+        for point in points:
+            value = point(goal.expr)
+            found = sign(value)
+            if found == -1 or (found == 0 and goal.strict):
+                suspects.append((found, not point.tame, len(suspects), point))
+            if found is not None and not value.mid() > self.margins.get(goal, value).mid():
+                self.margins[goal] = value
+        for *_, point in sorted(suspects)[:_SUSPECTS]:
+            self.confirm(point)
+
+    def glance(self, goal: Goal) -> None:
+        """Try the fixed samples, and the places where the goal or a part of it is 0 or flat."""
+        points = self.sampler.points
+        self._inspect(goal, points)
+        if not goal.strict and len(goal.expr.variables) > 1:
+            return
+        domain, special = self.sampler.domain, []
+        parts = [goal.expr, *(arg for atom, _ in powers_in(goal.expr) for arg in atom.args)]
+        bases = sorted(points, key=lambda point: not point.tame)[: 1 if len(domain.box) == 1 else 8]
+        for name, part in itertools.product(sorted(goal.expr.variables), parts[:12]):
+            with suppress(Rejected):
+                found = roots(part, name, domain)
+                special += [(name, x) for x in found]
+                special += [(name, x) for x in roots(derivative(part, name), name, domain)]
+        moved = [p.moved(name, p(x)) for name, x in dict.fromkeys(special) for p in bases]
+        self._inspect(goal, [point for point in moved if self.sampler.holds(point)])
+
+    def dig(self, goal: Goal) -> Iterator[None]:
+        """Search ever more widely, pausing after each piece of work."""
+        sampler = self.sampler
+        objectives = [partial(Point.__call__, e=goal.expr), partial(Point.relative, e=goal.expr)]
+        if len(sampler.axes) == 1:
+            searches = [(GRID, 1, 110), (_FINE_GRID, 1, 170), (_VAST_GRID, 8, 400)]
+            searches.append((sorted({mpq(k, 1009) for k in range(1010)}), 1, 110))
+            for (grid, boost, steps), objective in itertools.product(searches, objectives):
+                with ctx.workprec(PRECISION * boost):
+                    self._inspect(goal, [p for u in grid if (p := sampler.at((u,)))])
+                    self._settle(goal, dips(sampler, objective, grid, 3, steps))
+                yield
+            return
+        for seed in range(1, _ROUNDS if sampler.axes else 0):
+            grid, boost = (
+                (_VAST_GRID, 4) if seed % 5 == 0 else (_FINE_GRID if seed > 1 else GRID, 1)
+            )
+            objective = objectives[seed % 2]
+            with ctx.workprec(PRECISION * boost):
+                tried = itertools.islice(sampler.positions(seed, grid), _SAMPLES_PER_ROUND)
+                found = {u: point for u in tried if (point := sampler.at(u))}
+                self.find_point(list(found.values()))
+                self._inspect(goal, list(found.values()))
+                # A point of equality is a minimum already, so a descent starts elsewhere.
+                starts = [
+                    u for u, p in found.items() if sign(p(goal.expr)) and (p.tame or seed % 4 > 1)
+                ]
+                position = min(starts, key=partial(height, sampler, objective), default=None)
+            yield
+            for sweep in range(2 + seed // 4 if position else 0):
+                assert position
+                before = position
+                position = descend(sampler, objective, position, GRID, 20 + 25 * sweep)
+                self._settle(goal, [position])
+                yield
+                if position == before:
+                    break
+
+    def _settle(self, goal: Goal, minima: list[tuple[object, ...]]) -> None:
+        points = [point for position in minima if (point := self.sampler.at(position))]
+        self._inspect(goal, points)
+        for point in points if goal.strict else ():
+            if abs(point(goal.expr)) < 1e-15:  # It may be 0 at a closed form nearby.
+                self.confirm(point)

@@ -1,0 +1,137 @@
+"""The search for a proof: an and/or graph of goals, in which every option gets a share of the work.
+
+Each step walks down from a root. At a goal it takes the option whose work so far, times its
+weight, is least. Goals that fail at a sample point are dropped at once, so nearly all the work
+goes to true ones. Work is counted in steps, so the proof found does not depend on the machine.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from proofs_check.checker.goals import Domain, Goal
+from proofs_check.checker.limits import OutOfTime, Rejected, tick, time_limit
+from proofs_check.checker.replay import apply_rule
+from proofs_check.checker.terms import Expr
+from proofs_check.prover.balls import Point
+from proofs_check.prover.moves import SURE, Counterexample, Move, Tactic, View, size
+from proofs_check.prover.sampling import Sampler
+from proofs_check.prover.tactics import TACTICS
+from proofs_check.prover.text import spell
+
+# The steps that the best option gets before one of twice its weight is looked at.
+_HEAD_START = 8
+_MAX_DEPTH = 60
+# A step that takes longer than this has met a blow-up, and is abandoned.
+_STEP_SECONDS = 1.5
+
+
+@dataclass(eq=False)
+class _Option:
+    """A tactic that has more to offer, or a move with the goals that it leaves."""
+
+    weight: float
+    source: Iterator[Move | float] | Move
+    work: float = 0
+    args: list[Any] = field(default_factory=list)
+    children: list[Node] | None = None
+
+
+@dataclass(eq=False)
+class Node:
+    """A goal in the search. It has failed once it is neither proved nor has an option left."""
+
+    goal: Goal
+    options: list[_Option] = field(default_factory=list)
+    is_proved: bool = False
+    proof: dict[str, Any] | None = None
+    work: float = 0
+
+    @property
+    def has_failed(self) -> bool:
+        return not self.is_proved and not self.options
+
+
+class Search:
+    def __init__(self, on_counterexample: Callable[[Point], None]) -> None:
+        self._nodes: dict[tuple[Goal, Tactic | None], Node] = {}
+        self._samplers: dict[Domain, Sampler] = {}
+        self._report = on_counterexample
+
+    def node(self, goal: Goal, only: Tactic | None = None) -> Node:
+        if (goal, only) not in self._nodes:
+            node = Node(goal, is_proved=goal.is_evident)
+            if not node.is_proved:
+                if goal.domain not in self._samplers:
+                    self._samplers[goal.domain] = Sampler(goal.domain)
+                view = View(goal, self._samplers[goal.domain])
+                if not view.counterexample():
+                    tactics = [(SURE, only)] if only else TACTICS
+                    node.options = [_Option(weight, tactic(view)) for weight, tactic in tactics]
+            self._nodes[goal, only] = node
+        return self._nodes[goal, only]
+
+    def step(self, node: Node, above: tuple[Node, ...] = ()) -> float:
+        """Do a little work on an open goal, and return how much."""
+        option = min(node.options, key=lambda o: (o.work + _HEAD_START) * o.weight)
+        work, above = 0.0, (*above, node)
+        waiting = [child for child in option.children or () if not child.is_proved]
+        if option.children is None:
+            work = self._advance(node, option)
+        elif len(above) > _MAX_DEPTH or any(c.has_failed or c in above for c in waiting):
+            node.options.remove(option)
+        elif waiting:
+            work = self.step(min(waiting, key=lambda child: child.work), above)
+        if option.children is not None and all(child.is_proved for child in option.children):
+            assert isinstance(option.source, Move)
+            then = [child.proof for child in option.children]
+            node.proof = {"rule": option.source.rule, "args": option.args, "then": then}
+            node.is_proved, node.options = True, []
+        option.work += work
+        node.work += work
+        return work
+
+    def _advance(self, node: Node, option: _Option) -> float:
+        try:
+            with time_limit(_STEP_SECONDS):
+                if isinstance(option.source, Move):
+                    self._apply(node, option, option.source)
+                    return 1
+                for item in option.source:
+                    if not isinstance(item, Move):
+                        return item
+                    node.options.append(_Option(0 if item.closed else item.weight, item))
+        except Counterexample as found:
+            node.options = []
+            self._report(found.point)
+            return 1
+        except Rejected:
+            pass
+        except OutOfTime:
+            tick()
+        node.options.remove(option)
+        return 0.2
+
+    def _apply(self, node: Node, option: _Option, move: Move) -> None:
+        goal = node.goal
+        option.args = [_written(arg, goal.domain) for arg in move.args]
+        # The goals come from the text, as they will for the checker.
+        goals = [] if move.closed else apply_rule(goal, move.rule, option.args)
+        children = []
+        for index, subgoal in reversed(list(enumerate(goals))):
+            children.append(self.node(subgoal, move.then if index == len(goals) - 1 else None))
+            if children[-1].has_failed or children[-1] is node:
+                raise Rejected("a goal is false")
+        option.children = children[::-1]
+        sizes = [size(child.goal.expr) for child in children if not child.is_proved]
+        if sizes and not move.then:
+            growth = (0.8 * max(sizes) + 0.2 * sum(sizes)) / size(goal.expr)
+            option.weight *= min(max(growth, 0.3), 5) ** 1.5
+
+
+def _written(arg: Any, domain: Domain) -> Any:
+    if isinstance(arg, Expr):
+        return spell(arg, domain.ranges)
+    return [_written(item, domain) for item in arg] if isinstance(arg, list) else arg

@@ -1,0 +1,212 @@
+"""Tactics that rewrite a goal as a product, a sum, or a comparison of simpler things."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from proofs_check.checker import terms as t
+from proofs_check.checker.algebra import expand, is_zero
+from proofs_check.checker.enclosure import sides
+from proofs_check.checker.limits import Rejected
+from proofs_check.checker.terms import Atom, Expr, Rational
+from proofs_check.prover.balls import sign
+from proofs_check.prover.equations import collect, factorise, monomial
+from proofs_check.prover.moves import SURE, Move, View, script, size
+from proofs_check.prover.tactics import calculus
+
+_MAX_POWER = 12
+# Opening brackets is tried only below this size, where it is quick.
+_SMALL = 400
+
+
+def identity(view: View) -> Iterator[Move]:
+    if not view.strict and not view.signs(view.expr) and is_zero(view.expr):
+        yield Move("zero", closed=True)
+
+
+def _product(view: View, factors: list[tuple[Expr, int]], weight: float) -> Iterator[Move]:
+    """Give each factor its sign, or split the domain where one changes sign."""
+    signed, way, mixed = [], 1, []
+    for e, k in factors:
+        found = view.signs(e) if k % 2 else set()
+        mixed += [e] * (len(found) == 2)
+        way *= -1 if found == {-1} else 1
+        if e.value is None or abs(e.value) != 1:
+            signed.append((-e if found == {-1} else e, k))
+    if mixed:
+        if len(mixed) > 1:
+            yield Move("cases", (min(mixed, key=size),), weight * 2)
+    elif way == 1 and [
+        f
+        for f in signed
+        if f[0].value is None
+        and f[1] != 1
+        or f[0].value is None
+        and (f[0] / view.expr).value is None
+    ]:
+        yield Move("factor", ([e for e, _ in signed], [k for _, k in signed]), weight)
+
+
+def factor(view: View) -> Iterator[Move]:
+    e = view.expr
+    if len(e.terms) == 1:
+        yield from _product(view, _powers(e), SURE * 50)
+        return
+    powers = [dict(mono) for mono, _ in e.terms]
+    common = {
+        atom: min((p.get(atom, 0) for p in powers), key=abs)
+        for atom, q in powers[0].items()
+        if all(p.get(atom, 0) * q > 0 for p in powers)
+    }
+    if common:
+        outside = monomial(tuple(common.items()))
+        yield from _product(view, [*_powers(outside), (divided(e, outside), 1)], 0.2)
+    factors = factorise(e)
+    above = [f for f, k in factors if k > 0 and len(f.terms) > 1]
+    is_algebraic = all(atom.op in ("var", "group") for atom in view.atoms)
+    is_split = len(above) != 1 or any(k > 1 and len(f.terms) > 1 for f, k in factors)
+    yield from _product(view, factors, 0.25 if is_split else 0.5 if is_algebraic else 1.2)
+    if any(atom.op in ("sin", "cos") for atom in view.atoms):
+        with suppress(Rejected):
+            if (reduced := expand(e, angles=True)) is not e:
+                yield from _product(view, factorise(reduced), 0.7)
+
+
+def _powers(term: Expr) -> list[tuple[Expr, int]]:
+    ((mono, c),) = term.terms
+    return [(t.number(c), 1)] + [
+        (atom.expr, int(q)) if q.denominator == 1 else (monomial(((atom, q),)), 1)
+        for atom, q in mono
+    ]
+
+
+def divided(e: Expr, by: Expr) -> Expr:
+    """Divide term by term."""
+    inverse = t.power(by, -1)
+    return t.total(t.from_terms([term]) * inverse for term in e.terms)
+
+
+def _is_root(atom: Atom, q: Rational) -> bool:
+    return q.denominator > 1 and atom.op != "exp" and bool(atom.variables)
+
+
+def unwrap(view: View) -> Iterator[Move]:
+    """Take logarithms, exponentials or powers of both sides, to remove the outermost function."""
+    e = view.expr
+    if len(e.terms) < 2:
+        return
+    with suppress(Rejected):
+        if size(e) < _SMALL and size(opened := expand(e)) < size(e) * 1.2 and opened is not e:
+            yield Move("expanded", (), 0.4 if size(opened) < size(e) else 1.5)
+    for part, c in collect(e, lambda atom: atom.op == "exp" and atom.variables).items():
+        term = monomial(part) * c
+        rest = t.total(
+            t.from_terms([x])
+            for x in e.terms
+            if tuple(f for f in x[0] if f[0].op == "exp" and f[0].variables) != part
+        )
+        if part and len(found := view.signs(c)) == 1 and view.signs(rest) == {-min(found)}:
+            left = e - rest if found == {1} else rest
+            is_last = len(rest.terms) == 1 or all(a.op != "exp" for a in _top_atoms(rest))
+            if len(c.terms) > 1 and found == {1}:
+                yield script(
+                    Move("factor", ([term + rest], [1]), 1), Move("compare", (term, "log", 1))
+                )
+            else:
+                yield Move(
+                    "compare", (left, "log", 1), 0.3 if len(e.terms) == 2 else 0.7 if is_last else 2
+                )
+    left, right = sides(e)
+    if len(e.terms) == 2 and any(
+        q > _MAX_POWER or _is_root(a, q) for mono, _ in e.terms for a, q in mono
+    ):
+        yield Move("compare", (left, "log", 1), 0.8)
+    logs = collect(e, lambda atom: atom.op == "log")
+    if all(
+        len(p) <= 1 and all(q == 1 for _, q in p) and c.value is not None for p, c in logs.items()
+    ):
+        degree = max(c.value.denominator for c in logs.values())
+        if degree <= _MAX_POWER and len(logs) > 1:
+            yield Move("compare", (left, "exp", int(degree)), 0.5)
+    for atom, q in dict.fromkeys(f for mono, _ in e.terms for f in mono if _is_root(*f)):
+        inside = t.from_terms(
+            x for x in e.terms if any(a is atom and _is_root(a, r) for a, r in x[0])
+        )
+        if q.denominator <= _MAX_POWER and len(found := view.signs(inside)) == 1:
+            left = inside if found == {1} else e - inside
+            if view.is_plausible(left - e):
+                yield Move("compare", (left, "power", int(q.denominator)), 0.7)
+
+
+def _top_atoms(e: Expr) -> list[Atom]:
+    return [atom for mono, _ in e.terms for atom, _ in mono if atom.variables]
+
+
+def isolate(view: View) -> Iterator[Move]:
+    """Divide by the coefficient of a function, so that a derivative removes that function."""
+    divisors = []
+    for atom in dict.fromkeys(_top_atoms(view.expr)):
+        if atom.op in ("log", "atan"):
+            parts = collect(view.expr, lambda other, atom=atom: other is atom)
+            top = max(parts, key=lambda part: part[0][1] if part else 0)
+            if top and parts[top].variables & atom.variables:
+                divisors.append((parts[top], parts, top, 0.6))
+    for c, parts, top, weight in divisors[:3]:
+        found = view.signs(c)
+        if len(found) == 2:
+            yield Move("cases", (c,), 1.5)
+        elif found:
+            c, way = c * min(found), min(found)
+            rest = t.total(
+                monomial(p) * (way if p == top else divided(d, c) if len(c.terms) == 1 else d / c)
+                for p, d in parts.items()
+            )
+            yield Move("factor", ([c, rest], [1, 1]), weight, calculus.by_derivative)
+
+
+def drop_terms(view: View) -> Iterator[Move]:
+    """Leave out terms that are not negative, or split the sum into two that are not."""
+    e = view.expr
+    terms = [t.from_terms([term]) for term in e.terms]
+    if not 2 < len(terms) <= 24:
+        return
+    kept = e
+    for term in sorted(terms, key=size, reverse=True):
+        if term.variables and view.is_plausible(term) and view.is_plausible(kept - term):
+            kept -= term
+    if kept is not e:
+        yield Move("subtract", (kept, view.strict and _is_positive(view, kept)), 0.8)
+    parts = [t.total(x for x in terms if name in x.variables) for name in view.names]
+    if len(terms) <= 8:
+        parts += [a + b for i, a in enumerate(terms) for b in terms[:i]]
+    splits = [
+        part
+        for part in dict.fromkeys(parts)
+        if 1 < len(part.terms) < len(terms) - 1
+        and view.is_plausible(part)
+        and view.is_plausible(e - part)
+    ]
+    for part in sorted(splits, key=lambda part: size(part) + size(e - part))[:2]:
+        yield Move("subtract", (part, view.strict and _is_positive(view, part)), 1.2)
+
+
+def _is_positive(view: View, e: Expr) -> bool:
+    return all(sign(point(e)) != 0 for point in view.points if point.tame)
+
+
+def use_facts(view: View) -> Iterator[Move]:
+    """Subtract a multiple of a fact that cancels a term, or show that a fact cannot hold."""
+    if not view.points:
+        for index in range(len(view.domain.facts)):
+            yield Move("absurd", (index,), 0.8)
+        return
+    multiples = [
+        (t.from_terms([mine]) / t.from_terms([theirs]), fact)
+        for fact in view.domain.facts
+        for theirs in fact.expr.terms
+        for mine in view.expr.terms
+        if theirs[0] and {a for a, _ in theirs[0]} <= {a for a, _ in mine[0]}
+    ]
+    for by, (fact, strict) in list(dict.fromkeys(multiples))[:20]:
+        part = t.total(by * t.from_terms([term]) for term in fact.terms)
+        if view.is_plausible(by) and view.is_plausible(view.expr - part):
+            yield Move("subtract", (part, strict and view.strict and _is_positive(view, by)), 1)

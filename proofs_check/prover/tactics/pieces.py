@@ -1,0 +1,67 @@
+"""Tactics for what is not smooth: abs, min, max, floor, powers of 0, and integer variables."""
+
+from collections.abc import Iterator
+from math import inf
+
+from proofs_check.checker import terms as t
+from proofs_check.checker.terms import Expr
+from proofs_check.prover.balls import sign, to_rational
+from proofs_check.prover.moves import Move, View, atoms_in, script
+from proofs_check.prover.tactics.variables import replace_by_bound
+
+# A floor or an integer with at most this many values is taken value by value.
+_FEW = 12
+
+
+def _decide(view: View, e: Expr, weight: float) -> Move:
+    """Return a move after which the sign of `e` is known."""
+    found = view.signs(e)
+    if len(found) == 2 or not view.points:
+        return Move("cases", (e,), weight)
+    return Move("have", (-e if found == {-1} else e, False), weight)
+
+
+def branches(view: View) -> Iterator[Move]:
+    in_facts = [atom for fact in view.domain.facts for atom in atoms_in(fact.expr)]
+    atoms = [a for a in dict.fromkeys(view.atoms + in_facts) if a.op in ("abs", "max", "pow")]
+    for rank, atom in enumerate(atoms[:2]):
+        a, b, weight = atom.args[0], atom.args[-1], 0.3 + 2 * rank
+        if atom.op != "pow":
+            yield _decide(view, a if atom.op == "abs" else a - b, weight)
+        elif all(sign(p(a)) == 1 or (sign(p(a)) != -1 and not p.tame) for p in view.points):
+            yield Move("have", (a, True), weight)
+        elif view.signs(a):
+            yield Move("cases", (-a,), weight)
+        else:
+            yield Move("cases", (-b,), weight)
+
+
+def floors(view: View) -> Iterator[Move]:
+    in_facts = [atom for fact in view.domain.facts for atom in atoms_in(fact.expr)]
+    for atom in [a for a in dict.fromkeys(view.atoms + in_facts) if a.op == "floor"][::-1][:3]:
+        inside, span = atom.args[0], view.domain.bounds(atom.expr)
+        note = Move("floor", (inside,), 0.6)
+        for bound in (inside, inside - 1):
+            yield from replace_by_bound(view, atom, bound, note)
+        name = view.fresh_name()
+        stand_in = Move("substitute", (name, atom.expr, atom.expr, t.variable(name)))
+        yield script(Move("floor", (inside,), 1.3), stand_in)
+        seen = [to_rational(x) for p in view.points if (x := p(atom.expr)).is_finite()]
+        if span.hi - span.lo < _FEW:
+            yield Move("cases", (inside - (span.lo + span.hi + 1) // 2,), 0.7)
+        elif seen and (low := min(seen, key=abs)) in (min(seen), max(seen)):
+            yield Move("cases", (inside - low - (low == min(seen)),), 1.6)
+            if low == min(seen) > span.lo:
+                yield Move("have", (inside - low, False), 1)
+
+
+def integers(view: View) -> Iterator[Move]:
+    """Take an integer's first value apart from the rest, which may hold for all reals."""
+    for name in sorted(view.domain.integers):
+        x, (lo, hi, _, _) = t.variable(name), view.domain.ranges[name]
+        if hi - lo < _FEW and lo < hi:
+            yield Move("cases", (x - (lo + hi + 1) // 2,), 1)
+        elif lo != -inf and lo < hi:
+            yield Move("cases", (x - lo - 1,), 1.5 + abs(float(min(lo, 100))) / 2)
+        elif hi != inf and lo < hi:
+            yield Move("cases", (x - hi,), 3)

@@ -1,0 +1,54 @@
+"""Handing a goal to z3, with more effort each time."""
+
+from collections.abc import Iterator
+
+from flint import arb, fmpq
+
+from proofs_check.checker.limits import time_limit
+from proofs_check.checker.polynomials import MAX_EFFORT, Problem
+from proofs_check.prover.balls import Point
+from proofs_check.prover.moves import Counterexample, Move, View, atoms_in
+
+_FIRST_EFFORT = 20_000
+_EFFORT_PER_STEP = 4_000
+# z3's count of its own effort misses some slow work, so a clock stops it as well.
+_SECONDS_PER_EFFORT = 1e-5
+_MODEL_DIGITS = 60
+
+
+def polynomial(view: View) -> Iterator[Move | float]:
+    atoms = [*view.atoms, *(atom for fact in view.domain.facts for atom in atoms_in(fact.expr))]
+    is_exact = all(atom.op in ("var", "group", "abs", "max", "floor") for atom in atoms)
+    has_integers = bool(view.domain.integers) or any(atom.op == "floor" for atom in atoms)
+    if not is_exact:
+        yield 6.0  # Other functions become free variables, which seldom suffices.
+    modes, effort = [False, True] if has_integers else [False], _FIRST_EFFORT
+    while modes and effort <= MAX_EFFORT // 4:
+        for integers in list(modes):
+            problem = Problem(view.goal, integers)
+            with time_limit(effort * _SECONDS_PER_EFFORT):
+                answer = problem.solve(effort)
+            if answer == "unsat":
+                # The checker's run may count a little differently.
+                yield Move("z3", (integers, 4 * effort), closed=True)
+                return
+            if answer == "sat":
+                modes.remove(integers)
+                point = _model(problem, view)
+                if view.sampler.holds(point) and (is_exact or point(view.expr) < 0):
+                    if point(view.expr) < 0 or (view.strict and not point(view.expr) > 0):
+                        raise Counterexample(point)
+            yield 3.0 if answer == "sat" else effort / _EFFORT_PER_STEP * 3
+        effort *= 4
+
+
+def _model(problem: Problem, view: View) -> Point:
+    model, values = problem.solver.model(), dict.fromkeys(view.domain.ranges, arb(0))
+    values.update(view.points[0].values if view.points else {})
+    for atom, unknown in problem.atoms.items():
+        if atom.op == "var":
+            x, error = model.eval(unknown, model_completion=True), 0.0
+            if problem.z3.is_algebraic_value(x):
+                x, error = x.approx(_MODEL_DIGITS), 10.0**-_MODEL_DIGITS
+            values[atom.name] = arb(fmpq(x.as_string())) + arb(0, error)
+    return Point(values)

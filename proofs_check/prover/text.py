@@ -1,0 +1,81 @@
+"""Expressions, intervals and balls as text."""
+
+from collections.abc import Collection
+from math import inf
+from typing import Any
+
+from flint import arb, fmpq
+
+from proofs_check.checker.intervals import Interval
+from proofs_check.checker.terms import Atom, Expr, Rational, bits
+
+# A number with more bits than this is shown in decimal.
+_SHOWN_BITS = 130
+_DIGITS = 12
+
+
+def spell(e: Expr, names: Collection[str] = ()) -> str:
+    """Return text that the grammar reads as an equal expression, where `names` are variables."""
+    key = "text", "pi" in names
+    if key not in e.cache:
+        text = ""
+        for mono, c in e.terms:
+            factors = [_power(atom, q, names) for atom, q in mono]
+            if abs(c) != 1 or not factors:
+                factors.insert(0, _number(abs(c)))
+            text += (" - " if c < 0 else " + ") + "*".join(factors)
+        e.cache[key] = "0" if not text else text[3:] if text[1] == "+" else "-" + text[3:]
+    return str(e.cache[key])
+
+
+def _number(value: Rational) -> str:
+    def short(digits: str) -> str:
+        zeros = len(digits) - len(digits.rstrip("0"))
+        return f"{digits[:-zeros]}e{zeros}" if zeros > 20 else digits
+
+    return "/".join(map(short, str(value).split("/")))
+
+
+def _power(atom: Atom, q: Rational, names: Collection[str]) -> str:
+    args = [spell(arg, names) for arg in atom.args]
+    if atom.op == "exp":
+        return f"exp({spell(atom.args[0] * q, names)})"
+    if atom.op == "var":
+        base = atom.name
+    elif atom.op == "pi":
+        base = "(4*atan(1))" if "pi" in names else "pi"
+    elif atom.op == "pow":
+        base = f"(({args[0]})**({args[1]}))"
+    elif atom.op == "group" and 2 * q == 1:
+        return f"sqrt({args[0]})"
+    else:
+        base = f"{'' if atom.op == 'group' else atom.op}({', '.join(args)})"
+    return base if q == 1 else f"{base}**{q}" if q.denominator == 1 else f"{base}**({q})"
+
+
+def show(value: Any, digits: int = _DIGITS) -> str:
+    """Return a short rational exactly, and anything else to `digits` digits followed by dots."""
+    if isinstance(value, fmpq) and value.height_bits() <= _SHOWN_BITS // 2:
+        return str(value)
+    ball = arb(value)
+    if ball.contains(0):
+        return "0" if ball.is_zero() else "about 0"
+    if ball.is_exact() and abs(ball) < 10**digits and ball.is_integer():
+        return str(ball.unique_fmpz())
+    mantissa, e, exponent = ball.mid().str(digits, radius=False).partition("e")
+    return f"{mantissa}...{e}{exponent}"
+
+
+def show_interval(span: Interval) -> str:
+    """Return an interval as it is written in a claim. Long ends are shown in decimal."""
+
+    def end(x: Rational) -> str:
+        if x in (inf, -inf):
+            return "oo" if x > 0 else "-oo"
+        return (
+            str(x)
+            if bits(x) <= _SHOWN_BITS // 2
+            else show(arb(int(x.numerator)) / int(x.denominator))
+        )
+
+    return f"{'[('[span.lo_open]}{end(span.lo)}, {end(span.hi)}{'])'[span.hi_open]}"

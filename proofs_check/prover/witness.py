@@ -1,0 +1,185 @@
+"""From a suspicious point to an exact witness that is confirmed, and as simple as we can find."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from math import inf
+from typing import NamedTuple
+
+from flint import arb, ctx, fmpq
+from gmpy2 import mpq
+
+from exactlat.errors import ExactlatError
+from exactlat.reals.convert import to_real
+from exactlat.reals.grammar import parse
+from exactlat.reals.tree import Node
+from proofs_check.checker import terms as t
+from proofs_check.checker.limits import Rejected, tick
+from proofs_check.checker.terms import Expr, Rational
+from proofs_check.claims import Claim, Parsed
+from proofs_check.prover.balls import Ball, Point, to_rational
+from proofs_check.prover.numbers import closed_forms, simplest
+from proofs_check.prover.result import Result
+from proofs_check.prover.sampling import Sampler
+from proofs_check.prover.text import show, spell
+from proofs_check.prover.values import Evaluator, NoValue, Unsure, decided
+
+Exact = dict[str, Expr]
+# A point is rounded to each of these numbers of bits in turn.
+_ROUNDINGS = (2, 6, 16, 40, 100, 300, 1200)
+_SMALL = sorted(
+    {mpq(p, q) for q in range(1, 7) for p in range(-10, 11)},
+    key=lambda x: (x.denominator, abs(x), x < 0),
+)
+_MAX_DIGITS = 400
+
+
+class Finding(NamedTuple):
+    """What holds at a point: `outside`, `holds`, `unsure`, `refuted` or `undefined`."""
+
+    kind: str
+    link: int | None = None
+    reason: str = ""
+
+    @property
+    def is_fault(self) -> bool:
+        return self.kind in ("refuted", "undefined")
+
+
+def _trees(point: Exact) -> dict[str, Node]:
+    return {
+        name: parse(spell(e))
+        if e.value is None
+        else Node("num", value=Fraction(int(e.value.numerator), int(e.value.denominator)))
+        for name, e in point.items()
+    }
+
+
+def _examine(at: Evaluator) -> Finding:
+    if not at.in_domain():
+        return Finding("outside")
+    chain = at.claim.chain
+    for index, term in enumerate(chain.terms):
+        try:
+            at.value(term)
+        except NoValue as cause:
+            return Finding("undefined", max(index - 1, 0), f"in {chain.texts[index]}, {cause}")
+    link = at.failing_link(chain)
+    return Finding("holds") if link is None else Finding("refuted", link)
+
+
+def judge(claim: Parsed, point: Exact) -> Finding:
+    tick()
+    try:
+        return decided(_examine, claim, _trees(point))
+    except (Unsure, ExactlatError):
+        return Finding("unsure")
+
+
+def is_inside(claim: Parsed, point: Exact) -> bool:
+    try:
+        return decided(Evaluator.in_domain, claim, _trees(point))
+    except (Unsure, ExactlatError):
+        return False
+
+
+def exact_points(sampler: Sampler, point: Point) -> Iterator[Exact]:
+    """Yield exact points ever nearer to `point`. A coordinate on an edge stays on that edge."""
+    seen = []
+    for accuracy in (*_ROUNDINGS[:4], None, *_ROUNDINGS[4:]):
+        for keep_edges in (False, True):
+            exact: Exact = {}
+            with suppress(Rejected):
+                for name, _, _, edges in sampler.axes:
+                    x = point.values[name]
+                    edge = next((e for e in edges if keep_edges and point(e).overlaps(x)), None)
+                    form = next(closed_forms(x), None) if accuracy is None else None
+                    if edge and name not in sampler.domain.integers:
+                        form = t.substitute(
+                            edge, {t.make_atom("var", name=k): v for k, v in exact.items()}
+                        )
+                    exact[name] = form or t.number(_rounded(sampler, name, x, accuracy or 100))
+                if exact not in seen:
+                    seen.append(exact)
+                    yield exact
+
+
+def _rounded(sampler: Sampler, name: str, x: Ball, accuracy: int) -> Rational:
+    middle = to_rational(x)
+    ends = [end for end in sampler.domain.ranges[name][:2] if abs(end) != inf]
+    slack = min(abs(middle - end) for end in (0, *ends)) / 2**accuracy + 2 * to_rational(x.rad())
+    if name in sampler.domain.integers and slack < 1:
+        return mpq((middle + mpq(1, 2)) // 1)
+    return simplest(middle - slack, middle + slack)
+
+
+def _cost(x: Rational) -> tuple[int, int, Rational, bool]:
+    """Short numbers come first. Trailing zeros are cheap, so 10**15 beats its neighbours."""
+    top, bottom = str(abs(x.numerator)), str(x.denominator)
+    length = sum(min(len(s), len(s.rstrip("0")) + 2) for s in (top, bottom))
+    return length, x.denominator, abs(x), x < 0
+
+
+def _simpler(x: Rational) -> list[Rational]:
+    """Return simple numbers, and numbers ever closer to `x` on each side of it."""
+    found = set(_SMALL)
+    if x:
+        size = len(str(abs(x.numerator))) - len(str(x.denominator))
+        found |= {mpq(10) ** (size * k // 16) * (1 if x > 0 else -1) for k in range(24)}
+        for digits in range(min(t.bits(x) // 3 + 2, _MAX_DIGITS)):
+            unit = mpq(10) ** (size + 1 - digits)
+            found |= {x // unit * unit, x // unit * unit + unit}
+            for step in (unit, unit / 2, unit / 5):
+                found |= {simplest(x - step, x), simplest(x, x + step)}
+    return sorted(found, key=_cost)
+
+
+def simplify(claim: Parsed, point: Exact, finding: Finding) -> Iterator[tuple[Exact, Finding]]:
+    """Yield ever simpler witnesses of the same kind."""
+    for name in [*point, *point] if len(point) > 1 else list(point):
+        value = point[name].value
+        near = to_rational(Point({})(point[name])) if value is None else value
+        for x in _simpler(near):
+            if value is not None and _cost(x) >= _cost(value):
+                break
+            if x.denominator == 1 or not claim.ranges[name].integer:
+                trial = {**point, name: t.number(x)}
+                if (found := judge(claim, trial)).kind == finding.kind:
+                    point = trial
+                    yield point, found
+                    break
+                if value is None and t.bits(x) > 64:
+                    break
+
+
+def describe(claim: Claim, point: Exact, finding: Finding) -> Result | None:
+    """Return the result for a confirmed witness, or None if the witness is too long to state."""
+    texts = {name: spell(point[name]) for name, _ in claim.vars}
+    try:
+        for name, text in texts.items():
+            to_real(text, name)
+    except ExactlatError:
+        return None
+    link = finding.link or 0
+    if finding.kind == "undefined":
+        return Result(claim, "undefined", "exact arithmetic", texts, link, reason=finding.reason)
+
+    def sides(at: Evaluator) -> tuple[str, str, str]:
+        terms = at.claim.chain.terms[link : link + 2]
+        left, right = map(at.value, terms)
+        is_equal, digits = not at.compare(*terms), 12
+        if not is_equal and (closeness := abs(arb(left + right) / arb(left - right))) > 10**9:
+            digits = min(int(float(closeness.log()) / 2.3) + 4, _MAX_DIGITS)
+        accuracy = min(arb(side).rel_accuracy_bits() for side in (left, right))
+        if accuracy < 4 * digits and ctx.prec < 8 * _MAX_DIGITS:
+            raise Unsure
+        is_exact = is_equal or (isinstance(left, fmpq) and isinstance(right, fmpq))
+        if is_equal:
+            left = right = left if isinstance(left, fmpq) else right
+        return show(left, digits), show(right, digits), "exact" if is_exact else "ball"
+
+    left, right, arithmetic = decided(sides, claim.parse(), _trees(point))
+    reason = f"the left side is {left} and the right side is {right}"
+    return Result(claim, "refuted", f"{arithmetic} arithmetic", texts, link, left, right, reason)
