@@ -31,7 +31,6 @@ class Membership:
         self.reduced = reduced
         self.degree = reduced.degree
         self.axes = list(reduced.free_groups)
-        self.multiplicities = list(reduced.free_groups.values())
         self.groups = _group_of_each(reduced)
         self._ties: dict[frozenset[tuple[tuple[int, int], int]], bool] = {}
         if sign(reduced.slack) == 0:  # Only values that cost nothing are in range.
@@ -51,9 +50,9 @@ class Membership:
         """The number of free coordinates."""
         return len(self.groups)
 
-    def costs(self, group: int, values: list[int]) -> list[int]:
-        """Return the cost of each value of one axis."""
-        unit, center, degree = self.unit, self.centers[group], self.degree
+    def costs(self, center: int, values: list[int]) -> list[int]:
+        """Return the cost of each value, on an axis with this scaled centre."""
+        unit, degree = self.unit, self.degree
         least = abs(center) ** degree
         return [abs(u * unit - center) ** degree - least for u in values]
 
@@ -91,10 +90,10 @@ class Membership:
 
     def _common_step(self) -> int:
         step = 0
-        for group, axis in enumerate(self.axes):
+        for center, axis in zip(self.centers, self.axes, strict=True):
             # On each side the cost is a polynomial, so degree + 1 values have the gcd of them all.
             values = range(max(axis.low, -self.degree), min(axis.high, self.degree + 1) + 1)
-            step = math.gcd(step, *self.costs(group, list(values)))
+            step = math.gcd(step, *self.costs(center, list(values)))
         return step or 1
 
 

@@ -14,7 +14,7 @@ from exactlat.geometry import Geometry, Point
 from exactlat.reals.enclosure import to_float
 
 if TYPE_CHECKING:
-    from exactlat.sampling.source import Generator
+    from exactlat.sampling.source import Array, Generator
 
 METHODS = ("auto", "paper")
 DEFAULT_ALPHA = Fraction(1, 100)
@@ -90,7 +90,7 @@ class SampleRun:
             self._point_seconds = paper.seconds_per_point
         else:
             arrays = self._sampler.batches(source, budget)
-            self._batches = (list(map(tuple, array.tolist())) for array in arrays)
+            self._batches = map(_tuples, arrays)
             self._point_seconds = self._sampler.seconds_per_point(budget)
 
     def admit_list(self) -> None:
@@ -106,3 +106,9 @@ class SampleRun:
             done += len(batch)
             yield batch
             self._budget.report("sampling", done, self.n)
+
+
+def _tuples(rows: Array) -> list[Point]:
+    # Cutting one flat list is quicker than making a list for each row.
+    values = iter(rows.ravel().tolist())
+    return list(zip(*[values] * rows.shape[1], strict=True)) if rows.size else [()] * len(rows)

@@ -18,12 +18,12 @@ from exactlat.sampling.source import Array, Generator, Source
 from exactlat.sampling.tables import Tables, build_tables
 
 # Batches grow between these numbers of coordinates: the first costs as much as the calls to
-# NumPy that it makes, and the last still fits in the processor's cache.
-_FIRST_BATCH, _LARGEST_BATCH = 1 << 11, 1 << 18
+# NumPy that it makes, and the last makes those calls negligible.
+_FIRST_BATCH, _LARGEST_BATCH = 1 << 11, 1 << 20
 # Coordinates of this many bits cost about as much again as short ones, so batches shrink.
 _LONG_BITS = 256
 # Measured on one core: the time to propose a coordinate, and a batch's bytes for each.
-_COORDINATE_SECONDS, _COORDINATE_BYTES = 5e-9, 100
+_COORDINATE_SECONDS, _COORDINATE_BYTES = 5e-9, 40
 # Unranking a point costs about as much as this many trials.
 _TRIALS_PER_UNRANK = 200
 # Trials are judged as if they had given this many more points, so bad luck is not a collapse.

@@ -46,7 +46,9 @@ class Source:
         return parts if bits == 8 * size else parts & ((1 << bits) - 1)
 
     def large(self, count: int, bits: int) -> Array:
-        """Return uniform Python ints of any number of bits, in an array of objects."""
+        """Return uniform integers of any number of bits: int64 if they fit, else Python ints."""
+        if bits < 64:
+            return (self.words(count) >> (64 - bits)).view(np.int64)
         size = 8 * -(-bits // 64)
         data, spare = self.words(count * size // 8).tobytes(), 8 * size - bits
         starts = range(0, len(data), size)
