@@ -11,7 +11,7 @@ from exactlat.counting.axes import reduce_ball
 from exactlat.counting.bounds.result import Enclosure
 from exactlat.geometry import Geometry
 
-METHODS = ("auto", "exact", "volume", "rounded", "fourier", "paper")
+METHODS = ("auto", "exact", "volume", "theta", "rounded", "fourier", "paper")
 
 
 def bounds(
@@ -27,7 +27,7 @@ def bounds(
 
     Any centre, radius, degree and box will do; an empty ball gives 0 and 0. If `rel` is out of
     reach within the limits, the LimitError's `best` is the narrowest enclosure found.
-    `method="paper"` is Theorem 33; "exact", "volume", "rounded" and "fourier" force one method.
+    `method="paper"` is Theorem 33; any other name in docs/bounds.md forces that method.
 
     >>> found = bounds(Ball("1/pi", dim=100, radius=20), rel="1e-2")
     >>> found.lower <= found.upper <= found.lower * 101 // 100, len(str(found.lower))

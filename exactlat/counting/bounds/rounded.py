@@ -11,7 +11,7 @@ from flint import arb, fmpz_poly
 from exactlat.budget import Budget
 from exactlat.counting.bounds.arbs import Arb, ceil_of, floor_of
 from exactlat.counting.bounds.problem import Group, Problem, Ray
-from exactlat.counting.bounds.result import OUT_OF_REACH, Cost
+from exactlat.counting.bounds.result import OUT_OF_REACH, Cost, relative_width
 
 Series: TypeAlias = Any
 
@@ -34,6 +34,8 @@ class Rounded:
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem, self._budget = problem, budget
+        # The count grows like the bound to the power d/k, or more slowly where a box cuts it.
+        self._growth = problem.dim / problem.degree
 
     def cost(self, target: float) -> Cost:
         cells, groups = self._cells(target), self._problem.groups
@@ -60,12 +62,15 @@ class Rounded:
             lower.include(fmpz_poly(dearer), group.times)
             upper.include(fmpz_poly(cheaper), group.times)
             shift += unit_bits * group.times
-        return lower.total() << shift, upper.total() << shift
+        ends = lower.total() << shift, upper.total() << shift
+        if cells != problem.steps and (width := relative_width(*ends)) < 1:
+            self._growth = min(self._growth, max(width * cells / problem.dim, self._growth / 16))
+        return ends
 
     def _cells(self, target: float) -> int:
-        """Return the size of the grid: the count grows like the bound to the power d/k."""
+        """Return the size of the grid, of which each axis may lose one cell."""
         dim, steps = self._problem.dim, self._problem.steps
-        cells = math.ceil(dim * (1 + 1.1 * dim / self._problem.degree / target))
+        cells = math.ceil(dim * (1 + 1.1 * self._growth / target))
         return steps if steps is not None and steps <= cells else cells
 
     def _histograms(self, group: Group, cells: int, unit_bits: int) -> tuple[list[int], list[int]]:

@@ -34,17 +34,17 @@ def volume_bounds(problem: Problem) -> tuple[int, int]:
     factor, margin, least, spent, reach = arb(1), arb(0), arb(0), arb(0), arb(1)
     dim = 0
     for group in problem.groups:
-        open_ends = _costs_past_open_ends(problem, group)
-        if not open_ends:
+        ends = open_ends(problem, group)
+        if not ends:
             factor *= arb(group.axis.width) ** group.times
             spent += group.times * problem.dearest(group)
             continue
-        if len(open_ends) == 1:
+        if len(ends) == 1:
             factor /= arb(2) ** group.times
         dim += group.times
-        margin += group.times * power(_displacement(group, set(open_ends)), degree)
+        margin += group.times * power(_displacement(group, set(ends)), degree)
         least += group.times * group.least
-        reach = min(reach, *(cost.lower() for cost in open_ends.values()))
+        reach = min(reach, *(cost.lower() for cost in ends.values()))
     if dim == 0:
         return integers_between(factor if spent < 1 else arb(0), factor)
     margin = root(margin, degree)
@@ -53,7 +53,7 @@ def volume_bounds(problem: Problem) -> tuple[int, int]:
     return integers_between(*(factor * ball_volume(dim, r, degree) for r in (inner, outer)))
 
 
-def _costs_past_open_ends(problem: Problem, group: Group) -> dict[int, Arb]:
+def open_ends(problem: Problem, group: Group) -> dict[int, Arb]:
     """Return the cost of the first missing value, for each direction that no box cuts short."""
     axis = group.axis
     costs = {-1: problem.cost(group, group.offset + (1 - axis.low))}

@@ -24,6 +24,8 @@ from exactlat.counting.bounds.result import OUT_OF_REACH, Cost
 
 # The parts of the target that go to the gap between the two windows, and to each other error.
 _GAP_SHARE, _ERROR_SHARE = 0.8, 0.02
+# An exact window has no gap and needs half of its points, so it may have this many times more.
+_EXACT_ADVANTAGE = 8
 # Limits that the proofs of the rounding errors count on.
 _MAX_DEGREE, _MAX_POINTS, _MAX_ATOMS = 1 << 24, 1 << 51, 1 << 22
 # Rounding alone makes an enclosure about this wide, and this much wider for each axis.
@@ -167,7 +169,7 @@ class Fourier:
         least_period, slopes = self._period(target * _ERROR_SHARE)
         points = math.ceil(saddle.tilt * least_period / (target * _GAP_SHARE)) + 1
         period, is_exact = Fraction(least_period), False
-        if problem.steps is not None and problem.steps * least_period <= 2 * points:
+        if problem.steps is not None and problem.steps * least_period <= _EXACT_ADVANTAGE * points:
             points = math.ceil(problem.steps * least_period) | 1
             period, is_exact = Fraction(points, problem.steps), True
         if points > _MAX_POINTS:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 from itertools import groupby
 from typing import NamedTuple
 
@@ -36,6 +37,7 @@ class Characteristic:
     def __init__(self, saddle: Saddle, budget: Budget) -> None:
         self._saddle, self._budget = saddle, budget
         self._fineness, self._atoms = saddle.fineness, saddle.atoms
+        self._dim = saddle.layout.problem.dim
         self._first: Weighted | None = None
 
     def at(self, frequency: float, nodes: range, fineness: float, level: float) -> Product:
@@ -49,13 +51,12 @@ class Characteristic:
         sizes = MARGIN * np.sqrt(tilt * tilt + angles * angles)
         value, ceiling = np.ones(len(nodes), dtype=complex), np.ones(len(nodes))
         share = np.zeros(len(nodes))
-        for weighted, rows, sums in self._batches(frequency, nodes, fineness):
-            if len(places) < len(nodes):
-                sums = sums.take(places, axis=1)
-            times = weighted.table.groups[rows.start].times
+        for weighted, rows in self._batches(len(nodes), fineness):
+            sums = weighted.sums(rows, frequency, nodes, places, self._budget.check)
+            times = [group.times for group in weighted.table.groups[rows]]
             lengths, errors = modulus(sums), weighted.error(rows, sizes)
             bounds = np.minimum(lengths + errors, 1)
-            ceiling *= raised(_product_of_rows(bounds), times)
+            ceiling *= _product_of_powers(bounds, times)
             kept = np.flatnonzero(ceiling >= level / MARGIN)
             if len(kept) < len(places):
                 state = (places, sizes, value, ceiling, share, sums, lengths, errors, bounds)
@@ -66,25 +67,18 @@ class Characteristic:
                 break
             if lengths.max() > 1:  # The true factor is in the unit disc, so this moves towards it.
                 sums = sums / np.maximum(lengths, 1)
-            value *= raised(_product_of_rows(sums), times)
-            share += times * ((errors / bounds).sum(axis=0) + _ROUNDINGS * ROUNDOFF * len(sums))
+            value *= _product_of_powers(sums, times)
+            share += (errors / bounds * np.array(times)[:, None]).sum(axis=0)
+        share += _ROUNDINGS * ROUNDOFF * self._dim
         return Product(places + nodes.start, value, ceiling, ceiling * share)
 
-    def _batches(
-        self, frequency: float, nodes: range, fineness: float
-    ) -> Iterator[tuple[Weighted, slice, Array]]:
-        """Yield the sums of rows that have one multiplicity."""
-        place, batch = 0, max(_BATCH_ENTRIES // len(nodes), 1)
+    def _batches(self, nodes: int, fineness: float) -> Iterator[tuple[Weighted, slice]]:
+        place, batch = 0, max(_BATCH_ENTRIES // nodes, 1)
         for table in self._atoms_of(fineness):
             weighted = self._weighted(table, place)
             place += len(table.groups)
             for start in range(0, len(table.groups), batch):
-                rows = slice(start, start + batch)
-                sums, first = weighted.sums(rows, frequency, nodes, self._budget.check), 0
-                for _, equal in groupby(group.times for group in table.groups[rows]):
-                    stop = first + len(list(equal))
-                    yield weighted, slice(start + first, start + stop), sums[first:stop]
-                    first = stop
+                yield weighted, slice(start, start + batch)
 
     def _atoms_of(self, fineness: float) -> Atoms:
         finest = self._saddle.layout.finest
@@ -103,5 +97,11 @@ class Characteristic:
         return weighted
 
 
-def _product_of_rows(rows: Array) -> Array:
-    return rows[0] if len(rows) == 1 else rows.prod(axis=0)  # type: ignore[no-any-return]
+def _product_of_powers(rows: Array, exponents: list[int]) -> Array:
+    factors, first = [], 0
+    for exponent, equal in groupby(exponents):
+        stop = first + len(list(equal))
+        base = rows[first] if stop == first + 1 else rows[first:stop].prod(axis=0)
+        factors.append(raised(base, exponent))
+        first = stop
+    return reduce(np.multiply, factors)

@@ -43,27 +43,42 @@ class Weighted:
         error = self.error(slice(None), np.array([self._halvings * LN2_ABOVE]))[:, 0]
         return (self._weights.sum(axis=1) + error) * (1 + 2.0**-26)  # type: ignore[no-any-return]
 
-    def sums(self, rows: slice, frequency: float, nodes: range, check: Callable[[], None]) -> Array:
-        """Return the sum of weight * exp(-2*pi*i * node * frequency * cost), by row and node.
+    def sums(
+        self, rows: slice, frequency: float, nodes: range, places: Array, check: Callable[[], None]
+    ) -> Array:
+        """Return the sum of weight * exp(-2*pi*i * node * frequency * cost), by row and place.
 
         A node is the first plus a high and a low part, so the sums are a matrix product.
         """
         bits = (len(nodes) - 1).bit_length()
         low_bits = bits // 2
+        highs, wanted, columns = -(-len(nodes) >> low_bits), None, None
+        if len(places) < len(nodes):
+            wanted, ranks = _distinct(places >> low_bits)
+            columns = (ranks << low_bits) + (places & ((1 << low_bits) - 1))
         steps = np.array([nodes.start, *(1 << bit for bit in range(bits))], dtype=float)
         weights, rates = self._weights[rows], self.table.cost[rows] * -frequency
-        total: Array | None = None
-        for start in range(0, weights.shape[1], _SLICE):
+
+        def part(atoms: slice) -> Array:
             check()
-            atoms = slice(start, start + _SLICE)
             factors = turn(rates[:, None, atoms] * steps[:, None])
             first = factors[:, 0] * weights[:, atoms]
-            high = _subset_products(first, factors[:, 1 + low_bits :], -(-len(nodes) >> low_bits))
+            high = _subset_products(first, factors[:, 1 + low_bits :], highs)
             low = _subset_products(1, factors[:, 1 : 1 + low_bits], 1 << low_bits)
-            part = high @ low.transpose(0, 2, 1)
-            total = part if total is None else np.add(total, part, out=total)
-        assert total is not None
-        return total.reshape(len(weights), -1)[:, : len(nodes)]
+            return (high if wanted is None else high[:, wanted]) @ low.transpose(0, 2, 1)
+
+        total = part(slice(_SLICE))
+        for start in range(_SLICE, weights.shape[1], _SLICE):
+            total += part(slice(start, start + _SLICE))
+        total = total.reshape(len(weights), -1)
+        return total[:, : len(nodes)] if columns is None else total.take(columns, axis=1)
+
+
+def _distinct(values: Array) -> tuple[Array, Array]:
+    """Return the distinct values of a sorted array, and the rank of each entry among them."""
+    is_new = np.ones(len(values), dtype=bool)
+    is_new[1:] = values[1:] != values[:-1]
+    return values[is_new], np.cumsum(is_new) - 1
 
 
 def _subset_products(first: Array | int, factors: Array, count: int) -> Array:

@@ -1,0 +1,105 @@
+"""The methods that a search may refine, each made only when it is first wanted."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import flint
+
+from exactlat.budget import Budget
+from exactlat.counting.axes import Reduced
+from exactlat.counting.bounds.problem import Problem
+from exactlat.counting.bounds.result import Cost, Method
+from exactlat.counting.bounds.rounded import Rounded
+from exactlat.counting.bounds.twins import twin_of
+from exactlat.errors import UndecidedError
+from exactlat.geometry import Geometry
+from exactlat.reals.decide import sign
+
+# The part of Numba's start-up that a compiled count must repay.
+_LOAD_SECONDS = 0.15
+# Looking for a twin takes about this long, so a quicker inversion is tried as it is.
+_TWIN_SECONDS = 0.008
+
+
+class Offer(NamedTuple):
+    """A method to make if the cheapest so far takes more than `worth` seconds."""
+
+    name: str
+    worth: float
+    make: Callable[[], Method | None]
+
+
+def offers(geometry: Geometry, reduced: Reduced, problem: Problem, budget: Budget) -> list[Offer]:
+    """Return the methods in the order of trial. A small ball is counted, and loads no NumPy."""
+    exact = Offer("exact", 0, lambda: _Exact(geometry, budget))
+    rounded = Offer("rounded", 0.002, lambda: Rounded(problem, budget))
+    fourier = Offer("fourier", 0.002, lambda: _Inversion(reduced, problem, budget))
+    if _is_small(problem):
+        return [exact, rounded, fourier]
+    # Planning an exact count takes longer than most runs of the other methods.
+    return [rounded, fourier, exact._replace(worth=0.05 + 0.01 * len(problem.groups))]
+
+
+def _is_small(problem: Problem) -> bool:
+    """Say whether an exact count may well be over before another method has been set up."""
+    if problem.dim <= 3 or (problem.steps is not None and problem.steps <= 2000):
+        return True
+    return sum(group.times * (group.axis.width - 1).bit_length() for group in problem.groups) <= 32
+
+
+class _Exact:
+    """The exact count, at a cost that does not depend on the target."""
+
+    name = "exact"
+
+    def __init__(self, geometry: Geometry, budget: Budget) -> None:
+        from exactlat.counting.planner import Planner
+
+        self._plan = Planner(geometry, budget).choose()
+
+    def cost(self, target: float) -> Cost:
+        return Cost(self._plan.seconds + self._plan.is_compiled * _LOAD_SECONDS, self._plan.memory)
+
+    def run(self, target: float) -> tuple[int, int]:
+        count = self._plan.run()
+        return count, count
+
+
+class _Inversion:
+    """Fourier inversion of the ball, or of its twin once the ball itself has proved hard."""
+
+    name = "fourier"
+
+    def __init__(self, reduced: Reduced, problem: Problem, budget: Budget) -> None:
+        self._budget, self._has_run = budget, False
+        self._untried: Reduced | None = reduced
+        self._use(problem)
+
+    def cost(self, target: float) -> Cost:
+        with flint.ctx.workprec(self._precision):
+            cost = self._method.cost(target)
+        if (self._has_run or cost.seconds > _TWIN_SECONDS) and self._moves_to_twin():
+            return self.cost(target)
+        return cost
+
+    def run(self, target: float) -> tuple[int, int] | None:
+        self._has_run = True
+        with flint.ctx.workprec(self._precision):
+            return self._method.run(target)
+
+    def _use(self, problem: Problem) -> None:
+        from exactlat.counting.bounds.fourier.inversion import Fourier
+
+        self._precision, self._method = problem.precision, Fourier(problem, self._budget)
+
+    def _moves_to_twin(self) -> bool:
+        reduced, self._untried = self._untried, None
+        with suppress(UndecidedError):  # The ball itself may still do.
+            twin = reduced and twin_of(reduced)
+            if twin and twin.free_groups and sign(twin.slack) > 0:
+                self._use(Problem(twin))
+                return True
+        return False
