@@ -27,7 +27,7 @@ MAX_SETS = 10**100
 
 
 def equations(log_base: int | str = 2) -> dict[str, str]:
-    """Return each parameter's formula in the project's grammar, in terms of INPUTS and earlier ones.
+    """Return each parameter as text in our grammar, in terms of INPUTS and earlier ones.
 
     The paper writes both `ln` and a `log` with no base; `log_base`, 2 or "e", is the latter's.
 

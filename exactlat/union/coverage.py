@@ -1,0 +1,125 @@
+"""Maximum coverage (Theorems 48 and 50): greedy on sampled gains, with a certified ratio.
+
+One pool of samples makes the choice. A fresh one bounds the chosen sets' gains from below and
+every set's gains from above, which bounds the optimum. The pools grow until that proves the ratio.
+docs/union-proofs.md has the argument.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Set
+from fractions import Fraction
+
+import numpy as np
+
+from exactlat.arguments import Number, to_int, to_tolerance
+from exactlat.budget import Budget, Progress
+from exactlat.errors import InputError, LimitError, quoted
+from exactlat.sampling.seeds import read_seed
+from exactlat.union.default import SIZE_SHARE, estimate_by_gaps
+from exactlat.union.family import Family, Sets, count_sets, list_sets, read_family
+from exactlat.union.gains import GainPool, certified_ratio, choose_greedily, greedy_ratio
+from exactlat.union.network import Network, seeded
+from exactlat.union.parameters import Setting
+from exactlat.union.results import Coverage, UnionEstimate, certain_estimate
+
+# 1 - 1/e, rounded up.
+CLASSICAL_RATIO = Fraction("0.632120558829")
+# The relative error of `value`, unless epsilon asks for less.
+_VALUE_TOLERANCE = Fraction(1, 50)
+# The first pool has about this many samples, and at least this many of the largest set. A poor
+# choice fails its certificate, so these affect only speed and how far the ratio is exceeded.
+_FIRST_POOL, _LEAST_DEPTH = 1 << 13, 16
+_POOL_GROWTH = 2
+
+
+def max_coverage(
+    sets: Sets,
+    k: Number,
+    *,
+    epsilon: Number | None = None,
+    gamma: Number = 0.01,
+    seed: Number | None = None,
+    max_seconds: Number | None = None,
+    max_memory: Number | None = None,
+    progress: Progress = None,
+) -> Coverage:
+    """Choose `k` of the sets whose union is at least `ratio` times the largest possible.
+
+    That holds with probability at least 1 - gamma. `ratio` is 1 - 1/e by default, and with
+    `epsilon` it is Theorem 48's 1 - (1 - b/k)**k - epsilon, where b is 1 for unbiased sets.
+    `chosen` is in the order of choice, and `value` estimates the size of its union.
+
+    >>> found = max_coverage([range(0, 50), range(10, 70), range(100, 130)], 2, seed=1)
+    >>> found.chosen, found.ratio > 0.63
+    ((1, 2), True)
+    """
+    listed = list_sets(sets)
+    m, wanted = count_sets(listed), to_int(k, "k", least=0)
+    if wanted > m:
+        raise InputError(f"k must be at most the number of sets, {m:,}; got {quoted(k)}")
+    loss = None if epsilon is None else to_tolerance(epsilon, "epsilon", below=1)
+    failure, number = to_tolerance(gamma, "gamma", below=1), read_seed(seed)
+    tolerance = min(loss or _VALUE_TOLERANCE, _VALUE_TOLERANCE)
+    margin = loss or (greedy_ratio(max(wanted, 1), Fraction(1)) - CLASSICAL_RATIO) / 4
+    with Budget(max_seconds, max_memory, progress) as budget:
+        family = read_family(listed, min(margin / 4, tolerance * SIZE_SHARE), budget)
+        rng = seeded(number)
+        if 0 < wanted < len(family):
+            ratio = max(
+                greedy_ratio(wanted, family.bias.low / family.bias.high) - margin, Fraction(0)
+            )
+            ratio = ratio if loss else min(ratio, CLASSICAL_RATIO)
+            places = _search(family, wanted, ratio, failure / 2, rng, budget)
+        else:
+            places, ratio = list(range(min(wanted, len(family)))), Fraction(1)
+        picked = family.take(np.array(places, np.int64))
+        covered = _measure(picked, tolerance, failure / 2, int(rng.integers(1 << 63)), budget)
+    chosen = picked.indices.tolist()
+    chosen += np.setdiff1d(np.arange(m), family.indices)[: wanted - len(chosen)].tolist()
+    return Coverage(
+        tuple(chosen),
+        covered.value,
+        ratio,
+        covered.lower,
+        covered.upper,
+        covered.exact,
+        1 - failure,
+        number,
+    )
+
+
+def _search(
+    family: Family,
+    k: int,
+    ratio: Fraction,
+    failure: Fraction,
+    rng: np.random.Generator,
+    budget: Budget,
+) -> list[int]:
+    """Return the first greedy choice that a fresh pool certifies."""
+    network = Network(family.sets, rng, budget)
+    depth = max(_FIRST_POOL // len(family), _LEAST_DEPTH)
+    pool = GainPool(family, network, depth, [], budget)
+    while True:
+        places = choose_greedily(pool, k)
+        depth, failure = depth * _POOL_GROWTH, failure / 2
+        try:
+            pool = GainPool(family, network, depth, places, budget)
+            if certified_ratio(pool, places, failure) >= ratio:
+                return places
+        except LimitError as error:
+            error.best = tuple(family.indices[places].tolist())
+            raise
+
+
+def _measure(
+    picked: Family, tolerance: Fraction, failure: Fraction, seed: int, budget: Budget
+) -> UnionEstimate:
+    """Return the size of the chosen sets' union, exactly if they are Python sets."""
+    listings = list(map(picked.sets.listing, range(len(picked))))
+    in_memory = [listing for listing in listings if isinstance(listing, Set)]
+    if len(in_memory) == len(listings):
+        return certain_estimate(len(set().union(*in_memory)), seed)
+    setting = Setting(len(picked), tolerance, failure, 1, len(picked), Fraction(0))
+    return estimate_by_gaps(picked, setting, seed, budget)

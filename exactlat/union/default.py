@@ -1,0 +1,108 @@
+"""The default estimator: share out epsilon and gamma, survey the gaps, and scale their mean.
+
+docs/union-proofs.md proves the guarantee in the names used here.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from exactlat.budget import Budget
+from exactlat.errors import LimitError, warn
+from exactlat.reals.decide import floor
+from exactlat.reals.enclosure import to_float
+from exactlat.reals.functions import power
+from exactlat.union.family import Family
+from exactlat.union.gaps import LESS_WORK, GapSurvey, worst_cost
+from exactlat.union.network import Network, seeded
+from exactlat.union.parameters import Setting
+from exactlat.union.results import (
+    Tally,
+    UnionEstimate,
+    certain_estimate,
+    proved_estimate,
+    unproved_estimate,
+)
+from exactlat.union.stopping import StoppingRule, log_above, stopping_rule
+
+# Shares of epsilon: for the error of balls' sizes, and for gaps that z_min lets us cut short.
+SIZE_SHARE, _CUT_SHARE = Fraction(1, 16), Fraction(1, 32)
+# The share of gamma for a shuffle in which the cut loses more than its share of epsilon.
+_SHUFFLE_SHARE = Fraction(1, 8)
+# With a true z_min, gaps are cut far less often than this.
+_SUSPECT_CUTS, _SUSPECT_SHARE = 3, 0.02
+# Less than any sample takes, for refusing at once a job that cannot finish.
+_SAMPLE_SECONDS = 1e-8
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What the estimator fixes before it draws."""
+
+    longest: int  # L: a longer gap counts as this long
+    loss: Fraction  # eta: the share of the union that cutting gaps may lose
+    growth: int  # f1, rounded down
+    rule: StoppingRule
+
+
+def make_plan(setting: Setting, accuracy: Fraction, slack: Fraction = Fraction(0)) -> Plan:
+    """Plan for a relative error of `accuracy`, given sizes that are within 1 +- slack."""
+    m, z_min, failure = setting.m, setting.z_min, setting.gamma
+    longest, loss = m - z_min + 1, Fraction(0)
+    if z_min > 1:
+        odds = 1 / (setting.epsilon * _CUT_SHARE * failure * _SHUFFLE_SHARE)
+        cut = math.ceil(log_above(odds) * m / z_min)
+        if cut < longest:
+            longest, loss = cut, setting.epsilon * _CUT_SHARE
+            failure *= 1 - _SHUFFLE_SHARE
+    growth = floor(power(Fraction(m), setting.c1) * 8) if setting.c1 else 8
+    tolerance = (accuracy - slack - loss) / (1 + slack)
+    return Plan(longest, loss, growth, stopping_rule(tolerance, failure))
+
+
+def default_cost(setting: Setting) -> Tally:
+    """Return the most that an estimate can cost, whatever the sets."""
+    plan = make_plan(setting, setting.epsilon / 2, setting.epsilon * SIZE_SHARE)
+    return worst_cost(plan.longest, plan.growth, plan.rule)
+
+
+def estimate_by_gaps(
+    family: Family, setting: Setting, seed: int, budget: Budget, executor: Any = None
+) -> UnionEstimate:
+    """Return the default estimate for at least one set, none of them empty."""
+    least, most = family.certain_bounds(setting.z_min, setting.z_max)
+    # A user's oracle is sampled even so, to see that it holds its own samples.
+    if least == most and not family.sets.has_oracles:
+        return certain_estimate(least, seed)
+    # No run ends before 1/epsilon samples, and past this point floats could not plan one.
+    budget.admit(
+        "the estimate", seconds=to_float(1 / setting.epsilon) * _SAMPLE_SECONDS, instead=LESS_WORK
+    )
+    rounding = min(setting.epsilon / 2, 1 / (2 * least * family.bias.low))
+    plan = make_plan(setting, setting.epsilon - rounding, family.slack)
+    rng = seeded(seed)
+    shuffled = family.take(rng.permutation(len(family)))
+    network = Network(shuffled.sets, rng, budget, executor)
+    survey = GapSurvey(network, shuffled.sizes, rng, plan.longest, plan.growth)
+    try:
+        survey.run(plan.rule)
+    except LimitError as error:
+        guess = _scaled_mean(family, survey) if survey.settled.count else Fraction(least + most, 2)
+        error.best = unproved_estimate(guess, (least, most), network.tally, seed)
+        raise
+    if plan.loss and survey.cut_off >= max(_SUSPECT_CUTS, _SUSPECT_SHARE * survey.settled.count):
+        warn(
+            f"z_min = {setting.z_min} looks false: {survey.cut_off} of {survey.settled.count} "
+            "samples lie in far fewer sets. If it is, the estimate is too low; leave out z_min"
+        )
+    mean, distortion = _scaled_mean(family, survey), family.distortion
+    lower = mean * (1 - plan.rule.margin) / distortion.high
+    upper = mean * (1 + plan.rule.margin) / (distortion.low * (1 - plan.loss))
+    return proved_estimate(mean, (lower, upper), (least, most), setting.gamma, network.tally, seed)
+
+
+def _scaled_mean(family: Family, survey: GapSurvey) -> Fraction:
+    return family.sizes.total * survey.settled.total / (survey.settled.count * len(family))

@@ -1,0 +1,152 @@
+"""Rounds of questions to shards of sets: here, through an Executor, or on a Dask cluster.
+
+The shards and their random streams depend only on the sets and the seed, never on the executor.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from exactlat.budget import Budget
+from exactlat.parallel import as_executor, checkpoint, run_tasks
+from exactlat.union.batches import Batch, Indices, joined
+from exactlat.union.results import Tally
+from exactlat.union.shards import NO_HOLDER, Shard
+
+Answer = TypeVar("Answer")
+
+# More shards would use more workers, and cost one process more calls. Changing it changes seeds.
+_MAX_SHARDS = 64
+# A sample's place, window and sort order, with their temporary copies.
+_BOOKKEEPING_BYTES = 128
+# An element exists in the batch, in a request and, briefly, in a reordered copy.
+_ELEMENT_COPIES = 3
+_NOWHERE = np.zeros(0, np.int64)
+
+
+class Windows(NamedTuple):
+    """For each element, the places [start, stop) to ask. Place m + i is place i again."""
+
+    elements: Batch
+    starts: Indices
+    stops: Indices
+
+
+NO_WINDOWS = Windows(_NOWHERE, _NOWHERE, _NOWHERE)
+
+
+class Network:
+    """The paper's clients, grouped into shards of consecutive places."""
+
+    def __init__(
+        self, sets: Shard, rng: np.random.Generator, budget: Budget, executor: Any = None
+    ) -> None:
+        self.tally = Tally()
+        self._sets, self._rng, self._budget = sets, rng, budget
+        self._executor = as_executor(executor)
+        count = min(-(-len(sets) // sets.least_size), _MAX_SHARDS)
+        self._edges = np.arange(count + 1) * len(sets) // count
+        self._shards: list[Any] = [sets.take(np.arange(*ends)) for ends in pairwise(self._edges)]
+        if hasattr(executor, "get_executor"):
+            self._shards = [_stationed(executor, shard) for shard in self._shards]
+
+    def admit(self, samples: float, instead: str) -> None:
+        """Refuse to hold more samples at once than the memory limit allows."""
+        each = _BOOKKEEPING_BYTES + _ELEMENT_COPIES * self._sets.element_bytes
+        job = f"holding {samples:.3g} samples"
+        self._budget.admit(job, memory=samples * each, instead=instead)
+
+    def exchange(self, owners: Indices, windows: Windows = NO_WINDOWS) -> tuple[Batch, Indices]:
+        """In one round, draw from each of `owners` and find the first holder in each window.
+
+        `owners` are in increasing order. A window with no holder gets NO_HOLDER.
+        """
+        rows, laps, pieces = self._split(windows)
+        cuts = owners.searchsorted(self._edges).tolist()
+        seeds = self._rng.integers(1 << 63, size=len(self._shards)).tolist()
+        requests = {
+            number: (owners[low:high] - self._edges[number], seeds[number], pieces[number])
+            for number, (low, high) in enumerate(pairwise(cuts))
+            if low < high or len(pieces[number].starts)
+        }
+        drawn, found, checks = zip(*self._round(_answer, requests), strict=True)
+        self.tally.samples += len(owners)
+        self.tally.queries += int((windows.stops - windows.starts).sum()) + sum(checks)
+        holders = np.full(len(windows.starts), NO_HOLDER)
+        np.minimum.at(holders, rows, np.concatenate(found) + laps)
+        return joined(drawn), holders
+
+    def count_holders(self, batch: Batch, multiplicities: Sequence[int]) -> list[int]:
+        """In one round, add up for each element the multiplicities of the sets that hold it."""
+        parts = (multiplicities[low:high] for low, high in pairwise(self._edges.tolist()))
+        requests = {number: (batch, part) for number, part in enumerate(parts) if any(part)}
+        answers = self._round(_weigh, requests)
+        self.tally.queries += len(batch) * sum(map(bool, multiplicities))
+        return list(np.sum(np.array(answers, object), axis=0).tolist())
+
+    def _round(
+        self, function: Callable[..., Answer], requests: dict[int, tuple[Any, ...]]
+    ) -> list[Answer]:
+        self.tally.rounds += 1
+        tasks = [(self._shards[number], *request) for number, request in requests.items()]
+        stage = f"round {self.tally.rounds}"
+        return run_tasks(function, tasks, self._budget, stage, executor=self._executor)
+
+    def _split(self, windows: Windows) -> tuple[Indices, Indices, list[Windows]]:
+        """Cut the windows at the shards' edges.
+
+        Returns each piece's window and the place at which its shard begins, in the order of the
+        shards' lists of pieces.
+        """
+        count = len(self._shards)
+        if not len(windows.starts):
+            return _NOWHERE, _NOWHERE, [NO_WINDOWS] * count
+        edges = np.concatenate((self._edges, self._edges[1:] + len(self._sets)))
+        firsts = edges.searchsorted(windows.starts, "right") - 1
+        spans = edges.searchsorted(windows.stops) - firsts
+        rows = np.arange(len(spans)).repeat(spans)
+        numbers = (firsts - spans.cumsum() + spans)[rows] + np.arange(len(rows))
+        laps = edges[numbers]
+        starts = np.maximum(windows.starts[rows], laps) - laps
+        stops = np.minimum(windows.stops[rows], edges[numbers + 1]) - laps
+        places = self._edges[numbers % count] + starts
+        order = places.argsort(kind="stable")
+        cuts = places[order].searchsorted(self._edges).tolist()
+        parts = (order[low:high] for low, high in pairwise(cuts))
+        pieces = [Windows(windows.elements[rows[p]], starts[p], stops[p]) for p in parts]
+        return rows[order], laps[order], pieces
+
+
+def seeded(seed: int) -> np.random.Generator:
+    """Return a seed's random stream. NumPy may change what `default_rng` uses, but not PCG64."""
+    return np.random.Generator(np.random.PCG64(seed))
+
+
+def _stationed(client: Any, shard: Shard) -> Any:
+    """Return a future for a copy of the shard that stays on a worker."""
+    from distributed.protocol.pickle import dumps, loads
+
+    # Unlike scattered data, the result of a task is made again when its worker dies.
+    return client.submit(loads, dumps(shard), pure=False)
+
+
+def _answer(
+    shard: Shard, owners: Indices, seed: int, windows: Windows
+) -> tuple[Batch, Indices, int]:
+    found = shard.first_holders(*windows) if len(windows.starts) else _NOWHERE
+    if not len(owners):
+        return _NOWHERE, found, 0
+    return shard.draw(owners, seeded(seed)), found, shard.own_queries(owners)
+
+
+def _weigh(shard: Shard, batch: Batch, multiplicities: Sequence[int]) -> Batch:
+    totals = np.zeros(len(batch), np.int64 if sum(multiplicities) < 1 << 63 else object)
+    for place, times in enumerate(multiplicities):
+        if times:
+            checkpoint()
+            totals[shard.holds(place, batch)] += times
+    return totals

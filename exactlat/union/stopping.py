@@ -1,0 +1,92 @@
+"""When the mean of independent gaps is known to a relative tolerance.
+
+The rule is Lemma 3 of docs/union-proofs.md. It holds at every length of the sequence at once, so
+the caller may look as often as it likes.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import flint
+
+from exactlat.reals.enclosure import to_arb
+
+_PRECISION = 128
+_LOG_TWO_ABOVE = Fraction("0.6932")
+# Each bet has this many times the odds of the last. One of them is then near the best for the
+# variance, whatever that is, and there are few to share the failure probability.
+_ODDS_RATIO = 4
+
+
+@dataclass
+class Moments:
+    """How many gaps there are, their sum, and the sum of their squares."""
+
+    count: int = 0
+    total: int = 0
+    squares: int = 0
+
+
+class StoppingRule:
+    """Decides whether the true mean is within `1 +- margin` times the observed one."""
+
+    def __init__(self, margin: Fraction, failure: Fraction) -> None:
+        self.margin = margin
+        odds = [margin]
+        while odds[-1] * _ODDS_RATIO * margin < 1:
+            odds.append(odds[-1] * _ODDS_RATIO)
+        with flint.ctx.workprec(_PRECISION):
+            self._bets = [_bet(margin, ratio) for ratio in odds]
+            self._target = to_arb(2 * len(odds) / failure, _PRECISION)
+            gain, penalty = self._bets[0]
+            enough = self._target.log() / (gain - penalty)
+            # A sum of this many longest gaps is enough whatever the variance.
+            self.sure_total = int(enough.upper().ceil().unique_fmpz())
+            self._log_target = float(self._target.log())
+
+    def is_met(self, gaps: Moments, longest: int) -> bool:
+        """Say whether gaps of at most `longest` pin their mean down. When in doubt they do not."""
+        if gaps.total >= self.sure_total * longest:
+            return True
+        if not gaps.count:
+            return False
+        with flint.ctx.workprec(_PRECISION):
+            total = flint.arb(gaps.total) / longest
+            spread = to_arb(self._spread(gaps) / longest**2, _PRECISION)
+            wealth = sum((gain * total - penalty * spread).exp() for gain, penalty in self._bets)
+            return bool(wealth > self._target)
+
+    def dispersion(self, gaps: Moments, longest: int) -> float:
+        """Return the variance over the mean, near enough, on a scale where the longest gap is 1."""
+        return float(self._spread(gaps) / (gaps.total * longest))
+
+    def likely_total(self, dispersion: float) -> float:
+        """Guess how many longest gaps the sum must reach. This only sizes the next batch."""
+        rate = max(float(gain) - float(penalty) * dispersion for gain, penalty in self._bets)
+        return min(self._log_target / rate if rate > 0 else math.inf, self.sure_total)
+
+    def _spread(self, gaps: Moments) -> Fraction:
+        """Return the sum of squared distances from either end of the interval."""
+        return gaps.squares - (1 - self.margin**2) * Fraction(gaps.total**2, gaps.count)
+
+
+@lru_cache(maxsize=16)
+def stopping_rule(tolerance: Fraction, failure: Fraction) -> StoppingRule:
+    """Return the rule after which the observed mean is within `1 +- tolerance` times the true."""
+    return StoppingRule(tolerance / (1 + tolerance), failure)
+
+
+def log_above(value: Fraction) -> Fraction:
+    """Return a number just above the natural logarithm of `value` >= 1."""
+    return math.ceil(value).bit_length() * _LOG_TWO_ABOVE
+
+
+def _bet(margin: Fraction, odds: Fraction) -> tuple[Any, Any]:
+    """Return lambda * margin and psi(lambda), where lambda / (1 - lambda) is `odds`."""
+    stake = to_arb(odds / (1 + odds), _PRECISION)
+    return stake * to_arb(margin, _PRECISION), to_arb(odds, _PRECISION).log1p() - stake
