@@ -32,6 +32,11 @@ class Axis(NamedTuple):
     def width(self) -> int:
         return self.high - self.low + 1
 
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether the reflection in the offset takes the values to themselves."""
+        return self.offset * 2 == self.low + self.high
+
 
 class Placement(NamedTuple):
     """How a coordinate of the ball follows from its axis: y = shift + sign*u."""
@@ -70,7 +75,7 @@ def reduce_ball(geometry: Geometry) -> Reduced | None:
     """Return the ball as groups of equal axes, or None if it is empty."""
     degree, strict = geometry.degree, geometry.strict
     kinds = _Kinds(geometry)
-    if any(None not in side and side[0] > side[1] for _, side in kinds.distinct):  # type: ignore[operator]
+    if any(lo is not None and hi is not None and lo > hi for _, (lo, hi) in kinds.distinct):
         return None
     nearest = [_nearest(center, side) for center, side in kinds.distinct]
     least = [integer_power(offset, degree) for offset, _, _ in nearest]

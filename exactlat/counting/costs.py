@@ -10,11 +10,10 @@ from exactlat.counting.axes import Axis, Reduced
 from exactlat.counting.farey import rational_line
 from exactlat.counting.lambdas import Pencil, irrational_pencil, rational_pencil
 from exactlat.counting.scaled import common_denominator
-from exactlat.reals.decide import floor_below
+from exactlat.reals.decide import floor, floor_below
 from exactlat.reals.digits import MAX_BITS
 from exactlat.reals.enclosure import enclose
-from exactlat.reals.functions import rational_power
-from exactlat.reals.irrational import Real, total
+from exactlat.reals.irrational import Real, rational_power, total
 
 # A denominator this small is already as good as the search for a smaller one.
 _PLAIN_DENOMINATOR = 128
@@ -72,7 +71,7 @@ def _problem_around(
     if unit is None:
         return None
     scale = rational_power(Fraction(unit), degree)
-    centers = {axis: int(offset * unit) for axis, offset in offsets.items()}  # type: ignore[arg-type]
+    centers = {axis: floor(offset * unit) for axis, offset in offsets.items()}
     undivided, divisor = IntegerProblem(centers, unit, degree, 1, 0), 0
     for axis in centers:
         # On each side the cost is a polynomial, so degree + 1 values have the gcd of them all.

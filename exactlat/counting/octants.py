@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from exactlat.counting.axes import Axis, Reduced
-from exactlat.reals.functions import HALF
+from exactlat.reals.functions import ZERO
 from exactlat.reals.irrational import Real, total
 
 
@@ -45,7 +45,7 @@ class Octant(NamedTuple):
 def octants(reduced: Reduced) -> list[tuple[Octant, int]]:
     """Return the distinct octants, each with the number of times that it occurs."""
     axes = [axis for axis, times in reduced.free_groups.items() for _ in range(times)]
-    axes += [Axis(HALF * 0, 0, 0)] * (3 - len(axes))
+    axes += [Axis(ZERO, 0, 0)] * (3 - len(axes))
     found: Counter[tuple[Ray, ...]] = Counter()
     for rays in product(*map(_rays, axes)):
         ordered = sorted(rays, key=lambda ray: (ray.length, axes.index(ray.axis), ray.first))
@@ -57,6 +57,6 @@ def _rays(axis: Axis) -> list[Ray]:
     left, right = Ray(axis, 0, -1, 1 - axis.low), Ray(axis, 1, 1, axis.high)
     if not axis.high:
         return [left]
-    if axis.offset == 0 and axis.low == -axis.high:
-        return [left._replace(length=1), right, right]
-    return [left, left if axis.offset == HALF and left.length == right.length else right]
+    if not axis.is_symmetric:
+        return [left, right]
+    return [left._replace(length=1), right, right] if axis.offset == 0 else [left, left]

@@ -7,10 +7,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from exactlat.counting.axes import Axis, Reduced, span
-from exactlat.reals.decide import floor_below
+from exactlat.reals.decide import floor, floor_below
 from exactlat.reals.enclosure import enclose
-from exactlat.reals.functions import integer_power
-from exactlat.reals.irrational import Real
+from exactlat.reals.irrational import Real, rational_power
 
 # Only points whose sum is within 2**-64 of the bound are left to algebra.
 _GUARD_BITS = 64
@@ -45,9 +44,9 @@ class Scaled:
         bits = guard_bits + total_drift.bit_length()
         common = common_denominator((axis.offset for axis in groups), bits)
         self.unit = common or 1 << bits
-        self.scale = int(integer_power(Fraction(self.unit), degree))  # type: ignore[arg-type]
+        self.scale = int(rational_power(Fraction(self.unit), degree))
         if common:
-            self.centers = {axis: int(axis.offset * common) for axis in groups}  # type: ignore[arg-type]
+            self.centers = {axis: floor(axis.offset * common) for axis in groups}
             self.limit, self.margin = floor_below(reduced.slack * self.scale, reduced.strict), 0
         else:
             self.centers = {axis: enclose(axis.offset, bits)[0] for axis in groups}

@@ -51,8 +51,7 @@ def series_of(reduced: Reduced, problem: IntegerProblem) -> Series:
 
 def term_count(axis: Axis) -> float:
     """Return about how many exponents the factor of this axis has."""
-    is_symmetric = (axis.offset, axis.low + axis.high) in ((0, 0), (0.5, 1))
-    return capped(axis.width) / (1 + is_symmetric)
+    return capped(axis.width) / (1 + axis.is_symmetric)
 
 
 def count_bits(series: Series) -> int:

@@ -96,7 +96,7 @@ def _from_states(reduced: Reduced, budget: Budget) -> list[Shell]:
             runs[-1].append((value, size))
             previous = cost
     for run in runs:
-        run.sort(key=cmp_to_key(lambda one, other: sign(one[0] - other[0])))
+        run.sort(key=cmp_to_key(_compare))
         found.append(run[0])
         for value, size in run[1:]:
             if sign(value - found[-1][0]):
@@ -104,3 +104,7 @@ def _from_states(reduced: Reduced, budget: Budget) -> list[Shell]:
             else:
                 found[-1] = (found[-1][0], found[-1][1] + size)
     return found
+
+
+def _compare(one: Shell, other: Shell) -> int:
+    return sign(one[0] - other[0])

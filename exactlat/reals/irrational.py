@@ -43,12 +43,11 @@ class Irrational:
     `==` compares forms. To compare values, take `decide.sign` of the difference.
     """
 
-    __slots__ = ("_hash", "enclosure", "size", "terms", "text")
+    __slots__ = ("_hash", "enclosure", "size", "terms")
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
         self.enclosure: tuple[int, Any] = (0, None)  # the best ball so far, with its precision
-        self.text: str | None = None  # kept, or each level of nesting would double the work
         self._hash: int | None = None
         self.size: int = sum(
             1 + sum(getattr(atom.argument, "size", 1) for atom, _ in monomial) for monomial in terms

@@ -1,6 +1,7 @@
 """Exact reals as text that our grammar reads back, and as SymPy values."""
 
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from exactlat.reals.digits import format_fraction, format_int
@@ -17,13 +18,11 @@ def to_text(value: Real | int) -> str:
     """
     if not isinstance(value, Irrational):
         return format_fraction(value)
-    if value.text is None:
-        text = ""
-        for monomial in ordered_monomials(value):
-            coefficient = value.terms[monomial]
-            text += (" - " if coefficient < 0 else " + ") + _term_text(monomial, abs(coefficient))
-        value.text = text[3:] if text.startswith(" + ") else "-" + text[3:]
-    return value.text
+    text = ""
+    for monomial in ordered_monomials(value):
+        coefficient = value.terms[monomial]
+        text += (" - " if coefficient < 0 else " + ") + _term_text(monomial, abs(coefficient))
+    return text[3:] if text.startswith(" + ") else "-" + text[3:]
 
 
 def ordered_monomials(value: Real) -> list[Monomial]:
@@ -32,8 +31,10 @@ def ordered_monomials(value: Real) -> list[Monomial]:
 
 
 def _term_text(monomial: Monomial, coefficient: Fraction) -> str:
-    above = sorted(_power_text(atom, power) for atom, power in monomial if power > 0)
-    below = sorted(_power_text(atom, -power) for atom, power in monomial if power < 0)
+    # A higher power of a sum, or of a sine, would be multiplied out if it were read as a divisor.
+    divisors = {(a, p) for a, p in monomial if p < 0 and (p >= -1 or a.kind not in ("base", "sin"))}
+    above = sorted(_power_text(atom, power) for atom, power in monomial - divisors)
+    below = sorted(_power_text(atom, -power) for atom, power in divisors)
     if coefficient.numerator != 1 or not above:
         above.insert(0, format_int(coefficient.numerator))
     if coefficient.denominator != 1:
@@ -41,6 +42,8 @@ def _term_text(monomial: Monomial, coefficient: Fraction) -> str:
     return "/".join(["*".join(above), *below])
 
 
+# Sorting and printing both ask for it, which would double the work at each level of nesting.
+@lru_cache(maxsize=4096)
 def _power_text(atom: Atom, power: Fraction) -> str:
     if atom.kind == "exp":
         exponent = atom.argument * power
@@ -51,7 +54,7 @@ def _power_text(atom: Atom, power: Fraction) -> str:
     if power == 1:
         return text
     exponent_text = format_fraction(power)
-    return f"{text}**{exponent_text}" if power.denominator == 1 else f"{text}**({exponent_text})"
+    return f"{text}**{exponent_text}" if exponent_text.isdigit() else f"{text}**({exponent_text})"
 
 
 def _atom_text(atom: Atom) -> str:

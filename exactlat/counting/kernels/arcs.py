@@ -28,7 +28,7 @@ class _Curve(NamedTuple):
     q: int
     ax: int
     ay: int
-    n: int
+    n: Any
     rough_q: float
     rough_ax: float
     rough_ay: float

@@ -160,7 +160,7 @@ def _advance(
     prime: int,
     prime_inverse: int,
 ) -> None:
-    """Compute F[n] and each H[n] for begin <= n < end, from n*F[n] = sum m * e * f[e] * H[n - e]."""
+    """Compute F[n] and each H[n] from `begin` to `end`, by n*F[n] = sum m*e*f[e]*H[n - e]."""
     p, inverse, factors = uint64(prime), uint64(prime_inverse), len(weights)
     radix = uint64(_RADIX) % p
     plain, weighted = np.empty((factors, _BLOCK), np.uint64), np.empty((factors, _BLOCK), np.uint64)

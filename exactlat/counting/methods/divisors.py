@@ -12,10 +12,12 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import pairwise
 
+from exactlat.counting.axes import Axis
 from exactlat.counting.job import Job, Plan
 from exactlat.counting.moduli import combine, primes_for
 from exactlat.counting.size import capped
 from exactlat.reals.decide import floor_below
+from exactlat.reals.functions import ZERO
 
 _CHARACTER = (0, 1, 0, -1)
 _WEIGHTS: dict[int, Callable[[int, int], int]] = {
@@ -44,7 +46,7 @@ def plans(job: Job) -> Iterator[Plan]:
         return
     n = floor_below(reduced.slack, reduced.strict)
     radius = math.isqrt(n)
-    if (0, -radius, radius) not in reduced.free_groups:
+    if Axis(ZERO, -radius, radius) not in reduced.free_groups:
         return
     slices = capped(radius + 1) if dim % 2 else 1
     steps = capped(radius) * (0.8 * slices if dim % 2 else 1)
@@ -92,7 +94,7 @@ def _count(job: Job, n: int, step_seconds: float, threads: int | None = None) ->
 
 
 def _hyperbola(n: int, slices: range, factors: range, dim: int) -> int:
-    """Return the scaled sum over the pairs a*b <= n - z*z with a, and those with b, in `factors`."""
+    """Return the scaled sum over a*b <= n - z*z with a in `factors`, and again with b in it."""
     table, power, total = _table(dim), dim // 2 - 1, 0
     for z in slices:
         size = n - z * z

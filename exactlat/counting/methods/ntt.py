@@ -26,8 +26,8 @@ def plans(job: Job) -> Iterator[Plan]:
     primes = job.bits // PRIME_BITS + 1
     if primes * _CANDIDATES_PER_PRIME > (1 << (PRIME_BITS - 1)) // (2 * size):
         return
-    products = sum(times.bit_count() for times in groups.values())
-    products = max(products + 0.7 * max(groups.values(), default=1).bit_length() - 3, 1)
+    multiplications = sum(times.bit_count() for times in groups.values())
+    products = max(multiplications + 0.7 * max(groups.values(), default=1).bit_length() - 3, 1)
     work = primes * products * _SECONDS_PER_STEP * size * size.bit_length()
     memory = 8 * size * (4.2 if all(times % 2 == 0 for times in groups.values()) else 5.2)
     threads = job.threads(work, primes, memory)
