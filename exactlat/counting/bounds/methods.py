@@ -20,8 +20,8 @@ from exactlat.reals.decide import sign
 
 # The part of Numba's start-up that a compiled count must repay.
 _LOAD_SECONDS = 0.15
-# Looking for a twin takes about this long, so a quicker inversion is tried as it is.
-_TWIN_SECONDS = 0.008
+# Looking for a twin takes about this long, so a quicker inversion first gets this many tries.
+_TWIN_SECONDS, _TWIN_RUNS = 0.008, 2
 
 
 class Offer(NamedTuple):
@@ -74,19 +74,19 @@ class _Inversion:
     name = "fourier"
 
     def __init__(self, reduced: Reduced, problem: Problem, budget: Budget) -> None:
-        self._budget, self._has_run = budget, False
+        self._budget, self._runs = budget, 0
         self._untried: Reduced | None = reduced
         self._use(problem)
 
     def cost(self, target: float) -> Cost:
         with flint.ctx.workprec(self._precision):
             cost = self._method.cost(target)
-        if (self._has_run or cost.seconds > _TWIN_SECONDS) and self._moves_to_twin():
+        if (self._runs >= _TWIN_RUNS or cost.seconds > _TWIN_SECONDS) and self._moves_to_twin():
             return self.cost(target)
         return cost
 
     def run(self, target: float) -> tuple[int, int] | None:
-        self._has_run = True
+        self._runs += 1
         with flint.ctx.workprec(self._precision):
             return self._method.run(target)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,6 +14,8 @@ from exactlat.counting.bounds.fourier.floats import MARGIN, ROUNDOFF, TINY, Arra
 MAX_NODES = 1 << 16
 # Atoms in one matrix product: its rounding error grows with their number.
 _SLICE = 512
+# OpenBLAS gives a larger product to its threads, and on a busy machine waits long for them.
+_TILE_TERMS = 1 << 16
 # Roundoffs in one term: its weight, and 17 factors on the unit circle with their products.
 _ROUNDINGS = 512
 # Above ln 2, for turning a tilt in halvings into a bound on the natural one.
@@ -52,10 +55,7 @@ class Weighted:
         """
         bits = (len(nodes) - 1).bit_length()
         low_bits = bits // 2
-        highs, wanted, columns = -(-len(nodes) >> low_bits), None, None
-        if len(places) < len(nodes):
-            wanted, ranks = _distinct(places >> low_bits)
-            columns = (ranks << low_bits) + (places & ((1 << low_bits) - 1))
+        wanted, ranks = _distinct(places >> low_bits)
         steps = np.array([nodes.start, *(1 << bit for bit in range(bits))], dtype=float)
         weights, rates = self._weights[rows], self.table.cost[rows] * -frequency
 
@@ -63,15 +63,34 @@ class Weighted:
             check()
             factors = turn(rates[:, None, atoms] * steps[:, None])
             first = factors[:, 0] * weights[:, atoms]
-            high = _subset_products(first, factors[:, 1 + low_bits :], highs)
+            high = _subset_products(first, factors[:, 1 + low_bits :], int(wanted[-1]) + 1)
             low = _subset_products(1, factors[:, 1 : 1 + low_bits], 1 << low_bits)
-            return (high if wanted is None else high[:, wanted]) @ low.transpose(0, 2, 1)
+            return _inner_products(high[:, wanted], low)
 
         total = part(slice(_SLICE))
         for start in range(_SLICE, weights.shape[1], _SLICE):
             total += part(slice(start, start + _SLICE))
-        total = total.reshape(len(weights), -1)
-        return total[:, : len(nodes)] if columns is None else total.take(columns, axis=1)
+        columns = (ranks << low_bits) + (places & ((1 << low_bits) - 1))
+        return total.reshape(len(weights), -1).take(columns, axis=1)
+
+
+def _inner_products(left: Array, right: Array) -> Array:
+    """Return the sums of left[r, i, :] * right[r, j, :], as real matrix products in tiles."""
+    (rows, height, atoms), width = left.shape, right.shape[1]
+    tile = min(width, 1 << (math.isqrt(_TILE_TERMS // atoms).bit_length() - 1))
+    tiles = -(-height // tile)
+    padded = np.zeros((rows, tiles * tile, atoms), dtype=complex)
+    padded[:, :height] = left
+    # As pairs of reals, conj(z) and i*conj(z) give the two parts of a product with z.
+    parts = np.empty((rows, width, 2, atoms), dtype=complex)
+    np.multiply(np.conjugate(right, out=parts[:, :, 0]), 1j, out=parts[:, :, 1])
+    result = np.empty((rows, tiles * tile, width), dtype=complex)
+    np.matmul(
+        padded.view(float).reshape(rows, tiles, 1, tile, -1),
+        parts.view(float).reshape(rows, 1, -1, 2 * tile, 2 * atoms).swapaxes(3, 4),
+        out=result.view(float).reshape(rows, tiles, tile, -1, 2 * tile).swapaxes(2, 3),
+    )
+    return result[:, :height]
 
 
 def _distinct(values: Array) -> tuple[Array, Array]:
