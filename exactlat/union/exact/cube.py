@@ -8,8 +8,8 @@ import time
 from collections.abc import Generator, Iterable, Iterator
 from typing import TypeAlias
 
-from exactlat.budget import Budget
 from exactlat.union.exact.faces import Face
+from exactlat.union.exact.job import Job
 
 # Faces that can still be met, and the free coordinates that join them.
 _Part: TypeAlias = tuple[int, int]
@@ -27,15 +27,13 @@ _FIRST_FORECAST_SECONDS = 16.0
 
 
 class Search:
-    """One search of {0,1}^dim. `job` and `instead` are the words for a refusal."""
+    """One search of {0,1}^dim."""
 
-    def __init__(
-        self, faces: Iterable[Face], dim: int, budget: Budget, job: str, instead: str = ""
-    ) -> None:
+    def __init__(self, faces: Iterable[Face], dim: int, job: Job) -> None:
         self._faces = list(dict.fromkeys(faces))
-        self._dim, self._budget, self._job, self._instead = dim, budget, job, instead
+        self._dim, self._job = dim, job
         self._fixed_bytes = len(self._faces) * dim / 2
-        budget.admit(job, memory=self._fixed_bytes, instead=instead)
+        job.admit(memory=self._fixed_bytes)
         self._coordinates = [_mask(end >> 1 for end in face) for face in self._faces]
         holders: list[list[int]] = [[] for _ in range(2 * dim)]
         for place, face in enumerate(self._faces):
@@ -177,7 +175,7 @@ class Search:
 
     def _watch(self) -> Iterator[None]:
         """Keep the search within the budget, and refuse one that shows no sign of ending."""
-        budget, started = self._budget, time.monotonic()
+        budget, started = self._job.budget, time.monotonic()
         next_report, next_forecast = 0.0, _FIRST_FORECAST_SECONDS / 2
         deepest, least, earlier = 1, self._dim, None
         state_bytes = _BYTES_PER_STATE + (len(self._faces) + 2 * self._dim) / 7
@@ -186,7 +184,7 @@ class Search:
             least, deepest = min(least, self._unexplored), max(deepest, self._unexplored)
             memory = self._fixed_bytes + state_bytes * (len(self._counts) + 4 * deepest)
             if not budget.fits_memory(memory):
-                budget.admit(self._job, memory=2 * memory, instead=self._instead)
+                self._job.admit(memory=2 * memory)  # It has shown no end so far.
             if elapsed >= next_report:
                 next_report = elapsed + _SECONDS_PER_REPORT
                 budget.report("searching", deepest - max(self._unexplored, 1), deepest)
@@ -194,7 +192,7 @@ class Search:
                 if earlier is not None and budget.max_seconds is None:
                     # Doubling the time has closed this many branches; suppose that it goes on so.
                     doublings = min(least / max(earlier - least, 1), 500)
-                    budget.admit(self._job, elapsed * (2**doublings - 1), instead=self._instead)
+                    self._job.admit(elapsed * (2**doublings - 1))
                 earlier, least, next_forecast = least, self._dim, 2 * elapsed
             yield
 

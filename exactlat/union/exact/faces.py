@@ -1,14 +1,34 @@
 """A ball within a cube, as the faces of the cube that it covers or leaves out."""
 
+from collections.abc import Sequence
 from typing import TypeAlias
 
-from exactlat.union.exact.pieces import Box, Piece
+from exactlat.budget import Budget
+from exactlat.union.exact.pieces import Box, Piece, is_cube
 
 # The ends that a face fixes: 2*k for coordinate k at its low value, and 2*k + 1 at its high one.
 Face: TypeAlias = tuple[int, ...]
 
 # A ball that takes more steps than this to cut into faces is better left to the sweep.
 _SPARE_STEPS, _STEPS_PER_COORDINATE = 512, 2
+
+
+def barred_faces(
+    box: Box, inside: Sequence[Piece], outside: Sequence[Piece], budget: Budget
+) -> list[Face] | None:
+    """Return the faces that a point of `box` avoids when it is in all of `inside` and in none of
+    `outside`. Returns None if the box is no cube, or a piece has too many faces.
+    """
+    if not is_cube(box):
+        return None
+    faces: list[Face] = []
+    for pieces, is_barred in ((inside, False), (outside, True)):
+        for piece in pieces:
+            budget.check()
+            if (own := faces_of(piece, box, inside=is_barred)) is None:
+                return None
+            faces += own
+    return faces
 
 
 def faces_of(piece: Piece, cube: Box, inside: bool) -> list[Face] | None:

@@ -17,6 +17,8 @@ Box: TypeAlias = tuple[Range, ...]
 
 # A piece keeps two pointers for each coordinate, and planning copies one of them.
 _BYTES_PER_COORDINATE, _BYTES_PER_PIECE = 24, 1000
+# Boxes can go on shrinking by little for long, and the methods do not need them tight.
+_NARROWING_ROUNDS = 4
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -120,6 +122,25 @@ def _is_level(curve: Curve, low: int, high: int) -> bool:
     return high - low <= 1 and curve.cost(low) == curve.cost(high)
 
 
+def narrow(pieces: Sequence[Piece], box: Box, budget: Budget) -> tuple[list[Piece], Box] | None:
+    """Shrink a box towards the pieces' intersection in it; None if that proves it empty.
+
+    Returns the parts in the new box of those pieces that do not fill it, and that box.
+    """
+    for rounds_left in reversed(range(_NARROWING_ROUNDS)):
+        parts = []
+        for piece in pieces:
+            budget.check()
+            if (part := piece.within(box)) is None:
+                return None
+            parts.append(part)
+        pieces, common = parts, meet([box, *(part.box for part in parts)])
+        if common == box or is_cube(box) or not rounds_left:
+            break
+        box = common
+    return [piece for piece in pieces if not piece.fills(box)], box
+
+
 def hull(boxes: Iterable[Box]) -> Box:
     """Return the least box around at least one box."""
     columns = map(set, zip(*set(boxes), strict=True))
@@ -136,6 +157,19 @@ def volume(box: Iterable[Range]) -> int:
     """Return the number of integer points in a box."""
     widths = Counter(max(high - low + 1, 0) for low, high in box)
     return math.prod(width**times for width, times in widths.items())
+
+
+def rows_of(box: Box) -> int:
+    """Return the number of lines, along its widest coordinate, that make up a box."""
+    return volume(box) // max((high - low + 1 for low, high in box), default=1)
+
+
+def halves(box: Box, coordinates: Iterable[int]) -> list[Box]:
+    """Cut a box in two across the widest of some coordinates."""
+    k = max(coordinates, key=lambda k: box[k][1] - box[k][0])
+    low, high = box[k]
+    middle = (low + high) // 2
+    return [(*box[:k], side, *box[k + 1 :]) for side in ((low, middle), (middle + 1, high))]
 
 
 def is_cube(box: Box) -> bool:

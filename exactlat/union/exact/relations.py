@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from exactlat.budget import Budget
 from exactlat.counting.axes import integer_root
 from exactlat.reals.decide import is_within
 from exactlat.reals.enclosure import enclose
@@ -35,13 +36,14 @@ def are_apart(one: Piece, other: Piece) -> bool:
     )
 
 
-def clusters(pieces: Sequence[Piece]) -> Iterator[list[Piece]]:
+def clusters(pieces: Sequence[Piece], budget: Budget) -> Iterator[list[Piece]]:
     """Split pieces into groups that a gap along some coordinate keeps apart."""
     dim = len(pieces[0].box)
     pending = [(list(pieces), 0)]
     while pending:
         group, start = pending.pop()
         for step in range(dim if len(group) > 1 else 0):
+            budget.check()
             k = (start + step) % dim
             if len(runs := _runs(group, k)) > 1:
                 pending += [(run, k + 1) for run in runs]

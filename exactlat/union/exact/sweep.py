@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import TypeAlias
 
-from exactlat.budget import Budget
 from exactlat.reals.enclosure import to_float
+from exactlat.union.exact.job import Job
 from exactlat.union.exact.levels import Level, State
 from exactlat.union.exact.order import sweep_order
 from exactlat.union.exact.pieces import Box, Piece, volume
+from exactlat.union.exact.shared import shared_budgets, shared_coordinates
 
 # Each state, with the number of prefixes that lead to it.
 Layer: TypeAlias = dict[State, int]
@@ -30,35 +31,47 @@ _SECONDS_PER_REPORT = 0.05
 class Sweep:
     """The union or the intersection of pieces that lie within `box`."""
 
-    def __init__(
-        self,
-        pieces: Sequence[Piece],
-        box: Box,
-        is_union: bool,
-        budget: Budget,
-        job: str,
-        instead: str,
-    ) -> None:
-        self._pieces, self._box, self._is_union = pieces, box, is_union
-        self._budget, self._job, self._instead = budget, job, instead
+    def __init__(self, pieces: Sequence[Piece], box: Box, is_union: bool, job: Job) -> None:
+        self._pieces, self._box, self._is_union, self._job = pieces, box, is_union, job
         self._entry_bytes = _BYTES_PER_ENTRY + max(p.limit.bit_length() for p in pieces) / 7
-        self._admit(memory=4 * self._entry_bytes * len(pieces) * len(box))
-        self._levels: list[Level] = []
+        job.admit(memory=4 * self._entry_bytes * len(pieces) * len(box))
+        self._levels: list[Level] = []  # those still to come, the next one last
+        self._depth = 0
+
+    def _start(self) -> Layer:
+        """Plan the levels, and return the states before the first."""
+        pieces, box = self._pieces, self._box
+        shared = shared_coordinates(pieces, box)
+        starts = shared_budgets(pieces, box, shared, self._job)
+        skipped = set(shared) if starts else set()
         caps = [0] * len(pieces)
         for k in reversed(sweep_order(pieces, box)):
-            budget.check()
-            self._levels.append(Level(pieces, k, caps, is_union))
-            caps = self._levels[-1].earlier_caps()
+            self._job.budget.check()
+            if k not in skipped:
+                self._levels.append(Level(pieces, k, caps, self._is_union))
+                caps = self._levels[-1].earlier_caps()
         self._depth = len(self._levels)
+        if not starts:
+            return {tuple(p.slack * len(pieces) + place for place, p in enumerate(pieces)): 1}
+        layer: Layer = defaultdict(int)
+        for budgets, ways in starts:
+            state = tuple(
+                min(budget, caps[place]) * len(pieces) + place
+                for place, budget in enumerate(budgets)
+                if budget >= 0
+            )
+            if state and (self._is_union or len(state) == len(pieces)):
+                layer[state] += ways
+        return layer
 
     def count(self) -> int:
-        """Return the number of points. The levels are used up, last in the list first."""
-        pieces, levels = self._pieces, self._levels
-        layer: Layer = {tuple(p.slack * len(pieces) + i for i, p in enumerate(pieces)): 1}
+        """Return the number of points."""
+        layer, pieces, levels = self._start(), self._pieces, self._levels
         if not levels:
-            return 1
+            return sum(layer.values())
         # A ball fills what is left of the box if its budget is capped and these are all done.
-        narrow = [{k for k, side in enumerate(p.box) if side != self._box[k]} for p in pieces]
+        ahead = [level.k for level in levels]
+        narrow = [{k for k in ahead if piece.box[k] != self._box[k]} for piece in pieces]
         total = 0
         while len(levels) > 1 and layer:
             if len(levels) == 2 and (rest := self._count_planes(layer)) is not None:
@@ -69,10 +82,6 @@ class Sweep:
                 total += self._take_filled(layer, level, narrow)
         return total + sum(layer[state] * levels[0].size(state) for state in self._watched(layer))
 
-    def _admit(self, seconds: float = 0, memory: float = 0) -> None:
-        self._budget.check()
-        self._budget.admit(self._job, seconds, memory, self._instead)
-
     def _watched(self, layer: Layer) -> Iterator[State]:
         """Yield the states, reporting progress as time passes."""
         next_report, passed = 0.0, self._depth - len(self._levels)
@@ -80,7 +89,7 @@ class Sweep:
             if (now := time.monotonic()) >= next_report:
                 next_report = now + _SECONDS_PER_REPORT
                 total = (self._depth + 1) * len(layer)
-                self._budget.report("sweeping", passed * len(layer) + done, total)
+                self._job.budget.report("sweeping", passed * len(layer) + done, total)
             yield state
 
     def _advance(self, layer: Layer, level: Level, following: Level) -> Layer:
@@ -88,7 +97,7 @@ class Sweep:
         works = [level.work(state) for state in sample]
         if max(works) > _WIDE_STATE:
             self._admit_wide(sample[works.index(max(works))], level, following)
-        self._admit(to_float(sum(works)) / len(sample) * len(layer) * _STEP_SECONDS)
+        self._job.admit(to_float(sum(works)) / len(sample) * len(layer) * _STEP_SECONDS)
         state_bytes = _BYTES_PER_STATE + next(iter(layer.values())).bit_length() / 7
         held = len(layer) * (state_bytes + self._entry_bytes * _mean_length(sample))
         merged: Layer = defaultdict(int)
@@ -102,7 +111,7 @@ class Sweep:
                 newest = list(islice(reversed(merged), 0, 8 * _SAMPLED_STATES, 8))
                 memory = len(merged) * (state_bytes + self._entry_bytes * _mean_length(newest))
                 work = sum(self._work_ahead(following, child) for child in newest) / len(newest)
-                self._admit(len(merged) * work * _ROW_SECONDS, held + memory)
+                self._job.admit(len(merged) * work * _ROW_SECONDS, held + memory)
         return merged
 
     def _admit_wide(self, state: State, level: Level, following: Level) -> None:
@@ -113,8 +122,8 @@ class Sweep:
         if child != level.child(state, min(y + 1, high)):
             # Only values that mirror each other will merge, and the outer ones have less to do.
             seconds = values / 3 * self._work_ahead(following, child) * _ROW_SECONDS
-        self._admit(seconds)
-        self._admit(
+        self._job.admit(seconds)
+        self._job.admit(
             memory=values * _BYTES_PER_STATE + to_float(level.work(state)) * self._entry_bytes
         )
 
@@ -143,8 +152,8 @@ class Sweep:
 
         if not suits_planes(self._pieces, self._box, rows.k, columns.k):
             return None
-        self._admit(work * len(layer) * _ROW_SECONDS)
-        planes = Planes(rows, columns, self._box, self._budget, int(work * len(layer)))
+        self._job.admit(work * len(layer) * _ROW_SECONDS)
+        planes = Planes(rows, columns, self._box, self._job.budget, int(work * len(layer)))
         return planes.count(layer.items())
 
 
