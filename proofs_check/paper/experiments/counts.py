@@ -5,7 +5,7 @@ from itertools import combinations, product
 from math import isqrt
 
 from exactlat import Ball, count
-from exactlat.reals.functions import PI, absolute, divide, integer_power
+from exactlat.reals.functions import PI, absolute, integer_power
 from proofs_check.paper.experiments.cases import Case, Cases, between
 from proofs_check.paper.experiments.measures import HALF, lattice_count, origin, sqrt, volume
 
@@ -74,7 +74,7 @@ def gauss_bound() -> Cases:
 
 def translation(free_coordinates: bool) -> Cases:
     """Move a slice's fixed coordinates, and the free ones too if asked, and list its points."""
-    lambdas = (Fraction(3, 10), divide(Fraction(1), PI), sqrt(2))
+    lambdas = ("3/10", "1/pi", "sqrt(2)")
     for lam, fixed, shift in product(lambdas, (0, 1, 2), ((4, -7, 1), (-1, 0, 12))):
         if not (fixed or free_coordinates):
             continue

@@ -72,7 +72,7 @@ def interval_sums(question: str) -> Cases:
             outer_sum += (last - first + 1) * outer
             inner_sum += (last - first + 1) * inner
         loss = (1 - sampler.beta) / (1 + sampler.beta) / (1 + sampler.delta) ** (dim - 1)
-        least = {"sandwich": outer_sum, "summed": loss * inner_sum}[question]
+        least = {"sandwich": Fraction(outer_sum), "summed": loss * inner_sum}[question]
         size = lattice_count(origin(dim), radius_sq)
         instance = {"d": dim, "alpha": alpha, "r^2": radius_sq}
         yield from between(instance, "The count", least, size, inner_sum)
