@@ -16,7 +16,7 @@ from exactlat.reals.enclosure import enclose
 from exactlat.reals.irrational import Real, rational_power, total
 
 # A denominator this small is already as good as the search for a smaller one.
-_PLAIN_DENOMINATOR = 128
+PLAIN_DENOMINATOR = 128
 # A wider window takes over a second to scan, and gives a series too long to use.
 _MAX_WINDOW = 300_000
 
@@ -49,7 +49,7 @@ class IntegerProblem:
 def integer_problem(reduced: Reduced) -> IntegerProblem | None:
     """Return the integer problem with the least limit that we can find, or None."""
     plain = rational_problem(reduced)
-    if reduced.degree > 2 or (plain and plain.unit <= _PLAIN_DENOMINATOR):
+    if reduced.degree > 2 or (plain and plain.unit <= PLAIN_DENOMINATOR):
         return plain
     values = [axis.offset for axis in reduced.free_groups]
     rationals = [value for value in values if isinstance(value, Fraction)]

@@ -36,7 +36,7 @@ def count(
     >>> count(Ball(dim=2, radius=5))
     81
     >>> count(Ball(["1/pi", "2 - 3/pi", 0], radius=10))
-    4192
+    4166
     """
     geometry, name = geometry_of(ball), to_choice(method, "method", ("auto", *METHODS))
     with Budget(max_seconds, max_memory, progress) as budget:

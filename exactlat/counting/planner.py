@@ -22,19 +22,21 @@ METHODS = {
     "flint": "a rational centre, or one of the form i + j*lambda in degree 1 or 2",
     "recurrence": "the same centres as flint, and a series of under 2**29 terms",
     "ntt": "the same centres as flint, and a series of under 2**29 terms",
+    "mixed": "a centre with both simple fractions and other numbers",
     "meet": "any ball",
     "paper": "a centre of the form i + j*lambda",
     "enumerate": "any ball",
 }
-_SERIES_METHODS = {"flint", "recurrence", "ntt"}
+_SERIES_METHODS = {"flint", "recurrence", "ntt", "mixed"}
 _ON_REQUEST = ("paper", "enumerate")
 
 # Loading Numba and its cached kernels takes about this long, once in a process.
 LOAD_SECONDS = 0.6
 # A program that counts once will count again, so a library call bears only part of that.
 _SHARED_LOAD_SECONDS = 0.025
-# No other method could repay the time spent on planning it.
-_TRIVIAL_SECONDS = 0.002
+# Planning one method takes about this long. The slow ones take it again for each group of axes.
+_PLANNING_SECONDS = 0.002
+_SLOW_TO_PLAN = ("mixed", "meet")
 # A second count may take this long, or this many times the first, to share less with it.
 _CHECK_SECONDS, _CHECK_FACTOR = 10, 5
 _INSTEAD = 'For a proved enclosure use bounds(ball, rel="1e-3") or `exactlat bounds`'
@@ -61,12 +63,11 @@ class Planner:
 
     def choose(self, method: str = "auto") -> Plan:
         """Return the cheapest plan of `method`, or of any tuned method."""
-        names = [name for name in METHODS if name not in _ON_REQUEST]
-        plans = []
-        for plan in self._plans(names if method == "auto" else [method]):
-            plans.append(plan)
-            if self._rank(plan) < (False, _TRIVIAL_SECONDS):
+        plans: list[Plan] = []
+        for name in [n for n in METHODS if n not in _ON_REQUEST] if method == "auto" else [method]:
+            if plans and min(map(self._rank, plans)) < (False, self._worth_planning(name)):
                 break
+            plans += self._plans([name])
         if not plans:
             raise InputError(f'method "{method}" needs {METHODS[method]}; leave the method out')
         return min(plans, key=self._rank)
@@ -99,16 +100,22 @@ class Planner:
         return plan.run()
 
     def _plans(self, names: list[str]) -> Iterator[Plan]:
-        if self._job is None and names != ["enumerate"]:
-            yield _EMPTY
         for name in names:
             module = import_module(f"exactlat.counting.methods.{name}")
             if name == "enumerate":
                 yield module.plan(self._geometry, self._budget, self._job)
-            elif self._job and name == "paper":
+            elif self._job is None:
+                yield _EMPTY
+            elif name == "paper":
                 yield from module.plans(self._job, self._geometry)
-            elif self._job:
+            else:
                 yield from module.plans(self._job)
+
+    def _worth_planning(self, name: str) -> float:
+        """Return the time under which a job cannot repay the planning of this method."""
+        if name in _SLOW_TO_PLAN and self._job:
+            return _PLANNING_SECONDS * (15 + len(self._job.reduced.groups))
+        return _PLANNING_SECONDS
 
     def _rank(self, plan: Plan) -> tuple[bool, float]:
         fits = self._budget.fits(plan.seconds, plan.memory)

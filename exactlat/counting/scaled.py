@@ -11,7 +11,7 @@ from exactlat.reals.decide import floor, floor_below
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.irrational import Real, rational_power
 
-# Only points whose sum is within 2**-64 of the bound are left to algebra.
+# Only points within about 2**-64 of the sphere are left to algebra.
 _GUARD_BITS = 64
 
 
@@ -41,7 +41,7 @@ class Scaled:
         # Moving a centre by 2/unit moves a cost, and that of u = 0, by at most `drift / unit`.
         drift = 2 * degree * farthest ** (degree - 1) if _has_fractions(groups) else 0
         total_drift = 2 * drift * sum(groups.values())
-        bits = guard_bits + total_drift.bit_length()
+        bits = guard_bits + (degree * farthest * len(reduced.placements)).bit_length()
         common = common_denominator((axis.offset for axis in groups), bits)
         self.unit = common or 1 << bits
         self.scale = int(rational_power(Fraction(self.unit), degree))
@@ -50,8 +50,8 @@ class Scaled:
             self.limit, self.margin = floor_below(reduced.slack * self.scale, reduced.strict), 0
         else:
             self.centers = {axis: enclose(axis.offset, bits)[0] for axis in groups}
-            self.limit = enclose(reduced.slack, bits * degree)[0]
-            self.margin = total_drift * (self.scale // self.unit) + 3
+            self.limit = enclose(reduced.slack, bits)[0] * (self.scale // self.unit)
+            self.margin = (total_drift + 3) * (self.scale // self.unit)
 
     def cost(self, center: int, u: int) -> int:
         """Return the scaled cost of `u` on the axis with this scaled centre."""

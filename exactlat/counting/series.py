@@ -16,6 +16,9 @@ _KEPT_BITS = 7
 SECONDS_PER_TERM, BYTES_PER_TERM = 5e-7, 100
 
 
+Rooms = dict[int, int]
+
+
 class Factor(NamedTuple):
     """The polynomial `constant + weight * sum(x**e for e in exponents)`, to the power `times`.
 
@@ -29,13 +32,17 @@ class Factor(NamedTuple):
 
 
 class Series(NamedTuple):
-    """The count is the sum of the product's coefficients up to x**limit."""
+    """The count is the sum of the product's coefficients up to x**limit.
+
+    With `rooms`, it is the sum up to each room instead, taken as many times as that says.
+    """
 
     factors: list[Factor]
     limit: int
+    rooms: Rooms | None = None
 
 
-def series_of(reduced: Reduced, problem: IntegerProblem) -> Series:
+def series_of(reduced: Reduced, problem: IntegerProblem, rooms: Rooms | None = None) -> Series:
     """Return the series, the factor with the most terms first."""
     distinct: Counter[tuple[int, ...]] = Counter()
     for axis, times in reduced.free_groups.items():
@@ -46,7 +53,8 @@ def series_of(reduced: Reduced, problem: IntegerProblem) -> Series:
         rest = list(costs[constant:])
         is_paired = rest[::2] == rest[1::2]
         factors.append(Factor(constant, 1 + is_paired, rest[::2] if is_paired else rest, times))
-    return Series(sorted(factors, key=lambda factor: -len(factor.exponents)), problem.limit)
+    factors.sort(key=lambda factor: -len(factor.exponents))
+    return Series(factors, problem.limit, rooms)
 
 
 def term_count(axis: Axis) -> float:
@@ -82,7 +90,8 @@ def count_bits(series: Series) -> int:
         for factor, terms in rounded:
             tail = sum((n * (-s * e).exp() for e, n in terms.items()), flint.arb(0))
             bound += factor.times * (factor.constant + factor.weight * tail).log()
-        return int((bound / flint.arb(2).log()).upper().ceil().unique_fmpz()) + 1
+        bits = int((bound / flint.arb(2).log()).upper().ceil().unique_fmpz()) + 1
+    return bits + sum((series.rooms or {}).values()).bit_length()
 
 
 def _rounded_down(exponent: int) -> int:

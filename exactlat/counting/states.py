@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 # The time and memory for a sum that is formed, sorted and merged, and for one exact cost.
-_SECONDS_PER_SUM, _BYTES_PER_SUM = 1e-7, 90
+_SECONDS_PER_SUM, _BYTES_PER_SUM = 1.4e-7, 90
 _SECONDS_PER_COST = 5e-5
 _WORD_BITS = 62
 _HASH_PRIME = (1 << 61) - 1
@@ -37,6 +37,7 @@ class Ruler:
         self._scaled = scaled = Scaled(reduced, guard_bits) if guard_bits else Scaled(reduced)
         spare = (scaled.limit + 2 * scaled.margin).bit_length() + 1 - _WORD_BITS
         self._shift = 0 if guard_bits else max(spare, 0)
+        self.scale = Fraction(scaled.scale, 1 << self._shift)
         self.dtype = object if guard_bits else "int64"
         self.limit = scaled.limit >> self._shift
         dropped = sum(reduced.free_groups.values()) + 2 if self._shift else 0

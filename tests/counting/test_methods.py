@@ -57,7 +57,7 @@ def test_long_hull_walks_match_meeting_in_the_middle(case):
 @settings(max_examples=25)
 @given(cases(st.integers(5, 7), st.sampled_from([1, 2, 2]), reach=3))
 def test_a_moved_lambda_keeps_the_count_in_more_dimensions(case):
-    plans = every_plan(case.ball, ["flint", "recurrence", "ntt", "binomials", "meet"])
+    plans = every_plan(case.ball, ["flint", "recurrence", "ntt", "binomials", "mixed", "meet"])
     assert len({plan.run() for plan in plans if plan.seconds < 0.5} | {count(case.ball)}) == 1
 
 
@@ -120,3 +120,12 @@ def test_simplest_fraction_has_the_least_denominator(low, gap):
 def test_a_method_that_does_not_apply_says_what_it_needs(method):
     with pytest.raises(InputError, match=f'method "{method}" needs'):
         count(Ball(["sqrt(2)", "sqrt(3)", "pi", 0], radius=3), method=method)
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_few_awkward_coordinates_ride_on_one_series(compiled, strict):
+    # The sphere passes through the points that start (1, 0) and spend 40 on the rest.
+    bound = "(1 - sqrt(2))**2 + 1/pi**2 + 40"
+    ball = Ball(["sqrt(2)", "1/pi", *["1/2"] * 4, *[0] * 5], bound=bound, strict=strict)
+    assert count_by(ball, "mixed", compiled) == count(ball, method="meet")

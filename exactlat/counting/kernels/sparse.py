@@ -6,6 +6,7 @@ Indices are unsigned, which spares Numba's test for negative ones and lets the l
 
 from __future__ import annotations
 
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from numba import uint32, uint64
 
 from exactlat.budget import Budget
 from exactlat.counting.kernels.jit import compiling, kernel
-from exactlat.counting.series import Factor, Series
+from exactlat.counting.series import Factor, Rooms, Series
 from exactlat.parallel import checkpoint
 
 # Outputs are made this many at a time. Terms that reach back past the block are vector loops.
@@ -32,13 +33,16 @@ class Packed(NamedTuple):
     repeated: list[Factor]
     single: list[Factor]
     length: int
+    rooms: Rooms | None
 
 
 def pack(series: Series, least_repeats: int) -> Packed:
     """Return the series in the form that `residue` takes."""
     factors = [f._replace(exponents=np.array(f.exponents, np.uint64)) for f in series.factors]  # type: ignore[arg-type]
     single = [f for f in factors if f.times < least_repeats for _ in range(f.times)]
-    return Packed([f for f in factors if f.times >= least_repeats], single, series.limit + 1)
+    return Packed(
+        [f for f in factors if f.times >= least_repeats], single, series.limit + 1, series.rooms
+    )
 
 
 def load(budget: Budget) -> None:
@@ -64,7 +68,11 @@ def residue(series: Packed, p: int) -> int:
                 padded, factor.exponents, factor.constant, factor.weight, begin, end, p, inverse
             )
         scale = scale * _RADIX % p
-    return int(padded[_PRODUCT_BLOCK : _PRODUCT_BLOCK + length].sum(dtype=np.uint64)) * scale % p
+    coefficients = padded[_PRODUCT_BLOCK : _PRODUCT_BLOCK + length]
+    if series.rooms is None:
+        return int(coefficients.sum(dtype=np.uint64)) * scale % p
+    prefixes = np.cumsum(coefficients, dtype=np.uint64)[list(series.rooms)].tolist()
+    return int(sum(map(mul, prefixes, series.rooms.values()))) * scale % p
 
 
 def _stride(terms: int, block: int) -> int:

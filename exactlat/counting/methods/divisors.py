@@ -31,7 +31,7 @@ _SCALE = 24
 _PRIME_BITS = 48
 # The kernel's t*t and n must fit in 63 bits.
 _KERNEL_LIMIT = 1 << 62
-_PYTHON_STEP, _KERNEL_STEP, _SLICE_SECONDS = 4.5e-7, 3e-9, 6e-6
+_PYTHON_STEP, _KERNEL_STEP, _SLICE_SECONDS = 6e-7, 1.8e-9, 6e-6
 _TASK_SECONDS = 0.05
 _MAX_TASKS = 100_000
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate
 from operator import mul
 from typing import Any
@@ -11,25 +11,26 @@ from typing import Any
 from exactlat.budget import Budget
 from exactlat.counting.costs import IntegerProblem
 from exactlat.counting.job import Job, Plan
-from exactlat.counting.series import SECONDS_PER_TERM, Factor, Series, series_of
+from exactlat.counting.series import SECONDS_PER_TERM, Factor, Rooms, Series, series_of
 from exactlat.counting.size import capped
 from exactlat.isolation import run_stoppably
 
 # One product costs this for each bit of its operands, times the logarithm of their length.
-_SECONDS_PER_BIT = 2.5e-10
+_SECONDS_PER_BIT = 1.1e-10
 _SECONDS_PER_COEFFICIENT = 2.5e-7
 # The packed operands, GMP's transforms and the result, in bytes for each bit of an operand.
 _BYTES_PER_BIT = 4
 _BYTES_PER_COEFFICIENT = 200
 
 
-def plans(job: Job) -> Iterator[Plan]:
+def plans(job: Job, rooms: Callable[[], Rooms] | None = None) -> Iterator[Plan]:
     if (problem := job.integer) is None:
         return
-    seconds, memory = expected_cost(job, problem, share=0.5)
+    seconds, memory = expected_cost(job, problem, share=1 if rooms else 0.5)
 
     def run() -> int:
-        return run_stoppably(_count, series_of(job.reduced, problem), job.budget, seconds)
+        series = series_of(job.reduced, problem, rooms() if rooms else None)
+        return run_stoppably(_count_rooms if rooms else _count, series, job.budget, seconds)
 
     yield Plan(
         "flint",
@@ -56,6 +57,12 @@ def expected_cost(job: Job, problem: IntegerProblem, share: float) -> tuple[floa
 def coefficients(series: Series, budget: Budget) -> list[int]:
     """Return the coefficients of the product, up to the last that is not zero."""
     return [int(c) for c in _product(series.factors, series.limit + 1, budget).coeffs()]
+
+
+def _count_rooms(series: Series, budget: Budget) -> int:
+    prefixes = list(accumulate(coefficients(series, budget)))
+    last = len(prefixes) - 1
+    return sum(times * prefixes[min(room, last)] for room, times in (series.rooms or {}).items())
 
 
 def _count(series: Series, budget: Budget) -> int:

@@ -14,7 +14,7 @@ from exactlat.counting.size import capped
 from exactlat.counting.sphere import Sphere, max_columns, sphere_of
 
 # Seconds to test one point, and the tests for each edge of a hull.
-_PYTHON_PROBE, _KERNEL_PROBE, _PROBES_PER_EDGE = 6e-7, 4e-9, 9
+_PYTHON_PROBE, _KERNEL_PROBE, _PROBES_PER_EDGE = 5e-7, 3e-9, 9
 # The share of the work that is left when two or three rays are equal.
 _SHARES = {1: 1, 2: 0.5, 3: 0.2}
 _TASK_SECONDS = 0.05

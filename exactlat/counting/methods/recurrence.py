@@ -6,13 +6,14 @@ of F, and then of every H, from earlier ones, at a cost that does not grow with 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from exactlat.counting.job import Job, Plan
 from exactlat.counting.moduli import combine, primes_for
 from exactlat.counting.series import (
     BYTES_PER_TERM,
     SECONDS_PER_TERM,
+    Rooms,
     count_bits,
     series_of,
     term_count,
@@ -28,12 +29,12 @@ LEAST_REPEATS = 3
 _MAX_BITS = 500_000_000
 
 # Seconds for one term of one coefficient, and for the modular steps of one factor.
-_RECURRENCE_TERM, _RECURRENCE_STEP = 6e-11, 1.5e-8
+_RECURRENCE_TERM, _RECURRENCE_STEP = 7e-11, 1.2e-8
 _PRODUCT_TERM, _PRODUCT_STEP = 2.5e-11, 5e-10
 _SECONDS_PER_PRIME = 1e-4
 
 
-def plans(job: Job) -> Iterator[Plan]:
+def plans(job: Job, rooms: Callable[[], Rooms] | None = None) -> Iterator[Plan]:
     problem = job.integer
     if problem is None or problem.limit >= MAX_LENGTH or job.bits > _MAX_BITS:
         return
@@ -54,7 +55,7 @@ def plans(job: Job) -> Iterator[Plan]:
         from exactlat.counting.kernels import sparse
 
         sparse.load(job.budget)
-        series = series_of(job.reduced, problem)
+        series = series_of(job.reduced, problem, rooms() if rooms else None)
         moduli = primes_for(count_bits(series), PRIME_BITS)
         packed = sparse.pack(series, LEAST_REPEATS)
         return combine(job.run(sparse.residue, [(packed, p) for p in moduli], threads), moduli)

@@ -1,0 +1,76 @@
+"""A centre that is simple but for a few coordinates, such as (sqrt(2), pi, 0, ..., 0).
+
+One series counts the simple coordinates at every radius. Each point of the others leaves some
+room, and picks the count at that radius.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from exactlat.budget import Budget
+from exactlat.counting import states
+from exactlat.counting.axes import Axis, Reduced
+from exactlat.counting.costs import PLAIN_DENOMINATOR
+from exactlat.counting.job import Job, Plan
+from exactlat.counting.methods import flint, recurrence
+from exactlat.counting.scaled import common_denominator
+from exactlat.counting.series import Rooms
+from exactlat.counting.size import capped
+from exactlat.isolation import run_stoppably
+from exactlat.reals.decide import floor_below
+
+_SECONDS_PER_STATE, _BYTES_PER_STATE = 6e-7, 100
+_SECONDS_PER_ROOM_BIT = 3e-9
+
+
+def plans(job: Job) -> Iterator[Plan]:
+    reduced = job.reduced
+    simple: dict[Axis, int] = {}
+    unit = Fraction(1)
+    # The axes that occur most often have the first claim on the denominator.
+    for axis, times in sorted(reduced.free_groups.items(), key=lambda group: -group[1]):
+        if common := common_denominator((unit, axis.offset), PLAIN_DENOMINATOR.bit_length() - 1):
+            simple[axis], unit = times, Fraction(1, common)
+    others = {axis: times for axis, times in reduced.free_groups.items() if axis not in simple}
+    inner = replace(job, reduced=replace(reduced, groups=simple))
+    if not (simple and others and (problem := inner.integer)):
+        return
+    size = states.expected_states(reduced, others)
+    seconds, memory = states.expected_cost(others, size)
+    step = Fraction(problem.divisor, problem.unit**problem.degree)
+    rooms = partial(run_stoppably, _rooms, (reduced, others, step), job.budget, seconds)
+    seconds += _SECONDS_PER_STATE * size
+    seconds += _SECONDS_PER_ROOM_BIT * min(size, capped(problem.limit)) * job.bits
+    for plan in (*flint.plans(inner, rooms), *recurrence.plans(inner, rooms)):
+        yield replace(
+            plan,
+            method="mixed",
+            summary=f"{plan.summary}, read at about {size:.2g} radii",
+            seconds=plan.seconds + seconds,
+            memory=plan.memory + memory + _BYTES_PER_STATE * size,
+        )
+
+
+def _rooms(problem: tuple[Reduced, dict[Axis, int], Fraction], budget: Budget) -> Rooms:
+    """Return how many points of these axes leave each whole number of `step`s."""
+    reduced, others, step = problem
+    ruler = states.Ruler(reduced)
+    costs, codes, counts, book = states.build_states(reduced, others, ruler, budget)
+    length, parts = (step * ruler.scale).as_integer_ratio()
+    # Under a strict bound, a whole number of steps leaves one fewer.
+    below = ruler.margin + 1 if ruler.margin else 0
+    rooms: Counter[int] = Counter()
+    for k, (cost, points) in enumerate(zip(costs.tolist(), counts.tolist(), strict=True)):
+        if k % 10_000 == 0:
+            budget.report("finding the radii", k, len(costs))
+        room = (ruler.limit - cost - below) * parts // length
+        if room != (ruler.limit - cost + ruler.margin) * parts // length:
+            room = floor_below((reduced.slack - book.value(int(codes[k]))) / step, reduced.strict)
+        if room >= 0:
+            rooms[room] += points
+    return dict(rooms)
