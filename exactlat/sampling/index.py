@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
+from typing import Any
 
 from exactlat.arguments import Number, as_sequence, to_int
 from exactlat.ball import Ball, geometry_of
 from exactlat.budget import Budget, Progress
 from exactlat.counting.axes import reduce_ball
-from exactlat.counting.planner import cheapest, count_geometry
+from exactlat.counting.planner import Planner
 from exactlat.errors import InputError, quoted
+from exactlat.geometry import Geometry, Point
 from exactlat.reals.digits import format_int
 from exactlat.sampling.slices import Slices
 from exactlat.sampling.tables import Tables, build_tables
@@ -42,60 +44,74 @@ class PointIndex:
         max_memory: Number | None = None,
         progress: Progress = None,
     ) -> None:
-        geometry = geometry_of(ball)
-        self._ball, self._size = ball, 0
-        self._limits = {"max_seconds": max_seconds, "max_memory": max_memory}
+        self._ball = ball
+        self._limits: dict[str, Any] = {"max_seconds": max_seconds, "max_memory": max_memory}
         self._new_budget = partial(Budget, max_seconds, max_memory, progress)
-        self._tables: Tables | None = None
         with self._new_budget() as budget:
-            if (reduced := reduce_ball(geometry)) is None:
-                return
-            self._slices = Slices(geometry, reduced)
-            self._query_seconds = self._slices.seconds_per_query()
-            plan = cheapest(geometry)
-            worth = min(_QUERIES_TO_REPAY * self._query_seconds, _MOST_TABLE_SECONDS)
-            # Tables count the ball too, so they are hopeless where the best count is.
-            if budget.fits(plan.seconds, plan.memory):
-                seconds = min(max(worth, _LEAST_TABLE_SECONDS), budget.seconds_left)
-                self._tables = build_tables(reduced, seconds, budget)
-            self._size = self._tables.size if self._tables else count_geometry(geometry, budget)
+            self._order = Order(geometry_of(ball), budget)
 
     @property
     def size(self) -> int:
         """The number of points."""
-        return self._size
+        return self._order.size
 
     def rank(self, point: Iterable[Number]) -> int:
         """Return the number of points before `point`. One outside the ball is an InputError."""
         items = as_sequence(point)
         if (point if items is None else items) not in self._ball:
             raise InputError(f"point {quoted(point)} is not in the ball, so it has no rank")
-        whole = [to_int(item, "point") for item in items or ()]
-        if self._tables:
-            return self._tables.rank(whole)
         with self._new_budget() as budget:
-            return self._slices.rank(whole, budget)
+            return self._order.rank([to_int(item, "point") for item in items or ()], budget)
 
     def unrank(self, index: Number) -> tuple[int, ...]:
         """Return the point with `index` points before it, for 0 <= index < size."""
         place = to_int(index, "index")
-        if not 0 <= place < self._size:
+        if not 0 <= place < self.size:
             raise InputError(
-                f"index must be in range(size), and size is {_short(self._size)}; "
+                f"index must be in range(size), and size is {_short(self.size)}; "
                 f"got {quoted(index)}"
             )
-        if self._tables:
-            return self._tables.unrank(place)
         with self._new_budget() as budget:
-            instead = "Use sample(ball) for uniform points"
-            budget.admit("unranking without tables", self._query_seconds, instead=instead)
-            return self._slices.unrank(place, budget)
+            self._order.admit_unranking(budget)
+            return self._order.unrank(place, budget)
 
     def __reduce__(self) -> tuple[partial[PointIndex], tuple[Ball]]:
-        return partial(PointIndex, progress=None, **self._limits), (self._ball,)
+        return partial(PointIndex, **self._limits), (self._ball,)
 
     def __repr__(self) -> str:
-        return f"<PointIndex of {_short(self._size)} points in dimension {self._ball.dim}>"
+        return f"<PointIndex of {_short(self.size)} points in dimension {self._ball.dim}>"
+
+
+class Order:
+    """The lexicographic order of a ball: from tables if they pay, and otherwise from slices."""
+
+    def __init__(self, geometry: Geometry, budget: Budget) -> None:
+        self.size, self._query_seconds = 0, 0.0
+        self._tables: Tables | None = None
+        if (reduced := reduce_ball(geometry)) is None:
+            return
+        self._slices, planner = Slices(geometry, reduced), Planner(geometry, budget)
+        # Tables count the ball too, so they are hopeless where the best count is.
+        planner.admit(plan := planner.choose())
+        self._query_seconds = self._slices.seconds_per_query()
+        worth = min(_QUERIES_TO_REPAY * self._query_seconds, _MOST_TABLE_SECONDS)
+        seconds = min(max(worth, _LEAST_TABLE_SECONDS), budget.seconds_left)
+        self._tables = build_tables(reduced, seconds, budget)
+        self.size = self._tables.size if self._tables else planner.run(plan)
+
+    def rank(self, point: Sequence[int], budget: Budget) -> int:
+        """Return the number of points before a point of the ball."""
+        return self._tables.rank(point) if self._tables else self._slices.rank(point, budget)
+
+    def unrank(self, index: int, budget: Budget) -> Point:
+        """Return the point with `index` points before it."""
+        return self._tables.unrank(index) if self._tables else self._slices.unrank(index, budget)
+
+    def admit_unranking(self, budget: Budget) -> None:
+        """Raise LimitError if one `unrank` is past the limits."""
+        if self._tables is None:
+            job = "tables for this ball do not fit, and finding one point without them"
+            budget.admit(job, self._query_seconds, instead="Use sample(ball) for uniform points")
 
 
 def _short(number: int) -> str:

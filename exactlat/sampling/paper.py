@@ -9,14 +9,17 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from exactlat.budget import Budget
+from exactlat.counting.lambdas import irrational_pencil
 from exactlat.counting.paper import Tables
+from exactlat.counting.planner import Planner
 from exactlat.counting.points import iterate_points
-from exactlat.errors import InputError
+from exactlat.errors import InputError, LimitError
 from exactlat.geometry import Geometry, Point
 from exactlat.reals.decide import ceil, floor, sign
 from exactlat.reals.functions import HALF
 from exactlat.reals.irrational import Real
 from exactlat.sampling.big_ball import BigBall
+from exactlat.sampling.index import Order
 
 if TYPE_CHECKING:
     from exactlat.sampling.source import Source
@@ -24,6 +27,8 @@ if TYPE_CHECKING:
 _USE_DEFAULT = 'Leave out method="paper": the default is exactly uniform on every ball'
 # Measured on one core: the least time that either sampler takes for a coordinate.
 _COORDINATE_SECONDS = 2e-6
+# Algorithm 2's own table is used up to this cost. The tuned tables hold the same counts.
+_LITERAL_TABLE_SECONDS = 1.0
 
 
 class PaperSampler:
@@ -31,10 +36,22 @@ class PaperSampler:
 
     def __init__(self, geometry: Geometry, alpha: Fraction, budget: Budget) -> None:
         if geometry.degree != 2 or geometry.strict or geometry.box:
-            raise InputError(f"the paper samples closed balls of degree 2 with no box. {_USE_DEFAULT}")
+            raise InputError(
+                f"the paper samples closed balls of degree 2 with no box. {_USE_DEFAULT}"
+            )
         self.seconds_per_point = geometry.dim * _COORDINATE_SECONDS
-        is_big = geometry.dim > 0 and sign(geometry.bound - 4 * geometry.dim**3 / alpha**2) > 0
-        self._case = AnyCenter(geometry, alpha, budget) if is_big else SmallBall(geometry, budget)
+        self._case: AnyCenter | SmallBall | IndexedBall
+        if geometry.dim and sign(geometry.bound - 4 * geometry.dim**3 / alpha**2) > 0:
+            self._case = AnyCenter(geometry, alpha, budget)
+        elif irrational_pencil(geometry.center) is None:
+            raise InputError(
+                "up to radius 2*d**1.5/alpha the paper needs a centre of the form i + j*lambda, "
+                f"for one lambda. {_USE_DEFAULT}"
+            )
+        elif Planner(geometry, budget).choose("paper").seconds <= _LITERAL_TABLE_SECONDS:
+            self._case = SmallBall(geometry, budget)
+        else:
+            self._case = IndexedBall(geometry, budget)
 
     def draw(self, source: Source) -> Point:
         """Return one point of the ball, which must not be empty."""
@@ -49,14 +66,7 @@ class SmallBall:
     """Algorithms 3 and 4, with the recursion as a loop. They are exactly uniform."""
 
     def __init__(self, geometry: Geometry, budget: Budget) -> None:
-        self._dim = geometry.dim
-        try:
-            self._tables = Tables(geometry, budget)
-        except InputError:
-            raise InputError(
-                "up to radius 2*d**1.5/alpha the paper needs a centre of the form i[k] + j[k]*lam, "
-                f"with integers i and j. {_USE_DEFAULT}"
-            ) from None
+        self._dim, self._tables = geometry.dim, Tables(geometry, budget)
 
     def draw(self, source: Source) -> Point:
         """Choose each coordinate in proportion to the count of its slice."""
@@ -80,6 +90,26 @@ class SmallBall:
                 return Fraction(0)
             chance, state = chance * ways / self._tables.size(k, state), following
         return chance
+
+
+class IndexedBall:
+    """Algorithms 3 and 4 on the tuned tables: unranking chooses among the same slices."""
+
+    def __init__(self, geometry: Geometry, budget: Budget) -> None:
+        self._geometry, self._budget = geometry, budget
+        try:
+            self._order = Order(geometry, budget)
+            self._order.admit_unranking(budget)
+        except LimitError as error:
+            raise LimitError(f"{error} {_USE_DEFAULT}.") from None
+
+    def draw(self, source: Source) -> Point:
+        """Return the point with a uniform rank."""
+        return self._order.unrank(source.below(self._order.size), self._budget)
+
+    def probability(self, point: Sequence[int]) -> Fraction:
+        """Return the share of the ranks that lead to the point."""
+        return Fraction(self._geometry.holds(point), self._order.size)
 
 
 class AnyCenter:

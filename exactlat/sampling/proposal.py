@@ -81,7 +81,9 @@ class Proposal:
             block = self.slot_block[slot].astype(np.intp)
             cell, lengths = self.draw_cells(block, source), self.blocks.length[block]
             heights, layers = self.heights[slot >> self.slot_bits], slot - self.origins[block]
-            kept = self.coins.toss_layers(self.levels(block, cell), heights, lengths, layers, source)
+            kept = self.coins.toss_layers(
+                self.levels(block, cell), heights, lengths, layers, source
+            )
             cells[pending] = np.where(kept, cell, -1)
             pending = pending[np.flatnonzero(~kept)]
             # The high bits name the family, and the low ones become uniform again.

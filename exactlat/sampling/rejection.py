@@ -42,7 +42,7 @@ class Rejection:
         near = kept & (level + self.proposal.gaps[block].sum(axis=1) > self.proposal.sure_top)
         if near.any():
             kept[near] = self.ball.holds(points[near])
-        return points[kept]
+        return np.compress(kept, points, axis=0)
 
     def _propose(self, trials: int, source: Source) -> tuple[Array, Array, Array]:
         """Return the blocks, cells and total level of the proposals that pass the final coin.

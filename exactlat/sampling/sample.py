@@ -79,8 +79,9 @@ class SampleRun:
         is_paper = to_choice(method, "method", METHODS) == "paper"
         bias = DEFAULT_ALPHA if alpha is None else to_tolerance(alpha, "alpha", below=1)
         source, self._budget = Source.from_seed(seed), budget
-        self._sampler = BallSampler(geometry)
-        self._point_bytes = _TUPLE_BYTES + geometry.dim * (_INT_BYTES + self._sampler.bits // 7)
+        sampler = BallSampler(geometry)
+        self.bits = sampler.bits  # This refuses an empty ball.
+        self._point_bytes = _TUPLE_BYTES + geometry.dim * (_INT_BYTES + self.bits // 7)
         self._batches: Iterator[list[Point]]
         if is_paper:
             from exactlat.sampling.paper import PaperSampler
@@ -89,9 +90,9 @@ class SampleRun:
             self._batches = ([paper.draw(source)] for _ in range(self.n))
             self._point_seconds = paper.seconds_per_point
         else:
-            arrays = self._sampler.batches(source, budget)
+            arrays = sampler.batches(source, budget)
             self._batches = map(_tuples, arrays)
-            self._point_seconds = self._sampler.seconds_per_point(budget)
+            self._point_seconds = sampler.seconds_per_point(budget)
 
     def admit_list(self) -> None:
         """Raise LimitError unless all the points can be drawn and held within the limits."""

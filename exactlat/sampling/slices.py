@@ -28,7 +28,9 @@ class Slices:
         if not self._free:
             return 0.0
         low, high = self._ranges[self._free[0]]
-        first = cheapest(self._slice([y for y, _ in self._ranges], self._free[0], (low + high) // 2))
+        first = cheapest(
+            self._slice([y for y, _ in self._ranges], self._free[0], (low + high) // 2)
+        )
         counts = sum((high - low).bit_length() for low, high in self._ranges)
         # Later slices have fewer free coordinates.
         return float(first.seconds) * counts / 2

@@ -21,6 +21,8 @@ Completions: TypeAlias = Callable[[int], Any]
 
 # Measured on one core: a step of a sparse table, an entry of one, and a byte of a dense product.
 _STEP_SECONDS, _ENTRY_BYTES, _DENSE_BYTE_SECONDS = 3e-7, 160, 4e-8
+# Each value of an axis is listed, tabled, and then read by every query.
+_VALUE_SECONDS = 4e-6
 # A FLINT integer of over 62 bits takes this much beside its digits.
 _COEFFICIENT_BYTES = 48
 # FLINT's scratch space for a product, in multiples of one table.
@@ -84,7 +86,7 @@ class Tables:
 def build_tables(reduced: Reduced, seconds: float, budget: Budget) -> Tables | None:
     """Return the tables, or None if they need more than about `seconds` or the budget's memory."""
     values = sum(axis.width for axis in reduced.free_groups)
-    if values > seconds / _STEP_SECONDS / 4 or not budget.fits_memory(2 * values * _ENTRY_BYTES):
+    if values > seconds / _VALUE_SECONDS or not budget.fits_memory(2 * values * _ENTRY_BYTES):
         return None
     if problem := integer_problem(reduced):
         return _tabulate(reduced, _listed(reduced, problem.costs), problem.limit, seconds, budget)
@@ -164,13 +166,14 @@ def sparse_completions(
         return []
     meter = _Meter(len(costs), seconds, budget)
     lefts, spent = [{limit - cost for cost in costs[0] if cost <= limit}], {0: 1}
-    tables = [_cumulative(spent)]
+    tables, narrowest = [_cumulative(spent)], min(len(set(row)) for row in _distinct(costs))
     while (remaining := len(costs) - len(lefts) - len(tables) + 1) > 0:
         front, back = costs[len(lefts)], costs[-len(tables)]
         # A step at the front is paid for twice: here, and on the way back.
         front_steps, back_steps = 2 * len(lefts[-1]) * len(front), len(spent) * len(back)
-        fewest = min(2 * len(lefts[-1]), len(spent))
-        if not meter.affords(min(front_steps, back_steps), 2 * fewest * (remaining - 1)):
+        # Neither end ever shrinks, so every later step costs at least this.
+        fewest = min(2 * len(lefts[-1]), len(spent)) * narrowest
+        if not meter.affords(min(front_steps, back_steps), fewest * (remaining - 1)):
             return None
         if front_steps < back_steps:
             reached: set[int] = set()
@@ -189,6 +192,10 @@ def sparse_completions(
             ways[left] = sum(finish(left - cost) for cost in row if cost <= left)
         tables.append(ways.__getitem__)
     return None if meter.is_full else tables[::-1]
+
+
+def _distinct(rows: list[list[int]]) -> Iterable[list[int]]:
+    return {id(row): row for row in rows}.values()
 
 
 def _extended(spent: dict[int, int], row: list[int], limit: int, meter: _Meter) -> dict[int, int]:
@@ -213,7 +220,7 @@ class _Meter:
     def __init__(self, layers: int, seconds: float, budget: Budget) -> None:
         self._steps_left, self._budget = seconds / _STEP_SECONDS, budget
         self._layers_done, self._layers, self._entries = 0, layers, 0
-        # A count has at least as many digits as a few bits for each coordinate would give.
+        # A count has a few bits for each coordinate, unless most coordinates stay at 0.
         self._entry_bytes = _ENTRY_BYTES + min(layers, 1000) // 4
         self.is_full = False
 

@@ -1,0 +1,54 @@
+"""The `sample` command."""
+
+import sys
+
+from exactlat.ball import geometry_of
+from exactlat.budget import Budget
+from exactlat.cli import options as shared
+from exactlat.cli.runner import Handler, Options, Parser, note
+from exactlat.reals.digits import format_int
+from exactlat.sampling.sample import METHODS, SampleRun
+from exactlat.sampling.seeds import read_seed
+
+
+def sample_command(parser: Parser) -> Handler:
+    """Add the options of `exactlat sample`."""
+    parser.epilog = (
+        "It prints a point on each line, as CSV with no header, and streams any number.\n\n"
+        "example:\n  exactlat sample --center 1/pi --dim 100 --radius 20 -n 1000 --seed 1"
+    )
+    shared.add_ball_options(parser)
+    parser.add_argument("-n", metavar="N", default="1", help="how many points (default 1)")
+    parser.add_argument("--seed", help="an integer; without it, a new one is made and reported")
+    parser.add_argument(
+        "--method",
+        default="auto",
+        choices=METHODS,
+        help="auto (the default) is exactly uniform; paper is Algorithms 3 to 6",
+    )
+    parser.add_argument("--alpha", help="the most bias that --method paper has (default 0.01)")
+    shared.add_json_option(parser)
+    shared.add_limit_options(parser)
+    return _run
+
+
+def _run(options: Options) -> None:
+    geometry, seed = geometry_of(shared.ball_from(options)), read_seed(options.seed)
+    limits = shared.limits_from(options)
+    limits["progress"] &= not sys.stdout.isatty()  # A bar would be drawn over the points.
+    with Budget(**limits) as budget:
+        run = SampleRun(geometry, options.n, seed, options.method, options.alpha, budget)
+        if options.seed is None:
+            note(f"seed {seed}; repeat this run with --seed {seed}")
+        # `str` is quicker, but refuses integers of thousands of digits.
+        to_text = str if run.bits < 64 else format_int
+        batches = ([",".join(map(to_text, point)) for point in batch] for batch in run if batch)
+        if options.json:
+            fields = f'"format": 1, "method": "{options.method}", "seed": {format_int(seed)}'
+            sys.stdout.write(f'{{{fields}, "points": [')
+            for place, rows in enumerate(batches):
+                sys.stdout.write(f"{', ' if place else ''}[{'], ['.join(rows)}]")
+            print("]}")
+        else:
+            for rows in batches:
+                print("\n".join(rows))
