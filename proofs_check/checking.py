@@ -43,7 +43,7 @@ def check(
 
 def check_claim(claim: Claim, timeout: Number = 10) -> Result:
     """Do as `check` does. Calls from several threads run in parallel."""
-    seconds = _read_timeout(timeout)
+    seconds = read_timeout(timeout)
     result = Result(claim, "undecided", region=dict(claim.vars))
     started = time.monotonic()
     answers = child.stream(
@@ -59,7 +59,8 @@ def check_claim(claim: Claim, timeout: Number = 10) -> Result:
     return result
 
 
-def _read_timeout(timeout: object) -> float:
+def read_timeout(timeout: object) -> float:
+    """Return a time limit in seconds, or raise InputError."""
     if isinstance(timeout, float) and timeout > 0:
         return timeout
     if isinstance(timeout, str) and timeout in ("inf", "oo"):

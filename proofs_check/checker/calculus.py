@@ -5,7 +5,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from proofs_check.checker import terms as t
-from proofs_check.checker.algebra import is_zero
+from proofs_check.checker.algebra import distribute, is_zero
 from proofs_check.checker.limits import require
 from proofs_check.checker.terms import Atom, Expr, Monomial, Rational
 
@@ -98,6 +98,19 @@ class Asymptotics:
         self.name = name
         self.needs: list[Fact] = []
         self._cancellations = 0
+
+    def expansion(self, e: Expr) -> Lead:
+        """Take powers of x out of logarithms first, so that log(1/x + 1) + log(x) cancels."""
+        x = t.variable(self.name)
+
+        def change(atom: Atom, args: list[Expr]) -> Expr:
+            if atom.op == "log" and len(args[0].terms) > 1:
+                p = Asymptotics(self.name).lead(args[0]).order[0]
+                if 0 < abs(p) < _STEEP / 2:
+                    return t.log(x) * p + t.log(distribute([args[0], t.power(x, -p)]))
+            return t.apply(atom, args)
+
+        return self.lead(t.rewrite(e, change))
 
     def lead(self, e: Expr) -> Lead:
         if self.name not in e.variables:

@@ -110,7 +110,7 @@ class Enclosure:
                 result: Interval = getattr(arithmetic, op)(x)
                 return result
             case "sin" | "cos":
-                return arithmetic.wave(op, x)
+                return self._wave(op, atom.args[0])
             case "floor":
                 return closed(x.lo if x.lo == -inf else mpq(x.lo // 1), x.integers().hi)
             case "max":
@@ -118,6 +118,17 @@ class Enclosure:
                 hi, hi_closed = max((x.hi, not x.hi_open), (y.hi, not y.hi_open))
                 return Interval(lo, hi, lo_open, not hi_closed)
         return self._pow(x, y)
+
+    def _wave(self, op: str, angle: Expr) -> Interval:
+        """A fact such as x < pi/2 says more about cos(x) than any rational bound on x can."""
+        bounds = self.arithmetic.wave(op, self(angle))
+        for k in range(-4, 5) if self.known and angle.variables else ():
+            gap = angle - t.PI * mpq(k, 2)
+            if k and _shape(gap)[0] in self.known:
+                turns = (k + (op == "cos")) % 4
+                near = self.arithmetic.wave("cos" if turns % 2 else "sin", self(gap))
+                bounds = self._narrowed(bounds, near.negated() if turns >= 2 else near)
+        return bounds
 
     def _pow(self, base: Interval, exponent: Interval) -> Interval:
         size = self.arithmetic.exp(self.arithmetic.log(base.absolute()).times(exponent))

@@ -11,8 +11,9 @@ from exactlat.reals.tree import Chain, Node
 from proofs_check.checker import terms as t
 from proofs_check.checker.calculus import Fact, nonzero
 from proofs_check.checker.enclosure import is_integer
-from proofs_check.checker.goals import Domain, Goal
+from proofs_check.checker.goals import FALSE, Domain, Goal
 from proofs_check.checker.intervals import REALS
+from proofs_check.checker.limits import Undefined
 from proofs_check.checker.terms import Expr
 from proofs_check.claims import Parsed
 
@@ -110,19 +111,21 @@ def _compare(left: Expr, relation: str, right: Expr) -> list[Fact]:
 
 def read_domain(claim: Parsed) -> Domain:
     """Return a domain that holds every point that meets the ranges and assumptions."""
-    reader = Reader(claim)
+    reader, ends = Reader(claim), []
     domain = Domain.of(dict.fromkeys(claim.ranges, REALS), reader.integers, ())
-    facts = []
-    for name, span in claim.ranges.items():
-        if span.lower:
-            facts.append(Fact(t.variable(name) - reader.expr(span.lower), span.lower_open))
-        if span.upper:
-            facts.append(Fact(reader.expr(span.upper) - t.variable(name), span.upper_open))
-    domain = domain.assuming(*facts)
-    facts = [fact for chain in claim.assumptions for link in reader.links(chain) for fact in link]
+    try:
+        for name, span in claim.ranges.items():
+            if span.lower:
+                ends.append(Fact(t.variable(name) - reader.expr(span.lower), span.lower_open))
+            if span.upper:
+                ends.append(Fact(reader.expr(span.upper) - t.variable(name), span.upper_open))
+        assumed = [f for chain in claim.assumptions for link in reader.links(chain) for f in link]
+    except Undefined:
+        return domain.assuming(FALSE)
     # An assumption holds only where it has a value.
     implied = [need.fact for need in reader.needs if need.is_necessary]
-    for fact in dict.fromkeys(implied + facts):
+    domain = domain.assuming(*ends)
+    for fact in dict.fromkeys(implied + assumed):
         domain = domain.assuming(fact)
     return domain
 

@@ -148,7 +148,7 @@ def _at_end(goal: Goal, rest: Domain, name: str, end: Expr | None, side: int, li
             return [*goals, *rest.goals(needs), rest.goal(t.at(goal.expr, name, end), strict)]
     asymptotics = Asymptotics(name)
     near = t.ONE / x * -side if end is None else end + x * side
-    order, c = asymptotics.lead(t.at(goal.expr, name, near))
+    order, c = asymptotics.expansion(t.at(goal.expr, name, near))
     last = Fact(t.ZERO if order > FINITE else c, strict or order < FINITE)
     return goals + rest.goals([*dict.fromkeys(asymptotics.needs), last])
 

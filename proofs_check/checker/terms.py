@@ -9,7 +9,6 @@ object, and their parts are ordered by a digest, so that every process builds th
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Iterable, Mapping
 from hashlib import blake2b
 from typing import Any, TypeAlias
@@ -32,16 +31,16 @@ _PRIMES = [p for p in range(2, 200) if all(p % d for d in range(2, p))]
 _ONE = mpq(1)
 
 _interned: WeakValueDictionary[object, Any] = WeakValueDictionary()
-_lock = threading.Lock()
 
 
 class Atom:
     """`var`, `pi`, a bracketed sum (`group`), or a function applied to expressions."""
 
-    __slots__ = ("__weakref__", "args", "key", "name", "op", "variables")
+    __slots__ = ("__weakref__", "_expr", "args", "key", "name", "op", "variables")
 
     def __init__(self, op: str, args: tuple[Expr, ...], name: str) -> None:
         self.op, self.args, self.name = op, args, name
+        self._expr: Expr | None = None
         self.key = _digest((op, name, [arg.key for arg in args]))
         self.variables: frozenset[str] = frozenset([name] if name else []).union(
             *(arg.variables for arg in args)
@@ -49,7 +48,9 @@ class Atom:
 
     @property
     def expr(self) -> Expr:
-        return from_terms([(((self, _ONE),), _ONE)])
+        if self._expr is None:
+            self._expr = from_terms([(((self, _ONE),), _ONE)])
+        return self._expr
 
 
 class Expr:
@@ -80,7 +81,7 @@ class Expr:
         return self + -_lift(other)
 
     def __neg__(self) -> Expr:
-        return self * -1
+        return from_terms((mono, -c) for mono, c in self.terms)
 
     def __mul__(self, other: Expr | Rational) -> Expr:
         return product([self, _lift(other)])
@@ -95,10 +96,7 @@ def _digest(parts: object) -> str:
 
 def _intern(key: object, build: Callable[[], Any]) -> Any:
     found = _interned.get(key)
-    if found is None:
-        with _lock:
-            found = _interned.setdefault(key, build())
-    return found
+    return _interned.setdefault(key, build()) if found is None else found
 
 
 def _lift(value: Expr | Rational) -> Expr:
@@ -326,17 +324,19 @@ def rewrite(e: Expr, change: Callable[[Atom, list[Expr]], Expr]) -> Expr:
 
     def visit(part: Expr) -> Expr:
         terms: list[Term] = []
+        is_changed = False
         for mono, c in part.terms:
             for atom, _ in mono:
                 if atom not in done:
                     new = change(atom, [visit(arg) for arg in atom.args])
                     done[atom] = None if new is atom.expr else new
             if any(done[atom] for atom, _ in mono):
+                is_changed = True
                 kept = from_terms([(tuple(f for f in mono if not done[f[0]]), c)])
                 terms += product([kept, *(power(n, q) for a, q in mono if (n := done[a]))]).terms
             else:
                 terms.append((mono, c))
-        return from_terms(terms)
+        return from_terms(terms) if is_changed else part
 
     return visit(e)
 

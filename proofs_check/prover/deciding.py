@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count, islice
 from typing import Any
 
 from flint import ctx
@@ -24,10 +25,11 @@ from proofs_check.prover.tactics.subdivision import region_left
 from proofs_check.prover.text import show, show_interval
 from proofs_check.prover.witness import describe, simplify
 
-# The prover's steps for each of the refuter's. The two then take about 3 parts of the time to 1.
 _STEPS_PER_TURN = 15
+# The prover's steps for each of the refuter's.
+_PROVER_SHARE = 3
 # The turn after which the region left is worked out, in case time runs out.
-_REGION_TURN = 12
+_REGION_TURN = 20
 # Steps that say nothing about why a claim holds.
 _BOOKKEEPING = ("forget", "expanded")
 
@@ -66,7 +68,7 @@ def _results(claim: Claim) -> Iterator[Result]:
 class _Attempt:
     def __init__(self, claim: Claim) -> None:
         self.claim, self.parsed = claim, claim.parse()
-        self.region = dict(claim.vars)
+        self.region, self.refuter_debt = dict(claim.vars), 0.0
         try:
             self.domain = read_domain(self.parsed)
         except Rejected:
@@ -90,11 +92,11 @@ class _Attempt:
         for link, goal in doubtful:
             refuter.glance(goal)
             if link is None and goal.strict:  # A missing value is reported before a false one.
-                next(refuter.dig(goal), None)
+                list(islice(refuter.dig(goal), 3))
         roots = [(link, self.search.node(goal)) for link, goal in links]
         emptiness = [] if refuter.has_point else [self.search.node(self.domain.goal(*FALSE))]
         digs = {node: refuter.dig(node.goal) for node in (*emptiness, *(n for _, n in roots))}
-        for turn in range(10**9):
+        for turn in count():
             if refuter.has_point:
                 emptiness = []
             if emptiness and emptiness[0].is_proved:
@@ -111,18 +113,20 @@ class _Attempt:
                 yield self._undecided(left, with_region=True)
                 return
 
-    def _take_turns(self, nodes: list[Node], digs: dict[Node, Iterator[None]], turn: int) -> bool:
+    def _take_turns(self, nodes: list[Node], digs: dict[Node, Iterator[float]], turn: int) -> bool:
         """Work on the open goals, and say whether there was anything left to try."""
-        work, is_busy = 0.0, False
+        work = 0.0
         while work < _STEPS_PER_TURN and (live := [node for node in nodes if node.options]):
             work += self.search.step(min(live, key=lambda node: node.work)) + 0.01
-            is_busy = True
         waiting = [node for node in nodes if node in digs and not node.is_proved]
-        if waiting:
+        self.refuter_debt = self.refuter_debt - work / _PROVER_SHARE if work else 0
+        if waiting and self.refuter_debt <= 0:
             node = waiting[turn % len(waiting)]
-            if next(digs[node], True):
+            if cost := next(digs[node], 0):
+                self.refuter_debt = cost
+            else:
                 del digs[node]
-        return is_busy or bool(waiting)
+        return bool(work or waiting)
 
     def _undecided(self, left: list[tuple[int | None, Node]], with_region: bool) -> Result:
         if not left:

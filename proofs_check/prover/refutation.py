@@ -25,6 +25,7 @@ _FINE_GRID = sorted({*GRID, *(mpq(k, 64) for k in range(64)),
                      *scales((4, 5, 8, 10, 15, 18, 22, 27, 33, 40, 60, 100))})  # fmt: skip
 _VAST_GRID = sorted({*GRID, *scales((20, 50, 150, 300, 1000, 3000, 9000))})
 _ROUNDS = 60
+_SMALL_INTEGERS = 1000
 _SAMPLES_PER_ROUND = 120
 # Confirming is slow where a claim is nearly tight, so only this many points are tried at once.
 _SUSPECTS = 4
@@ -99,24 +100,29 @@ class Refuter:
         moved = [p.moved(name, p(x)) for name, x in dict.fromkeys(special) for p in bases]
         self._inspect(goal, [point for point in moved if self.sampler.holds(point)])
 
-    def dig(self, goal: Goal) -> Iterator[None]:
-        """Search ever more widely, pausing after each piece of work."""
+    def dig(self, goal: Goal) -> Iterator[float]:
+        """Search ever more widely. Each pause says how much work the next piece is."""
         sampler = self.sampler
         objectives = [partial(Point.__call__, e=goal.expr), partial(Point.relative, e=goal.expr)]
+        yield 1
+        if small := sampler.small_integers(_SMALL_INTEGERS):
+            self.find_point(small)
+            self._inspect(goal, small)
         if len(sampler.axes) == 1:
             searches = [(GRID, 1, 110), (_FINE_GRID, 1, 170), (_VAST_GRID, 8, 400)]
             searches.append((sorted({mpq(k, 1009) for k in range(1010)}), 1, 110))
             for (grid, boost, steps), objective in itertools.product(searches, objectives):
+                yield boost * (len(grid) + 3 * steps) / 40
                 with ctx.workprec(PRECISION * boost):
                     self._inspect(goal, [p for u in grid if (p := sampler.at((u,)))])
                     self._settle(goal, dips(sampler, objective, grid, 3, steps))
-                yield
             return
         for seed in range(1, _ROUNDS if sampler.axes else 0):
             grid, boost = (
                 (_VAST_GRID, 4) if seed % 5 == 0 else (_FINE_GRID if seed > 1 else GRID, 1)
             )
             objective = objectives[seed % 2]
+            yield 5 * boost * len(sampler.axes)
             with ctx.workprec(PRECISION * boost):
                 tried = itertools.islice(sampler.positions(seed, grid), _SAMPLES_PER_ROUND)
                 found = {u: point for u in tried if (point := sampler.at(u))}
@@ -127,13 +133,12 @@ class Refuter:
                     u for u, p in found.items() if sign(p(goal.expr)) and (p.tame or seed % 4 > 1)
                 ]
                 position = min(starts, key=partial(height, sampler, objective), default=None)
-            yield
             for sweep in range(2 + seed // 4 if position else 0):
                 assert position
                 before = position
+                yield (3 + sweep) * len(sampler.axes) ** 1.5
                 position = descend(sampler, objective, position, GRID, 20 + 25 * sweep)
                 self._settle(goal, [position])
-                yield
                 if position == before:
                     break
 

@@ -10,11 +10,11 @@ from __future__ import annotations
 import itertools
 import random
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import inf
 from typing import NamedTuple
 
-from flint import arb
+from flint import arb, ctx
 from gmpy2 import mpq
 
 from proofs_check.checker.calculus import Fact
@@ -105,7 +105,7 @@ class Sampler:
 
     def _place(self, axis: Axis, u: Rational, point: Point) -> Ball | None:
         span, is_whole = self.domain.ranges[axis.name], axis.name in self.domain.integers
-        lo, hi = (None if abs(end) == inf else to_ball(end) for end in span[:2])
+        lo, hi = _end(span.lo, ctx.prec), _end(span.hi, ctx.prec)
         is_open = span.hi_open if u else span.lo_open
         if axis.edges:
             edges = [x for edge in axis.edges if (x := point(edge)).is_finite()]
@@ -153,6 +153,21 @@ class Sampler:
                 for _ in self.axes
             )  # fmt: skip
 
+    def small_integers(self, count: int) -> list[Point]:
+        """Return the points nearest to 0, if every variable is an integer."""
+        names = list(self.domain.ranges)
+        if not names or self.domain.integers != set(names):
+            return []
+        side, lines = int(count ** (1 / len(names))), []
+        for lo, hi, _, _ in self.domain.ranges.values():
+            first = int(max(lo, min(hi - side + 1, -(side // 2))))
+            lines.append(sorted(range(first, first + side), key=abs))
+        points = (
+            Point(dict(zip(names, map(arb, values), strict=True)), True)
+            for values in itertools.product(*lines)
+        )
+        return list(filter(self.holds, points))
+
     @cached_property
     def samples(self) -> dict[Position, Point]:
         """A fixed set of points. With one variable they are in increasing order."""
@@ -179,10 +194,16 @@ class Sampler:
 
 def _spread(lo: Ball | None, hi: Ball | None, u: Rational) -> Ball:
     """Map [0, 1] increasingly onto an interval. An end that is None is infinite."""
+    before, after = int(u.numerator), int(u.denominator - u.numerator)
     if lo is not None and hi is not None:
-        return lo + (hi - lo) * to_ball(u) if u < _HALF else hi - (hi - lo) * to_ball(1 - u)
+        return (lo * after + hi * before) / (before + after)
     if lo is not None:
-        return lo + to_ball(u / (1 - u))
+        return lo + arb(before) / after
     if hi is not None:
-        return hi - to_ball((1 - u) / u)
-    return to_ball((2 * u - 1) / min(u, 1 - u))
+        return hi - arb(after) / before
+    return arb(before - after) / min(before, after)
+
+
+@lru_cache(maxsize=256)
+def _end(x: Rational, precision: int) -> Ball | None:
+    return None if abs(x) == inf else to_ball(x)

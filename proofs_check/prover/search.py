@@ -22,7 +22,10 @@ from proofs_check.prover.tactics import TACTICS
 from proofs_check.prover.text import spell
 
 # The steps that the best option gets before one of twice its weight is looked at.
-_HEAD_START = 8
+import os
+
+_HEAD_START = float(os.environ.get("H", 8))
+_GREED = float(os.environ.get("G", 1.5))
 _MAX_DEPTH = 60
 # A step that takes longer than this has met a blow-up, and is abandoned.
 _STEP_SECONDS = 1.5
@@ -75,7 +78,7 @@ class Search:
 
     def step(self, node: Node, above: tuple[Node, ...] = ()) -> float:
         """Do a little work on an open goal, and return how much."""
-        option = min(node.options, key=lambda o: (o.work + _HEAD_START) * o.weight)
+        option = min(node.options, key=lambda o: (o.work + _HEAD_START) * o.weight**_GREED)
         work, above = 0.0, (*above, node)
         waiting = [child for child in option.children or () if not child.is_proved]
         if option.children is None:
@@ -124,6 +127,10 @@ class Search:
             children.append(self.node(subgoal, move.then if index == len(goals) - 1 else None))
             if children[-1].has_failed or children[-1] is node:
                 raise Rejected("a goal is false")
+        left = {child for child in children if not child.is_proved}
+        for other in node.options:
+            if other.children and left == {c for c in other.children if not c.is_proved} != set():
+                raise Rejected("another move leaves the same goals")
         option.children = children[::-1]
         sizes = [size(child.goal.expr) for child in children if not child.is_proved]
         if sizes and not move.then:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from math import lcm
 
 from proofs_check.checker import terms as t
-from proofs_check.checker.algebra import expand, is_zero
+from proofs_check.checker.algebra import distribute, expand, is_zero
 from proofs_check.checker.enclosure import sides
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Atom, Expr, Rational
@@ -32,17 +33,11 @@ def _product(view: View, factors: list[tuple[Expr, int]], weight: float) -> Iter
         way *= -1 if found == {-1} else 1
         if e.value is None or abs(e.value) != 1:
             signed.append((-e if found == {-1} else e, k))
-    if mixed:
-        if len(mixed) > 1:
-            yield Move("cases", (min(mixed, key=size),), weight * 2)
-    elif way == 1 and [
-        f
-        for f in signed
-        if f[0].value is None
-        and f[1] != 1
-        or f[0].value is None
-        and (f[0] / view.expr).value is None
-    ]:
+    varying = [(e, k) for e, k in signed if e.variables] or signed
+    is_trivial = len(varying) == 1 and varying[0][1] == 1
+    if len(mixed) > 1:
+        yield Move("cases", (min(mixed, key=size),), weight * 2)
+    elif way == 1 and not mixed and not (is_trivial and size(varying[0][0]) >= size(view.expr)):
         yield Move("factor", ([e for e, _ in signed], [k for _, k in signed]), weight)
 
 
@@ -72,7 +67,7 @@ def factor(view: View) -> Iterator[Move]:
 
 
 def _powers(term: Expr) -> list[tuple[Expr, int]]:
-    ((mono, c),) = term.terms
+    mono, c = t.as_term(term)
     return [(t.number(c), 1)] + [
         (atom.expr, int(q)) if q.denominator == 1 else (monomial(((atom, q),)), 1)
         for atom, q in mono
@@ -92,41 +87,51 @@ def _is_root(atom: Atom, q: Rational) -> bool:
 def unwrap(view: View) -> Iterator[Move]:
     """Take logarithms, exponentials or powers of both sides, to remove the outermost function."""
     e = view.expr
-    if len(e.terms) < 2:
-        return
-    with suppress(Rejected):
-        if size(e) < _SMALL and size(opened := expand(e)) < size(e) * 1.2 and opened is not e:
-            yield Move("expanded", (), 0.4 if size(opened) < size(e) else 1.5)
-    for part, c in collect(e, lambda atom: atom.op == "exp" and atom.variables).items():
+    if size(e) < _SMALL:
+        with suppress(Rejected):
+            if (opened := expand(e)) is not e and size(opened) < size(e) * 1.2:
+                yield Move("expanded", (), 0.4 if size(opened) < size(e) else 1.2)
+    if len(e.terms) > 1:
+        yield from _logarithms(view)
+        yield from _exponentials(view)
+        yield from _squares(view)
+
+
+def _logarithms(view: View) -> Iterator[Move]:
+    e = view.expr
+    parts = collect(e, lambda atom: atom.op == "exp" and atom.variables)
+    for part, c in parts.items():
         term = monomial(part) * c
-        rest = t.total(
-            t.from_terms([x])
-            for x in e.terms
-            if tuple(f for f in x[0] if f[0].op == "exp" and f[0].variables) != part
-        )
-        if part and len(found := view.signs(c)) == 1 and view.signs(rest) == {-min(found)}:
-            left = e - rest if found == {1} else rest
-            is_last = len(rest.terms) == 1 or all(a.op != "exp" for a in _top_atoms(rest))
-            if len(c.terms) > 1 and found == {1}:
+        rest = e - distribute([monomial(part), c])
+        found = view.signs(c)
+        if part and len(found) == 1 and view.signs(rest) == {-min(found)}:
+            weight = 0.3 if len(e.terms) == 2 else 0.7 if len(parts) == 2 else 1.6
+            left = term if found == {1} else rest
+            if len(c.terms) == 1:
+                yield Move("compare", (left, "log", 1), weight)
+            else:  # The coefficient is bracketed first, so that its logarithm stands apart.
                 yield script(
-                    Move("factor", ([term + rest], [1]), 1), Move("compare", (term, "log", 1))
+                    Move("factor", ([term + rest], [1]), weight), Move("compare", (left, "log", 1))
                 )
-            else:
-                yield Move(
-                    "compare", (left, "log", 1), 0.3 if len(e.terms) == 2 else 0.7 if is_last else 2
-                )
-    left, right = sides(e)
     if len(e.terms) == 2 and any(
-        q > _MAX_POWER or _is_root(a, q) for mono, _ in e.terms for a, q in mono
+        q > _MAX_POWER or _is_root(a, q) for m, _ in e.terms for a, q in m
     ):
-        yield Move("compare", (left, "log", 1), 0.8)
-    logs = collect(e, lambda atom: atom.op == "log")
-    if all(
-        len(p) <= 1 and all(q == 1 for _, q in p) and c.value is not None for p, c in logs.items()
-    ):
-        degree = max(c.value.denominator for c in logs.values())
-        if degree <= _MAX_POWER and len(logs) > 1:
-            yield Move("compare", (left, "exp", int(degree)), 0.5)
+        yield Move("compare", (sides(e)[0], "log", 1), 0.8)
+
+
+def _exponentials(view: View) -> Iterator[Move]:
+    logs = collect(view.expr, lambda atom: atom.op == "log")
+    scales = [c.value for part, c in logs.items() if len(part) == 1 and part[0][1] == 1]
+    if scales and None not in scales and len(scales) == len(logs) - (() in logs):
+        degree = lcm(*(int(c.denominator) for c in scales))
+        if degree <= _MAX_POWER:
+            is_pure = () not in logs or not logs[()].variables
+            left = sides(view.expr)[0]
+            yield Move("compare", (left, "exp", degree), 0.5 if is_pure else 1.5)
+
+
+def _squares(view: View) -> Iterator[Move]:
+    e = view.expr
     for atom, q in dict.fromkeys(f for mono, _ in e.terms for f in mono if _is_root(*f)):
         inside = t.from_terms(
             x for x in e.terms if any(a is atom and _is_root(a, r) for a, r in x[0])

@@ -2,23 +2,27 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from math import inf
 
 from proofs_check.checker import terms as t
+from proofs_check.checker.algebra import is_zero
 from proofs_check.checker.calculus import derivative
 from proofs_check.checker.limits import Rejected
-from proofs_check.checker.terms import Expr
+from proofs_check.checker.terms import Expr, Rational
 from proofs_check.prover.balls import Point, sign, to_rational
 from proofs_check.prover.descent import descend, dips
 from proofs_check.prover.equations import roots
-from proofs_check.prover.moves import Counterexample, Move, View, size
+from proofs_check.prover.moves import Counterexample, Move, View, atoms_in, script, size
 from proofs_check.prover.numbers import between, closed_forms, simplest
 from proofs_check.prover.sampling import GRID
 
 # An end of the box with more bits than this only approximates an irrational bound.
 _EXACT_END_BITS = 120
+_MAX_ORDER = 12
+_MAX_DERIVATIVE_SIZE = 400
 
 
 def slopes(view: View) -> Iterator[tuple[str, Expr]]:
@@ -86,37 +90,61 @@ def concave(view: View) -> Iterator[Move]:
 
 def turning_points(view: View) -> Iterator[Move]:
     """Split where a derivative changes sign, or near an end up to which it keeps its sign."""
+    cuts: list[tuple[float, Expr]] = []
     for name, slope in slopes(view):
         if len(view.signs(slope)) < 2:
             continue
         x = t.variable(name)
         for root in roots(slope, name, view.domain)[:4]:
             if len(view.signs(x - root)) == 2:
-                is_tight = any(
-                    sign(p.moved(name, p(root))(view.expr)) == 0 for p in view.points[::5]
-                )
-                yield Move("cases", (x - root,), 0.4 if is_tight else 1 + size(root) / 20)
-        line = sorted(
-            ((to_rational(p.values[name]), s, p) for p in view.points if (s := sign(p(slope)))),
-            key=lambda entry: entry[0],
-        )
-        for run in (line, line[::-1]):
-            turn = next(x for x, s, _ in run if s != run[0][1])
-            inside = [x for x, _, _ in run if abs(x - run[0][0]) < abs(turn - run[0][0])]
-            if len(set(inside)) > 1:
-                near = inside[-1]
-                outer = view.domain.ranges[name][run is not line]
-                if abs(outer) == inf:
-                    cut = simplest(*sorted((near, near + (near - turn))))
-                else:
-                    cut = simplest(*sorted((near - (near - outer) / 4, near - (near - outer) / 20)))
-                is_hard = (
-                    abs(outer) == inf
-                    or not run[0][2].relative(view.expr) > 1e-6
-                    or not run[0][2].tame
-                )
-                weight = (0.9 if is_hard else 3) * len(view.names)
-                yield Move("cases", (x - cut,), weight)
+                moved = (p.moved(name, p(root)) for p in view.points[::5])
+                is_tight = any(sign(p(view.expr)) == 0 for p in moved)
+                cuts.append((0.35 if is_tight else 0.9 + size(root) / 30, x - root))
+        line = sorted(view.points, key=lambda point: point.values[name].mid())
+        for run, outer in zip((line, line[::-1]), view.domain.ranges[name], strict=False):
+            if (cut := _before_turn(run, name, slope, outer)) is not None:
+                is_hard = not (run[0].tame and run[0].relative(view.expr) > 1e-6)
+                weight = (0.6 if is_hard else 2.5) * len(view.names) ** 1.3
+                cuts.append((weight, x - cut))
+    # A part of the domain is no harder than the whole, so one good cut is enough.
+    for rank, (weight, e) in enumerate(sorted(cuts, key=lambda cut: cut[0])[:4]):
+        yield Move("cases", (e,), weight * (1 + rank))
+
+
+def _before_turn(run: list[Point], name: str, e: Expr, outer: Rational) -> Rational | None:
+    """Return a simple number up to which `e` keeps its sign, going inward from the end `outer`."""
+    line = [(to_rational(p.values[name]), s) for p in run if (s := sign(p(e)))]
+    turn = next((x for x, s in line if s != line[0][1]), None)
+    inside = [
+        x for x, _ in line if turn is not None and abs(x - line[0][0]) < abs(turn - line[0][0])
+    ]
+    if len(set(inside)) < 2:
+        return None
+    near = inside[-1]
+    if abs(outer) == inf:
+        return simplest(*sorted((near, 2 * near - turn)))
+    return simplest(*sorted((near - (near - outer) / 4, near - (near - outer) / 20)))
+
+
+def taylor(view: View) -> Iterator[Move]:
+    """At an end where several derivatives are 0, integrate the first that is not."""
+    if len(view.names) != 1 or not view.is_tight:
+        return
+    name = view.names[0]
+    x, line = t.variable(name), sorted(view.points, key=lambda point: point.values[name].mid())
+    for side in (1, -1):
+        if (end := ends(view, name, side)[0]) is None:
+            continue
+        corner, e, order = line[0].moved(name, line[0](end)), view.expr, 0
+        while sign(corner(e)) == 0 and order < _MAX_ORDER and size(e) < _MAX_DERIVATIVE_SIZE:
+            e, order = derivative(e, name) * side, order + 1
+        if order < 2 or not corner(e) > 0:
+            continue
+        steps = [Move("monotone", (name, end, side, False, view.strict), 0.5)] * order
+        cut = _before_turn(line[::side], name, e, to_rational(corner.values[name]))
+        if cut is not None:
+            steps.insert(0, Move("cases", ((x - cut) * side,), 0.5))
+        yield script(*steps)
 
 
 def by_derivative(view: View) -> Iterator[Move]:
@@ -124,7 +152,7 @@ def by_derivative(view: View) -> Iterator[Move]:
     yield from turning_points(view)
 
 
-def tight_points(view: View) -> Iterator[Move]:
+def tight_points(view: View) -> Iterator[Move | float]:
     """Split at a point of equality inside the domain, or between two parts of a hard one."""
     zeros = [p for p in view.points if p.tame and sign(p(view.expr)) == 0]
     if len(view.domain.box) == 1:
@@ -141,14 +169,21 @@ def tight_points(view: View) -> Iterator[Move]:
             if len(view.signs(x - place)) == 2:
                 moved = (p.moved(name, p(place)) for p in view.points[::4])
                 is_flat = not any(sign(p(view.expr)) for p in moved)
-                if is_flat or not place.variables:
-                    cuts.append(Move("cases", (x - place,), 0.5 if is_flat else 2.5))
+                if is_flat or not place.variables or _is_symmetric(view.expr, x, place):
+                    cuts.append(Move("cases", (x - place,), 0.4 if is_flat else 2))
         lo, hi = view.domain.ranges[name][:2]
         if lo < 0 < hi:
             cuts.append(Move("cases", (x,), 2))
         elif lo < hi and name not in view.domain.integers:
             cuts.append(Move("cases", (x - between(lo, hi),), 4 * len(view.names)))
-    yield from sorted(cuts, key=lambda move: move.weight)[:4]
+    for rank, move in enumerate(sorted(cuts, key=lambda move: move.weight)[:3]):
+        yield replace(move, weight=move.weight * (1 + rank / 2))
+    yield 5.0
+
+
+def _is_symmetric(e: Expr, x: Expr, y: Expr) -> bool:
+    swapped = t.substitute(e, {atoms_in(x)[0]: y, atoms_in(y)[0]: x})
+    return size(e) < _MAX_DERIVATIVE_SIZE and is_zero(e - swapped)
 
 
 def doubt(view: View) -> Iterator[float]:

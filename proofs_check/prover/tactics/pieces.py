@@ -1,11 +1,14 @@
 """Tactics for what is not smooth: abs, min, max, floor, powers of 0, and integer variables."""
 
 from collections.abc import Iterator
-from math import inf
+from math import inf, lcm
 
 from proofs_check.checker import terms as t
-from proofs_check.checker.terms import Expr
+from proofs_check.checker.algebra import as_fraction, expand
+from proofs_check.checker.enclosure import is_integer
+from proofs_check.checker.terms import Atom, Expr
 from proofs_check.prover.balls import sign, to_rational
+from proofs_check.prover.equations import roots
 from proofs_check.prover.moves import Move, View, atoms_in, script
 from proofs_check.prover.tactics.variables import replace_by_bound
 
@@ -46,6 +49,7 @@ def floors(view: View) -> Iterator[Move]:
         name = view.fresh_name()
         stand_in = Move("substitute", (name, atom.expr, atom.expr, t.variable(name)))
         yield script(Move("floor", (inside,), 1.3), stand_in)
+        yield from _remainders(view, atom, name)
         seen = [to_rational(x) for p in view.points if (x := p(atom.expr)).is_finite()]
         if span.hi - span.lo < _FEW:
             yield Move("cases", (inside - (span.lo + span.hi + 1) // 2,), 0.7)
@@ -53,6 +57,27 @@ def floors(view: View) -> Iterator[Move]:
             yield Move("cases", (inside - low - (low == min(seen)),), 1.6)
             if low == min(seen) > span.lo:
                 yield Move("have", (inside - low, False), 1)
+
+
+def _remainders(view: View, atom: Atom, name: str) -> Iterator[Move]:
+    """Write a floor's argument as its whole part plus a fraction, or use that it is a quotient."""
+    inside, note = atom.args[0], Move("floor", atom.args, 1.1)
+    top, bottom = as_fraction(inside)
+    scale = lcm(*(int(c.denominator) for _, c in top.terms))
+    if all(is_integer(e * scale, view.domain.integers) for e in (top, bottom)):
+        if view.signs(bottom) == {1}:
+            # A positive integer is at least 1, which sharpens the strict bound.
+            gap = expand((bottom * (atom.expr + 1) - top) * scale)
+            yield script(note, Move("have", (gap, True)))
+    elif sum(a.op == "floor" for a in view.atoms) > 1:
+        whole, part = t.variable(name), t.variable(name + "f")
+        for old in sorted(inside.variables)[:1]:
+            for new in roots(inside - whole - part, old, view.domain)[:1]:
+                yield script(
+                    note,
+                    Move("substitute", (name, atom.expr, atom.expr, whole)),
+                    Move("substitute", (name + "f", inside - whole, t.variable(old), new)),
+                )
 
 
 def integers(view: View) -> Iterator[Move]:

@@ -137,12 +137,12 @@ def _work(goal: Goal, pieces: int, cost: float) -> Iterator[Move | float]:
 def first_look(view: View) -> Iterator[Move | float]:
     """Try a few pieces, on a goal with room to spare."""
     if not view.names or (not view.is_tight and len(view.domain.box) <= 3):
-        yield from _work(view.goal, _FIRST_LOOK_PIECES, 4)
+        yield from _work(view.goal, _FIRST_LOOK_PIECES, 2)
 
 
 def subdivide(view: View) -> Iterator[Move | float]:
     is_bounded = all(span.hi - span.lo < inf for _, span in view.domain.box)
-    cost = (1 if is_bounded else 3) * (3 if view.is_tight else 0.4)
+    cost = (1 if is_bounded else 3) * (4 if view.is_tight else 0.15 * len(view.names) ** 1.5)
     yield from _work(view.goal, _MAX_PIECES, cost)
 
 

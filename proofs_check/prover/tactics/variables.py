@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import permutations
+from itertools import permutations, product
 from math import inf
 
 from gmpy2 import mpq
@@ -14,7 +14,8 @@ from proofs_check.checker.goals import Domain
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Atom, Expr
 from proofs_check.prover.equations import factorise, roots
-from proofs_check.prover.moves import SURE, Move, View, atoms_in, script, size
+from proofs_check.prover.moves import SURE, Move, View, script, size
+from proofs_check.prover.tactics.calculus import ends
 
 _TAYLOR_DEGREES = (1, 2, 3, 4, 5)
 # The point about which each function is expanded.
@@ -42,9 +43,11 @@ def tidy(view: View) -> Iterator[Move]:
             if axis.name in view.names and not view.signs(x - edge):
                 yield Move("substitute", (view.fresh_name(), t.ZERO, x, edge), 0.2)
     own = [index for index, fact in enumerate(facts) if fact.expr.variables <= set(view.names)]
-    if facts:
-        yield Move("forget", ([],), 0.3)
-    if 0 < len(own) < len(facts):
+    # A fact about one variable is as cheap as the box, and may say more.
+    single = [index for index in own if len(facts[index].expr.variables) == 1]
+    if len(single) < len(facts):
+        yield Move("forget", (single,), 0.3)
+    if len(single) < len(own) < len(facts):
         yield Move("forget", (own,), 0.4)
 
 
@@ -58,7 +61,7 @@ def _essential_size(e: Expr, domain: Domain) -> float:
     return min(sizes)
 
 
-def change(view: View) -> Iterator[Move]:
+def change(view: View) -> Iterator[Move | float]:
     """Make a subterm, a ratio or a product the new variable, if the goal gets simpler."""
     name, moves = view.fresh_name(), []
     u, now = t.variable(name), _essential_size(view.expr, view.domain)
@@ -85,6 +88,7 @@ def change(view: View) -> Iterator[Move]:
                         weight = 1.5 * after / now * (1.5 if old in view.domain.integers else 1)
                         moves.append(Move("substitute", (name, term, x, new), weight))
     yield from sorted(moves, key=lambda move: move.weight)[:3]
+    yield 3.0
 
 
 def abstract(view: View) -> Iterator[Move]:
@@ -163,5 +167,13 @@ def taylor_bounds(view: View) -> Iterator[Move]:
                     break
 
 
-def facts_atoms(view: View) -> list[Atom]:
-    return [atom for fact in view.domain.facts for atom in atoms_in(fact.expr)]
+def shift(view: View) -> Iterator[Move]:
+    """Measure a variable from its bound. A polynomial may then have only positive terms."""
+    if len(view.names) < 2 or any(atom.op not in ("var", "group") for atom in view.atoms):
+        return
+    name = view.fresh_name()
+    for old, side in product(view.names, (1, -1)):
+        x, end = t.variable(old), ends(view, old, side)[0]
+        if end and end.terms and (side == 1 or end.variables):
+            args = name, (x - end) * side, x, end + t.variable(name) * side
+            yield script(Move("substitute", args, 1.2 if side == 1 else 3), Move("expanded"))
