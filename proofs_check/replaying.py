@@ -7,8 +7,11 @@ from typing import Any, Literal, NamedTuple
 from exactlat.budget import Budget
 from exactlat.errors import ExactlatError, InputError, quoted
 from exactlat.formats.text import PathLike, file_label, read_text
+from exactlat.reals.convert import to_real
 from exactlat.reals.grammar import parse
 from proofs_check.checker import verify
+from proofs_check.checker.limits import OutOfTime, Rejected, time_limit
+from proofs_check.checker.reading import Reader
 from proofs_check.checker.replay import FORMAT as CERTIFICATE_FORMAT
 from proofs_check.claims import Claim
 from proofs_check.claims_file import check_format
@@ -16,6 +19,16 @@ from proofs_check.entries import VERDICTS
 from proofs_check.outcomes import FORMAT
 
 Record = Mapping[str, Any]
+
+# A witness that the prover wrote is confirmed again in well under a second.
+_WITNESS_SECONDS = 60
+_OTHER_FINDINGS = {
+    "outside": "the witness is outside the claim's domain",
+    "holds": "the claim holds at the witness",
+    "unsure": "the claim could not be decided at the witness",
+    "refuted": "at the witness the claim is false, not undefined",
+    "undefined": "at the witness the claim is undefined, not false",
+}
 
 
 class Replay(NamedTuple):
@@ -100,19 +113,19 @@ def _certificate_fault(claim: Claim, record: Record) -> str:
 
 
 def _witness_fault(claim: Claim, record: Record) -> str:
-    from proofs_check.checking import check_claim
-    from proofs_check.prover.values import in_domain
+    from proofs_check.prover.witness import judge
 
     witness = record.get("witness")
     if not isinstance(witness, dict) or witness.keys() != dict(claim.vars).keys():
         return "the witness does not give a value to exactly the claim's variables"
-    for value in witness.values():
+    for name, value in witness.items():
         if not isinstance(value, str):
             return f"a value of the witness is not text: {quoted(value)}"
-        parse(value)
-    # With its variables defined as constants, the claim is one about the witness alone.
-    at_witness = Claim.of(claim.statement, None, claim.assume, {**dict(claim.let), **witness})
-    verdict = check_claim(at_witness).verdict
-    if verdict != record["verdict"]:
-        return f"at the witness the claim is {verdict}, not {record['verdict']}"
-    return "" if in_domain(claim, witness) else "the witness is outside the claim's domain"
+        to_real(value, name)  # Refuses a value that is not real, or too large to compute.
+    try:
+        with time_limit(_WITNESS_SECONDS):
+            point = {name: Reader().expr(parse(value)) for name, value in witness.items()}
+            found = judge(claim.parse(), point).kind
+    except (Rejected, RecursionError, OutOfTime):
+        found = "unsure"
+    return "" if found == record["verdict"] else _OTHER_FINDINGS[found]

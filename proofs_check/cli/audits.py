@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from functools import partial
 
 from exactlat.budget import Budget
@@ -15,7 +15,7 @@ from exactlat.cli.options import (
 )
 from exactlat.cli.runner import NOT_AS_EXPECTED, Handler, Options, Parser, print_json
 from exactlat.errors import InputError, quoted
-from exactlat.formats.text import replacing
+from exactlat.formats.text import write_text
 from proofs_check.auditing import audit_file, audit_paper
 from proofs_check.claims import Claim
 from proofs_check.entries import PROVER_VERDICTS, Entry
@@ -141,22 +141,24 @@ def _publish(options: Options, run: Callable[[], Report], show: Callable[[Report
     paths = {
         view: path for view in ("html", "junit") if (path := getattr(options, view)) is not None
     }
-    _refuse_clashes(options, list(paths.values()))
-    with ExitStack() as stack:
-        # Opened first, so that a bad path does not cost a whole run.
-        files = {view: stack.enter_context(replacing(path)) for view, path in paths.items()}
-        report = run()
-        for view, file in files.items():
-            file.write(_render(view, report).encode())
+    _check_outputs(options, list(paths.values()))
+    report = run()
+    for view, path in paths.items():
+        write_text(path, _render(view, report))
     if "-" not in paths.values():
         with suppress(BrokenPipeError):  # `| head` must not turn a failure into a pass.
             show(report)
     return NOT_AS_EXPECTED if report.unexpected else 0
 
 
-def _refuse_clashes(options: Options, outputs: list[str]) -> None:
-    if "" in outputs:
-        raise InputError("--html and --junit need the name of a file")
+def _check_outputs(options: Options, outputs: list[str]) -> None:
+    """Refuse now what would fail after a long run, or would overwrite the claims."""
+    for path in outputs:
+        if not path or os.path.isdir(path):
+            raise InputError(f"--html and --junit need the name of a file, got {quoted(path)}")
+        folder = os.path.dirname(os.path.realpath(path))
+        if path != "-" and not os.path.exists(path) and not os.access(folder, os.W_OK):
+            raise InputError(f"cannot write {path}: its folder is missing or read-only")
     if outputs.count("-") + options.json > 1:
         raise InputError("only one of --json, --html and --junit can go to standard output")
     files = [path for path in (getattr(options, "file", "-"), *outputs) if path != "-"]

@@ -1,6 +1,6 @@
 """One claim on the web page: what it says, where, its verdict and the grounds."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
 
@@ -33,8 +33,13 @@ def link_to(claim_id: str, text: str = "") -> Markup:
 
 @dataclass
 class Cards:
-    """`notation` holds the definitions that the page shows once; `repairs`, those of each id."""
+    """What the cards of one page share.
 
+    `names` are all the variables and definitions, `notation` the definitions that the page shows
+    once, and `repairs` the repairs of each id.
+    """
+
+    names: Container[str]
     notation: Mapping[str, str]
     repairs: Mapping[str, Sequence[Outcome]]
     figures_left: int = _MOST_FIGURES
@@ -48,15 +53,18 @@ class Cards:
         return tag(
             "article",
             _heading(outcome, is_repair),
-            tag("p", entry.title, class_="title") if entry.title else None,
+            self._paragraph(entry.title, "title"),
             _formula(claim, marked) if claim else None,
             tag("div", tag("dl", rows), self._figure(outcome), class_="facts"),
-            tag("p", entry.note, class_="note") if entry.note else None,
+            self._paragraph(entry.note, "note"),
             tag("details", tag("summary", "As typed"), _source(claim)) if claim else None,
             id=anchor(entry.id),
             class_=f"claim {outcome.verdict}" + " repair" * is_repair,
             data_verdict=outcome.verdict,
         )
+
+    def _paragraph(self, text: str, class_: str) -> Markup | None:
+        return tag("p", mathml.prose(text, self.names), class_=class_) if text else None
 
     def _domain(self, claim: Claim) -> Iterator[tuple[str, Content]]:
         parsed = claim.parse()

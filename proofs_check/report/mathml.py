@@ -5,6 +5,7 @@ relation and each sign of its outermost sums.
 """
 
 import re
+from collections.abc import Container
 from fractions import Fraction
 
 from exactlat.errors import InputError
@@ -58,6 +59,16 @@ def symbol(name: str) -> Markup:
     return _math(_name(name))
 
 
+def prose(text: str, names: Container[str]) -> Markup:
+    """Return a sentence in which `names` look as they do in the formulas."""
+    return join(
+        symbol(word)
+        if word in names and (word in _GREEK or _SUBSCRIPTED.fullmatch(word))
+        else _RELATIONS.get(word, word)
+        for word in re.split(r"(\w+|(?<= )[<>!]=(?= ))", text)
+    )
+
+
 def membership(name: str, span: Range) -> Markup:
     """Typeset the range of a variable."""
     start = [_name(name), tag("mo", "∈")]
@@ -108,6 +119,8 @@ def _node(node: Node) -> Markup:
             return _product(node.args)
         case "neg", [inner]:
             return tag("mrow", tag("mo", "−"), _grouped(inner, "add", "neg"))
+        case "pow", [Node(op="var", name=name), exponent] if _SUBSCRIPTED.fullmatch(name):
+            return tag("msubsup", _letters(name), _node(exponent))
         case "pow", [base, exponent]:
             shown = _node(base) if _is_atom(base) else _bracketed(base)
             return tag("msup", shown, _node(exponent))
@@ -201,12 +214,18 @@ def _fenced(inner: Content, pair: str, is_tall: bool) -> Markup:
 
 
 def _name(name: str) -> Markup:
+    letters = _letters(name)
+    return letters[0] if len(letters) == 1 else tag("msub", letters)
+
+
+def _letters(name: str) -> list[Markup]:
+    """Return a name's stem, and its subscript if it has one."""
     parts = _SUBSCRIPTED.fullmatch(name)
     if not parts:
-        return tag("mi", _GREEK.get(name, name))
+        return [tag("mi", _GREEK.get(name, name))]
     index = (parts[2] or parts[3]).replace("_", ",")
     below = tag("mn" if index.isdigit() else "mi", _GREEK.get(index, index))
-    return tag("msub", _name(parts[1]), below)
+    return [_name(parts[1]), below]
 
 
 def _number(number: Fraction) -> Markup:

@@ -2,11 +2,12 @@
 
 from base64 import b64encode
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from hashlib import sha256
 from importlib.resources import files
 
 from exactlat import __version__
+from proofs_check.claims import Claim
 from proofs_check.entries import SEVERITIES, VERDICTS
 from proofs_check.outcomes import Outcome, Report
 from proofs_check.report import mathml
@@ -37,12 +38,14 @@ def html_page(report: Report) -> str:
         tag("title", report.title),
         tag("style", style),
     ]
-    cards = Cards(_shared_definitions(report), _repairs(report))
+    claims = [outcome.entry.claim for outcome in report.outcomes if outcome.entry.claim]
+    names = {name for claim in claims for name, _ in claim.vars + claim.let}
+    cards = Cards(names, _shared_definitions(report), _repairs(report))
     sections = _sections(report)
     main = [
         _overview(report),
-        _index(sections.get("Errors", []), cards.repairs),
-        _notation(report, cards.notation),
+        _index(sections.get("Errors", []), cards),
+        _notation(claims, cards.notation),
         tag("div", _filters(report), (_section(*pair, cards) for pair in sections.items())),
     ]
     body = tag("body", tag("main", main), _footer(), tag("script", script))
@@ -66,13 +69,16 @@ def _repairs(report: Report) -> dict[str, list[Outcome]]:
 
 
 def _shared_definitions(report: Report) -> dict[str, str]:
-    claims = [outcome.entry.claim for outcome in report.outcomes if outcome.entry.claim]
-    uses = Counter(pair for claim in claims for pair in claim.let)
-    commonest = {name: text for (name, text), _ in reversed(uses.most_common())}
+    """Return each name's commonest definition, if many claims use it, and not in one part only."""
+    parts: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for entry in (outcome.entry for outcome in report.outcomes):
+        for pair in entry.claim.let if entry.claim else ():
+            parts[pair].append(entry.part)
+    least_parts = min(2, len({part for users in parts.values() for part in users}))
     return {
         name: text
-        for (name, text), count in uses.items()
-        if count >= _SHARED_BY and commonest[name] == text
+        for (name, text), users in sorted(parts.items(), key=lambda item: len(item[1]))
+        if len(users) >= _SHARED_BY and len(set(users)) >= least_parts
     }
 
 
@@ -113,20 +119,27 @@ def _overview(report: Report) -> Markup:
         tag("tr", tag("td", f"{count:,}"), tag("th", badge(verdict)), tag("td", VERDICTS[verdict]))
         for verdict, count in report.tally.items()
     )
-    surprises = [
-        tag("li", link_to(o.entry.id), f" is {o.verdict}, and was expected to be {o.entry.expect}.")
-        for o in report.unexpected
-    ]
     readings = [tag("li", reading) for reading in report.readings]
     return join(
         tag("h1", report.title),
         tag("p", f"{plural(start, 'claim')}, each with its verdict from this run.", class_="lead"),
         tag("svg", bars, **shape, class_="shares"),
         tag("table", counts, class_="tally"),
-        surprises and tag("aside", tag("b", expectation_sentence(report)), tag("ul", surprises)),
+        _surprises(report),
         _severities(report),
         readings and [tag("h2", "How the paper is read"), tag("ul", readings, class_="readings")],
     )
+
+
+def _surprises(report: Report) -> Markup | None:
+    groups = defaultdict(list)
+    for outcome in report.unexpected:
+        groups[f"{outcome.verdict}, expected {outcome.entry.expect}:"].append(outcome.entry.id)
+    rows = [
+        tag("li", kind, ([", " if k else " ", link_to(name)] for k, name in enumerate(ids)))
+        for kind, ids in groups.items()
+    ]
+    return tag("aside", tag("b", expectation_sentence(report)), tag("ul", rows)) if rows else None
 
 
 def _severities(report: Report) -> Markup | None:
@@ -143,18 +156,19 @@ def _severities(report: Report) -> Markup | None:
     )
 
 
-def _index(errors: list[Outcome], repairs: Mapping[str, Sequence[Outcome]]) -> Markup | None:
+def _index(errors: list[Outcome], cards: Cards) -> Markup | None:
     if len(errors) < _INDEXED_FROM:
         return None
     groups = defaultdict(list)
     for outcome in errors:
         entry = outcome.entry
-        verdicts = dict.fromkeys(repair.verdict for repair in repairs.get(entry.id, ()))
+        verdicts = dict.fromkeys(repair.verdict for repair in cards.repairs.get(entry.id, ()))
+        summary = entry.title or (entry.claim.statement if entry.claim else "")
         groups[entry.severity or outcome.verdict].append(
             tag(
                 "li",
                 link_to(entry.id, entry.where),
-                tag("span", entry.title or (entry.claim.statement if entry.claim else None)),
+                tag("span", mathml.prose(summary, cards.names)),
                 tag("span", verdicts and f"repair {', '.join(verdicts)}", class_="mend"),
             )
         )
@@ -170,9 +184,8 @@ def _index(errors: list[Outcome], repairs: Mapping[str, Sequence[Outcome]]) -> M
     return tag("nav", tag("h2", "The errors at a glance"), lists)
 
 
-def _notation(report: Report, shared: Mapping[str, str]) -> Markup | None:
+def _notation(claims: list[Claim], shared: Mapping[str, str]) -> Markup | None:
     shown: dict[str, Markup] = {}
-    claims = [outcome.entry.claim for outcome in report.outcomes if outcome.entry.claim]
     for claim in sorted(claims, key=lambda claim: -len(claim.let)):
         for name, text in claim.let:
             if name not in shown and shared.get(name) == text:

@@ -5,7 +5,6 @@ These floats only draw a picture; no verdict rests on them.
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -93,10 +92,12 @@ class _Line:
         if time.monotonic() > self.deadline:
             raise TimeoutError
         at = Fraction(round(at)) if self.is_integer else at
-        point = self.witness if at == self.middle else {**self.witness, self.variable: at}
+        point: dict[str, Fraction | str] = dict(self.witness)
+        if at != self.middle:
+            point[self.variable] = at
         if not in_domain(self.sides, point):
             return None
-        values = [v for v in term_values(self.sides, point) if v is not None and math.isfinite(v)]
+        values = [value for value in term_values(self.sides, point) if value is not None]
         return Sample(at, *values) if len(values) == 3 else None
 
     def holds_at(self, offset: Fraction) -> bool:

@@ -27,6 +27,8 @@ def read_aloud(element):
             return "?" if is_stacked else f"{parts[0]}^({parts[1]})"
         case "msub":
             return f"{parts[0]}_{parts[1]}"
+        case "msubsup":
+            return f"{parts[0]}_{parts[1]}^({parts[2]})"
         case "mspace":
             return " "
     return (element.text or "") + "".join(parts)
@@ -67,7 +69,7 @@ def test_a_typeset_expression_has_the_value_of_its_text(text):
         ("2*3 <= 2*(1/3)", "2⋅3≤2⋅((1)/(3))"),
         ("log(x) != log(x, 3) > log2(x)", "ln(x)≠log_3(x)>log_2(x)"),
         ("floor(x) == ceil(x) >= abs(x)**2", "⌊x⌋=⌈x⌉≥|x|^(2)"),
-        ("eps1*z_min < alpha_L*pi*E", "ε_1 z_min<α_L π e"),
+        ("eps1**2*z_min < alpha_L*pi*E", "ε_1^(2) z_min<α_L π e"),
         ("0.36787944117144232159 < 1200 < 1e14", "0.36787944117144232159<1200<10^(14)"),
         ("0 < 1.50e-20 < x⁻²", "0<1.5×10^(−20)<x^(−2)"),
     ],
@@ -83,3 +85,8 @@ def test_notation(text, expected):
 def test_ranges(span, expected):
     ranges = Claim.of("x < 1", {"x": span}).parse().ranges
     assert shown(mathml.membership("x", ranges["x"])) == expected
+
+
+def test_a_sentence_typesets_only_the_names_that_are_declared():
+    markup = mathml.prose("the gamma function of eps1 <= a <b>", {"eps1", "a"})
+    assert markup == f"the gamma function of {mathml.symbol('eps1')} ≤ a &lt;b&gt;"

@@ -97,5 +97,5 @@ def test_extreme_witnesses_give_a_sound_plot_or_none(statement, span, witness, i
     page = html_page(Report("", [Outcome(entry, "refuted", witness={"x": witness}, link=0)]))
     charts = re.findall("<figure.*?</figure>", page)
     assert len(charts) == is_drawn
-    for x, y in re.findall(r"([-+\w.]+),([-+\w.]+)", "".join(charts)):
+    for x, y in re.findall(r"M?([-+\w.]+),([-+\w.]+)", "".join(charts)):
         assert 0 <= float(x) <= 380 and 0 <= float(y) <= 200

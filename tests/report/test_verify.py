@@ -48,12 +48,14 @@ def test_whatever_json_the_commands_print_replays(command, verify):
         (4, {"verdict": "proved"}, "not for the verdict"),
         (1, {"verdict": "proved"}, "missing"),
         (5, {"verdict": "proved", "experiment": "any"}, "statement must be text"),
-        (1, {"witness": {"eps": "1/4"}}, "at the witness the claim is proved"),
+        (1, {"witness": {"eps": "1/4"}}, "holds at the witness"),
         (1, {"witness": {"eps": "2"}}, "outside the claim's domain"),
         (1, {"witness": {"eps": "c"}}, "unknown name"),
         (1, {"witness": {"eps": 0.75}}, "not text"),
         (1, {"witness": None, "experiment": "any"}, "does not give a value"),
-        (3, {"witness": {"x": "1"}}, "not undefined"),
+        (1, {"witness": {"eps": "9**9**9"}}, "the limit"),
+        (1, {"verdict": "undefined"}, "false, not undefined"),
+        (3, {"verdict": "refuted"}, "undefined, not false"),
     ],
 )
 def test_an_altered_report_is_rejected(verify, report, place, change, reason):
