@@ -1,17 +1,18 @@
 """A formula against its balls: the same set of points, or a point on which they differ."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from exactlat.arguments import Number
-from exactlat.ball import Ball
+from exactlat.ball import Ball, ball_of
 from exactlat.ball_lists import geometries_of
 from exactlat.budget import Budget, Progress
 from exactlat.errors import InputError
 from exactlat.formula import Clause, Formula, as_formula, distinct_literals
 from exactlat.geometry import Geometry, Point
-from exactlat.reductions import to_balls
+from exactlat.reals.functions import power
+from exactlat.reductions import clause_geometry, to_balls
 from exactlat.union.exact.faces import faces_of
 from exactlat.union.exact.pieces import Box, Piece, meet, piece_of, pieces_of
 from exactlat.union.exact.witness import find_point
@@ -175,5 +176,5 @@ def printed_term_ball(term: Clause, variables: int) -> Ball:
 
 def printed_clause_ball(clause: Clause, variables: int, degree: int = 2) -> Ball:
     """Return Theorem 47's ball with the bound r of Definition 46, where its proof needs r**k."""
-    (ball,) = to_balls(Formula("cnf", variables, [clause]), degree=degree)
-    return Ball(ball.center, bound=f"({ball.bound})**(1/{degree})", degree=degree)
+    geometry = clause_geometry(clause, variables, degree)
+    return ball_of(replace(geometry, bound=power(geometry.bound, Fraction(1, degree))))

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from itertools import islice
@@ -22,6 +23,8 @@ from exactlat.reals.irrational import Real
 _DELIMITERS = ",;\t|"
 # The header is looked for among this many rows that are not empty.
 _TITLE_ROWS = 100
+# A row with more of our column titles than this is the header, whatever else it holds.
+_TITLE_WORDS = 10
 # A coordinate takes up to three columns, and a few more describe the whole ball.
 _MAX_COLUMNS = 3 * MAX_ENTRIES + 100
 _NUMBER = re.compile(r"\(?[-+−]?[0-9.,/]*[0-9]\)?")
@@ -92,7 +95,7 @@ def _rows(text: str, label: str, delimiter: str, skip: int = 0) -> Iterator[_Row
 
 def _find_header(text: str, label: str) -> tuple[str, _Row] | None:
     """Return the delimiter and the row that is most like a header, the first of equals."""
-    best, best_score = None, (False, 0)
+    best, best_score = None, (False, False, 0)
     lines = ((number, line) for number, line in enumerate(split_lines(text), 1) if line.strip())
     for number, line in islice(lines, _TITLE_ROWS):
         for delimiter in [mark for mark in _DELIMITERS if mark in line] or ",":
@@ -100,13 +103,12 @@ def _find_header(text: str, label: str) -> tuple[str, _Row] | None:
                 cells = next(_rows(line, label, delimiter), _Row(number, [])).cells
             except InputError:  # A title may hold a lone quotation mark.
                 continue
-            # A few titles tell a header, however wide it is.
-            titles = [cell for cell in cells if cell]
-            known = [meaning(title) for title in titles[:_TITLE_ROWS] + titles[_TITLE_ROWS:][-9:]]
-            score = (any(size in known for size in SIZES), len(known) - known.count(None))
+            meanings = Counter(map(meaning, filter(None, cells)))
+            unknown, has_size = meanings.pop(None, 0), any(size in meanings for size in SIZES)
+            score = (has_size and not unknown and len(meanings) > 1, has_size, len(meanings))
             if score > best_score:
                 best, best_score = (delimiter, _Row(number, cells)), score
-        if best_score >= (True, 2) or best_score[1] >= _TITLE_ROWS:
+        if best_score[0] or best_score[2] > _TITLE_WORDS:
             break
     return best
 
@@ -130,12 +132,12 @@ class _Table:
 
     def read_ball(self, row: _Row) -> Ball:
         self._refuse_stray_cells(row)
+        center = [self._read(row, position, self.number) for position in self.columns.center]
         readers: dict[str, Callable[[str], Any]] = {"name": read_name, "strict": read_truth}
         keywords = {
             field: self._read(row, position, readers.get(field, self.number))
             for field, position in self.columns.fields.items()
         }
-        center = [self._read(row, position, self.number) for position in self.columns.center]
         box = [
             (self._read_end(row, low, _OPEN_LOW), self._read_end(row, high, _OPEN_HIGH))
             for low, high in self.columns.box

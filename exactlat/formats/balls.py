@@ -142,7 +142,13 @@ def _parse_balls(
     text: str, is_guessed: bool, form: str, path: PathLike, budget: Budget
 ) -> list[Ball]:
     label = file_label(path)
-    balls = (ball_json if form == "json" else ball_csv).parse_balls(text, label, budget)
+    parse = ball_json.parse_balls if form == "json" else ball_csv.parse_balls
+    try:
+        balls = parse(text, label, budget)
+    except InputError as error:
+        if is_guessed:
+            raise InputError(f"{error} (the file is not Unicode; try saving it as UTF-8)") from None
+        raise
     if is_guessed:
         guessed = next((ball.name for ball in balls if not (ball.name or "").isascii()), None)
         if guessed is not None:
@@ -150,4 +156,4 @@ def _parse_balls(
                 f"{label} is not Unicode and is read as Windows-1252; "
                 f"if the name {quoted(guessed)} looks wrong, save the file as UTF-8"
             )
-    return list(balls)
+    return balls

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from exactlat.errors import InputError, quoted
-from exactlat.formats.spelling import readable_text
+from exactlat.formats.spelling import readable, readable_text
 from exactlat.reals.irrational import Real
 
 _TRUTH = {
@@ -22,6 +22,7 @@ _DECIMAL = re.compile(r"[0-9]*+([.,])[0-9]++")
 _GROUPED = re.compile(
     r"([-+−]?[1-9][0-9]{0,2}([.,'’\s])[0-9]{3}(?:\2[0-9]{3})*)((?!\2)[.,][0-9]+)?"
 )
+_BRACKETED_FRACTION = re.compile(r"\(-?[0-9]+/[0-9]+\)")
 _TAKES_A_LIST = re.compile(r"\b(?:log|min|max)\s*\(")
 # Each of these is also arithmetic, and would be read as a quite different number.
 _LOOKALIKES = {
@@ -52,6 +53,8 @@ class Numbers:
         for pattern, reason in _LOOKALIKES.items():
             if pattern.fullmatch(text):
                 raise InputError(f"{quoted(cell)} {reason}")
+        if _BRACKETED_FRACTION.fullmatch(text):
+            return text[1:-1]  # Only a bare fraction may be longer than an expression.
         grouped = _GROUPED.fullmatch(text)
         if grouped and not _EITHER_WAY.fullmatch(text.lstrip("-+−")):
             return grouped[1].replace(grouped[2], "") + (grouped[3] or "").replace(",", ".")
@@ -110,7 +113,7 @@ def number_cell(value: Real | int, name: str) -> str:
     """
     text = readable_text(value, name)
     if not isinstance(value, Fraction | int):
-        return f"({text})" if text.startswith("-") else text
+        return readable(f"({text})", name) if text.startswith("-") else text
     if value.denominator == 1:
         return text
     for places in range(1, _SPREADSHEET_DIGITS + 1):

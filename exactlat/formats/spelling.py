@@ -14,8 +14,13 @@ _SURELY_READABLE = 1000
 def readable_text(value: Real | int, name: str) -> str:
     """Return the text of `value`, or raise InputError if the grammar's limits would refuse it."""
     text = to_text(value)
-    if len(text) > _SURELY_READABLE or not isinstance(value, Fraction | int):
-        to_real(text, f"{name} could not be read back from a file")
+    is_safe = isinstance(value, Fraction | int) and len(text) <= _SURELY_READABLE
+    return text if is_safe else readable(text, name)
+
+
+def readable(text: str, name: str) -> str:
+    """Return `text`, once the grammar has read it."""
+    to_real(text, f"{name} could not be read back from a file")
     return text
 
 

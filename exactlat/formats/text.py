@@ -120,11 +120,19 @@ def _decode(data: bytearray, label: str) -> tuple[str, bool]:
             raise InputError(
                 f"{label} is not valid {encoding} at byte {error.start}; save it as UTF-8"
             ) from None
-        text, is_guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
+        text, is_guessed = _decode_legacy(data), True
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{label}, line {line}: this is not a text file; save it as UTF-8 text")
     return text, is_guessed
+
+
+def _decode_legacy(data: bytearray) -> str:
+    if data.decode("utf-8", "ignore").isascii():
+        return data.decode("cp1252", "replace")
+    # UTF-8 with a few bytes pasted in from elsewhere: only those are guessed.
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return data.decode("utf-8", "surrogateescape").translate(strays)
 
 
 @contextmanager

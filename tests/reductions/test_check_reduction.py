@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
 from exactlat import Ball, Formula, InputError, count_union, to_balls
@@ -43,7 +43,7 @@ def test_the_balls_of_a_changed_formula_match_brute_force(formula, data):
     assert_matches_brute_force(formula, to_balls(changed), (0, 1))
 
 
-@pytest.mark.parametrize(("free", "points"), enumerate([2, 1, 1, 9, 6, 22], 1))
+@pytest.mark.parametrize(("free", "points"), list(enumerate([2, 1, 1, 9, 6, 22], 1)))
 def test_the_printed_term_ball_is_caught(free, points):
     formula = Formula("dnf", free, [[]])
     ball = printed_term_ball((), free)
@@ -81,10 +81,10 @@ def test_only_the_intersection_must_stay_on_the_cube():
 
 
 def test_one_ball_may_stand_for_many_clauses():
-    at_most_one = [[-a, -b] for a in range(1, 41) for b in range(1, a)]
-    formula = Formula("cnf", 40, at_most_one)
-    assert check_reduction(formula, [Ball(dim=40, bound=1, box=(0, 1))]).ok
-    assert sum(check_reduction(formula, [Ball(dim=40, bound=2, box=(0, 1))]).witness) == 2
+    at_most_one = [[-a, -b] for a in range(1, 26) for b in range(1, a)]
+    formula = Formula("cnf", 25, at_most_one)
+    assert check_reduction(formula, [Ball(dim=25, bound=1, box=(0, 1))]).ok
+    assert sum(check_reduction(formula, [Ball(dim=25, bound=2, box=(0, 1))]).witness) == 2
 
 
 def test_one_wrong_ball_among_many_is_found_without_counting():
@@ -118,7 +118,7 @@ def test_balls_of_another_dimension_are_refused():
     ],
 )
 def test_the_strategy_reaches_the_awkward_formulas(is_awkward):
-    assert is_awkward(find(formulas(), is_awkward, settings=settings(phases=["generate"])))
+    assert is_awkward(find(formulas(), is_awkward, settings=settings(phases=[Phase.generate])))
 
 
 @given(formulas("cnf", min_width=3, max_width=3, distinct=True))

@@ -6,13 +6,14 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from exactlat import Ball, Formula, InputError, LimitError, to_balls
+from exactlat.ball import geometry_of
 from proofs_check import formulas
 from tests.reductions.naive import models, rational_points
 
 
 def lattice_points(ball):
-    center, bound = [str(c) for c in ball.center], Fraction(str(ball.bound))
-    return rational_points(center, bound, ball.degree, range(-1, 3))
+    geometry = geometry_of(ball)
+    return rational_points(geometry.center, geometry.bound, ball.degree, range(-1, 3))
 
 
 @given(formulas(max_variables=4, max_clauses=3, max_width=5), st.integers(1, 8))

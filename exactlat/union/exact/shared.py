@@ -4,18 +4,20 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
+from exactlat.counting.series import Factor, Series
+from exactlat.reals.enclosure import to_float
 from exactlat.union.exact.curves import Encoding
 from exactlat.union.exact.job import Job
-from exactlat.union.exact.pieces import Box, Piece
+from exactlat.union.exact.pieces import Box, Piece, volume
 
 # Fewer steps than this are swept in less time than it takes to import FLINT.
 _MIN_STEPS = 20_000
 # The sums of fewer costs hardly ever coincide, so a series would gain nothing.
 _MIN_COORDINATES = 3
-# A product of series of more bits than this would hold off Ctrl-C for over a second or so.
-_MAX_SERIES_BITS = 1 << 25
-# A coordinate with more values than this gives a longer series than that.
+# A coordinate with more values than this gives a series too long for any memory.
 _MAX_WIDTH = 1 << 18
+# Rough costs of each bit of the product, and of each budget made from it.
+_SECONDS_PER_BIT, _BYTES_PER_BUDGET = 5e-8, 200
 
 
 def shared_coordinates(pieces: Sequence[Piece], box: Box) -> list[int]:
@@ -63,12 +65,22 @@ def shared_budgets(
     length = max(piece.slack // step for piece, step in zip(pieces, steps, strict=True)) + 1
     widest = max(map(len, costs))
     bits = len(coordinates) * widest.bit_length() + 64
-    if length * widest * len(coordinates) < _MIN_STEPS or length * bits > _MAX_SERIES_BITS:
+    seconds, memory = _SECONDS_PER_BIT * to_float(length * bits), to_float(length * bits)
+    # A series longer than the number of ways is mostly zeros, which the sweep never stores.
+    if length * widest * len(coordinates) < _MIN_STEPS or length > volume(
+        box[k] for k in coordinates
+    ):
         return None
-    job.admit(memory=length * (bits + 200 * len(pieces)))
-    series = _product(
-        [[cost // divisor for cost in row] for row in costs], list(kinds.values()), length, job
-    )
+    if not job.budget.fits(seconds, memory + _BYTES_PER_BUDGET * to_float(length * len(pieces))):
+        return None
+    from exactlat.counting.methods.flint import coefficients
+    from exactlat.isolation import run_stoppably
+
+    factors = [
+        _factor(row, divisor, times, length)
+        for row, times in zip(costs, kinds.values(), strict=True)
+    ]
+    series = run_stoppably(coefficients, Series(factors, length - 1), job.budget, seconds)
     return [
         ([piece.slack - index * step for piece, step in zip(pieces, steps, strict=True)], ways)
         for index, ways in enumerate(series)
@@ -76,16 +88,6 @@ def shared_budgets(
     ]
 
 
-def _product(costs: list[list[int]], powers: list[int], length: int, job: Job) -> list[int]:
-    from flint import fmpz_poly
-
-    product = fmpz_poly([1])
-    for row, power in zip(costs, powers, strict=True):
-        ways = Counter(row)
-        factor = fmpz_poly([ways[cost] for cost in range(length)])
-        while power:  # One product at a time, so that a limit or Ctrl-C can come between them.
-            job.admit()
-            product = product.mul_low(factor, length) if power & 1 else product
-            power >>= 1
-            factor = factor.mul_low(factor, length) if power else factor
-    return [int(ways) for ways in product.coeffs()]
+def _factor(costs: list[int], divisor: int, times: int, length: int) -> Factor:
+    exponents = sorted(cost // divisor for cost in costs if 0 < cost < length * divisor)
+    return Factor(costs.count(0), 1, exponents, times)
