@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -171,3 +172,11 @@ def integer_root(value: int, degree: int) -> int:
     import gmpy2
 
     return int(gmpy2.iroot(value, degree)[0])
+
+
+def first_false(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """Return where `holds` turns false, or `high`. The `bisect` module stops at 2**63."""
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if holds(middle) else (low, middle)
+    return low

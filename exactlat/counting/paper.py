@@ -39,9 +39,11 @@ class Tables:
 
         # The radii r_k that occur at each step.
         reached = [{self.start} if self._fits(self.start) else set()]
+        entries = 0
         for k in range(dim):
             budget.report("finding the radii", k, dim)
-            budget.admit("the paper's table", memory=BYTES_PER_ENTRY * sum(map(len, reached)))
+            entries += len(reached[k])
+            budget.admit("the paper's table", memory=BYTES_PER_ENTRY * entries)
             spent = {state + step for state in reached[k] for _, step in self._steps[k]}
             reached.append(set(filter(self._fits, spent)))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from exactlat.arguments import Number
 from exactlat.ball import Ball, geometry_of
 from exactlat.budget import Budget, Progress
-from exactlat.counting.axes import Reduced, reduce_ball
+from exactlat.counting.axes import Reduced, first_false, reduce_ball
 from exactlat.counting.scaled import Scaled
 from exactlat.geometry import Geometry, Point
 from exactlat.reals.irrational import total
@@ -73,11 +73,10 @@ def _walk(reduced: Reduced) -> Iterator[Point]:
         low, high = scaled.span(centers[depth], budget + scaled.margin)
         low, high = max(min(low, 0), axis.low), min(max(high, 0), axis.high)
         if scaled.margin:
-            sure = budget - scaled.margin
-            while low and scaled.cost(centers[depth], low) > sure and not is_inside(depth, low):
-                low += 1
-            while high and scaled.cost(centers[depth], high) > sure and not is_inside(depth, high):
-                high -= 1
+            left, right = scaled.span(centers[depth], budget - scaled.margin)
+            left, right = (max(left, low), min(right, high)) if left <= 0 <= right else (0, 0)
+            low = 1 - first_false(lambda u: is_inside(depth, -u), 1 - left, 1 - low)
+            high = first_false(lambda u: is_inside(depth, u), right + 1, high + 1) - 1
         return iter(range(low, high + 1) if sign > 0 else range(high, low - 1, -1))
 
     stack = [(values(0, scaled.limit), scaled.limit)]

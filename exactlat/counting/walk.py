@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
+from exactlat.counting.axes import first_false
 from exactlat.counting.octants import Octant, Ray
 from exactlat.counting.scaled import Scaled
 from exactlat.parallel import checkpoint
@@ -13,14 +12,6 @@ def count_piece(octant: Octant, columns: range, slices: range, by_columns: bool)
     """Return the number of points of the octant with x in `columns` and z in `slices`."""
     scaled = Scaled(octant.reduced)
     return sum(_Slice(octant, scaled, z).count(columns, by_columns) for z in slices)
-
-
-def _first_false(holds: Callable[[int], bool], low: int, high: int) -> int:
-    """Bisect. The standard library's cannot index past 2**63."""
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if holds(middle) else (low, middle)
-    return low
 
 
 class _Slice:
@@ -51,13 +42,13 @@ class _Slice:
         return over <= 0
 
     def _height(self, x: int) -> int:
-        return _first_false(lambda y: self._holds(x, y), 0, self._octant.y.length)
+        return first_false(lambda y: self._holds(x, y), 0, self._octant.y.length)
 
     def count(self, columns: range, by_columns: bool) -> int:
         checkpoint()
         rows = self._octant.y.length
-        end = _first_false(lambda x: self._holds(x, 0), columns.start, columns.stop)
-        start = _first_false(lambda x: self._holds(x, rows - 1), columns.start, end)
+        end = first_false(lambda x: self._holds(x, 0), columns.start, columns.stop)
+        start = first_false(lambda x: self._holds(x, rows - 1), columns.start, end)
         full = (start - columns.start) * rows
         if by_columns or start == end:
             return full + sum(map(self._height, range(start, end)))

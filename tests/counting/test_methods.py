@@ -2,6 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
+from itertools import islice
 from math import comb
 
 import pytest
@@ -129,3 +130,8 @@ def test_a_few_awkward_coordinates_ride_on_one_series(compiled, strict):
     bound = "(1 - sqrt(2))**2 + 1/pi**2 + 40"
     ball = Ball(["sqrt(2)", "1/pi", *["1/2"] * 4, *[0] * 5], bound=bound, strict=strict)
     assert count_by(ball, "mixed", compiled) == count(ball, method="meet")
+
+
+def test_points_at_the_pole_of_a_huge_flat_ball_come_at_once():
+    ball = Ball(["sqrt(2)", 0], bound="(1e30 + sqrt(2))**4 + 1", degree=4)
+    assert list(islice(points(ball), 3)) == [(-(10**30), y) for y in (-1, 0, 1)]
