@@ -64,13 +64,15 @@ class Rounded:
             shift += unit_bits * group.times
         ends = lower.total() << shift, upper.total() << shift
         if cells != problem.steps and (width := relative_width(*ends)) < 1:
-            self._growth = min(self._growth, max(width * cells / problem.dim, self._growth / 16))
+            self._growth = min(
+                self._growth, max(width * cells / (problem.dim + 1), self._growth / 16)
+            )
         return ends
 
     def _cells(self, target: float) -> int:
         """Return the size of the grid, of which each axis may lose one cell."""
         dim, steps = self._problem.dim, self._problem.steps
-        cells = math.ceil(dim * (1 + 1.1 * self._growth / target))
+        cells = math.ceil((dim + 1) * (1 + 1.1 * self._growth / target))
         return steps if steps is not None and steps <= cells else cells
 
     def _histograms(self, group: Group, cells: int, unit_bits: int) -> tuple[list[int], list[int]]:

@@ -122,7 +122,7 @@ class _Search:
             elif candidate is None:
                 return False
             else:
-                self._budget.admit("an enclosure this narrow", *cost, instead="Use a larger rel")
+                self._budget.admit("the next, finer pass", *cost, instead="Use a larger rel")
                 self._full_run(candidate)
             has_run = True
         return True
@@ -162,7 +162,7 @@ class _Search:
         seconds = min(full_seconds * _ROUGH_SHARE, _ROUGH_SECONDS, self._budget.seconds_left / 3)
         target, choice = min(_LOOSEST, self._width() / 2), None
         while target > self._goal():
-            costs = [(self._cost(candidate, target), candidate) for candidate in self._candidates]
+            costs = [(self._cost(c, target), c) for c in self._candidates if c.is_made]
             cheap = [p for p in costs if p[0].seconds <= seconds and self._budget.fits(*p[0])]
             if not cheap:
                 break

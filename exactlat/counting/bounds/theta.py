@@ -11,6 +11,8 @@ from exactlat.counting.bounds.arbs import Arb, integers_between
 from exactlat.counting.bounds.problem import Problem
 from exactlat.counting.bounds.volume import ball_volume, open_ends
 
+# The factor kappa for the shortest vector of any lattice of determinant pi.
+MOST_EXCESS = 1.54
 # In fewer dimensions the integral over an arc diverges.
 _LEAST_DIM = 3
 # The highest frequencies tried. Below pi, the window misses the one arc that has full height.
@@ -49,9 +51,9 @@ def _error(dim: int, tilt: Arb, short: Arb, top: Arb) -> Arb:
     height = 2 * pi * (1 + tilt * spacing)
     arc = tilt * pi.sqrt() * (half / 2 - 0.5).gamma() / (half / 2).gamma()
     central = 4 / tilt * arc * (dim * _theta_tail(pi**2 / short)).expm1()
-    excess = (1 + _theta_tail(pi**2 / (2 * short))) * (1 + _theta_tail(2 * pi**2 / short))
+    excess = weyl_excess(short)
     near_fractions = excess**half * arc * height * _sum_over_fractions(half, tilt, short, top)
-    elsewhere = 2 * (1.54 * (tilt / short).sqrt()) ** half
+    elsewhere = 2 * (MOST_EXCESS * (tilt / short).sqrt()) ** half
     elsewhere *= height * (0.27 * (top / tilt).log() + 1.4)
     return spacing * arc + central + 2 * (near_fractions + elsewhere)
 
@@ -68,6 +70,12 @@ def _sum_over_fractions(half: Arb, tilt: Arb, short: Arb, top: Arb) -> Arb:
     integral = (largest / 2).log() if half == 2 else (largest**exponent - 2**exponent) / exponent
     total = (2 ** (1 - half) + integral) * over_numerators(largest)
     return total if top < step else total + over_numerators(arb(1))
+
+
+def weyl_excess(squared_length: Arb) -> Arb:
+    """Bound the factor kappa in Weyl's inequality, for a vector no longer than this."""
+    exponent = arb.pi() ** 2 / (2 * squared_length)
+    return (1 + _theta_tail(exponent)) * (1 + _theta_tail(4 * exponent))
 
 
 def _theta_tail(exponent: Arb) -> Arb:

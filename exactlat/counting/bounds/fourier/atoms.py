@@ -21,11 +21,13 @@ _MARKS = (0.0, 1.0, 3.0, 7.0, 15.0, 40.0)
 _HIGH_DEGREE, _LOW_MARKS = 8, (0.0, 2.0**-24, 2.0**-16, 2.0**-10, 2.0**-6, 2.0**-3)
 # Cutting a shorter ray takes longer than keeping all its values.
 _SHORT_RAY = 16
+# Blocks of a few values save little, and at a resonance their error is large.
+_LEAST_BLOCKS = 24
 # A table of this many atoms repays NumPy's overhead and stays in the cache.
 _TABLE_ATOMS = 1 << 14
 _KEPT_ATOMS = 1 << 19
-# What `to_double` may add to a cost, at any degree that the method accepts.
-_COST_NOISE = 2.0**-100
+# Up to this degree, `to_double` and underflow add less than this noise to a cost.
+MAX_DEGREE, _COST_NOISE = 1 << 24, 2.0**-100
 
 
 class Span(NamedTuple):
@@ -83,7 +85,10 @@ class Layout:
         shares = [piece for rays in self._pieces for ray in rays for piece in ray]
         # From this fineness on, every block is a single value.
         self.finest = max(
-            (min(stop - first, 1e18) / max(share, 1e-18) for first, stop, share in shares),
+            (
+                min(stop - first - _LEAST_BLOCKS, 1e18) / max(share, 1e-18)
+                for first, stop, share in shares
+            ),
             default=0,
         )
         self.holds_any_tilt = all(math.isinf(share) for _, _, share in shares)
@@ -110,8 +115,8 @@ class Layout:
 
 
 def _blocks(values: int, share: float, fineness: float) -> int:
-    wanted = share * fineness
-    return values if wanted >= values else math.floor(wanted) + 1
+    wanted = share * fineness + _LEAST_BLOCKS
+    return values if wanted >= values else math.floor(wanted)
 
 
 class Atoms:

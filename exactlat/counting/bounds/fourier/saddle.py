@@ -75,7 +75,8 @@ class Saddle:
         return mean, variance
 
     def _upper_sums(self, halvings: float) -> Array:
-        return np.concatenate([Weighted(table, halvings).upper_sums() for table in self.atoms])
+        with np.errstate(under="ignore"):
+            return np.concatenate([Weighted(table, halvings).upper_sums() for table in self.atoms])
 
     def _product(self, sums: Array) -> Arb:
         product, shift = arb(1), 0

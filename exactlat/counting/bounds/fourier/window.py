@@ -11,6 +11,8 @@ from flint import arb
 from exactlat.counting.bounds.arbs import Arb
 from exactlat.counting.bounds.fourier.floats import Array, modulus, turn
 
+# Up to here, a node and twice the number of points are exact as floats.
+MAX_POINTS = 1 << 51
 # The error of a computed coefficient, relative to the size that is returned with it.
 COEFFICIENT_ERROR = 2.0**-37
 
