@@ -72,7 +72,7 @@ def max_coverage(
             ratio = ratio if loss else min(ratio, CLASSICAL_RATIO)
             places = _search(family, wanted, ratio, failure / 2, rng, budget)
         else:
-            places, ratio = list(range(min(wanted, len(family)))), Fraction(1)
+            places, ratio = family.indices.argsort()[:wanted].tolist(), Fraction(1)
         picked = family.take(np.array(places, np.int64))
         covered = _measure(picked, tolerance, failure / 2, int(rng.integers(1 << 63)), budget)
     chosen = picked.indices.tolist()

@@ -13,7 +13,6 @@ from typing import Any
 from exactlat.budget import Budget
 from exactlat.errors import LimitError, warn
 from exactlat.reals.decide import floor
-from exactlat.reals.enclosure import to_float
 from exactlat.reals.functions import power
 from exactlat.union.family import Family
 from exactlat.union.gaps import LESS_WORK, GapSurvey, worst_cost
@@ -32,10 +31,10 @@ from exactlat.union.stopping import StoppingRule, log_above, stopping_rule
 SIZE_SHARE, _CUT_SHARE = Fraction(1, 16), Fraction(1, 32)
 # The share of gamma for a shuffle in which the cut loses more than its share of epsilon.
 _SHUFFLE_SHARE = Fraction(1, 8)
+# Rounding gets at least epsilon / 2**this; less would save no sample.
+_MOST_HALVINGS = 10
 # With a true z_min, gaps are cut far less often than this.
 _SUSPECT_CUTS, _SUSPECT_SHARE = 3, 0.02
-# Less than any sample takes, for refusing at once a job that cannot finish.
-_SAMPLE_SECONDS = 1e-8
 
 
 @dataclass(frozen=True)
@@ -77,15 +76,13 @@ def estimate_by_gaps(
     # A user's oracle is sampled even so, to see that it holds its own samples.
     if least == most and not family.sets.has_oracles:
         return certain_estimate(least, seed)
-    # No run ends before 1/epsilon samples, and past this point floats could not plan one.
-    budget.admit(
-        "the estimate", seconds=to_float(1 / setting.epsilon) * _SAMPLE_SECONDS, instead=LESS_WORK
-    )
-    rounding = min(setting.epsilon / 2, 1 / (2 * least * family.bias.low))
-    plan = make_plan(setting, setting.epsilon - rounding, family.slack)
     rng = seeded(seed)
     shuffled = family.take(rng.permutation(len(family)))
     network = Network(shuffled.sets, rng, budget, executor)
+    # No run ends before 1/epsilon samples, so an epsilon too small to plan for stops here.
+    network.admit(math.ceil(1 / setting.epsilon), 0, LESS_WORK)
+    rounding = _rounding_share(setting.epsilon, least * family.bias.low)
+    plan = make_plan(setting, setting.epsilon - rounding, family.slack)
     survey = GapSurvey(network, shuffled.sizes, rng, plan.longest, plan.growth)
     try:
         survey.run(plan.rule)
@@ -102,6 +99,13 @@ def estimate_by_gaps(
     lower = mean * (1 - plan.rule.margin) / distortion.high
     upper = mean * (1 + plan.rule.margin) / (distortion.low * (1 - plan.loss))
     return proved_estimate(mean, (lower, upper), (least, most), setting.gamma, network.tally, seed)
+
+
+def _rounding_share(epsilon: Fraction, least: Fraction) -> Fraction:
+    """Return the part of epsilon kept for rounding a value that is at least about `least`."""
+    # Few distinct values keep the stopping rule's fractions short, and let it be reused.
+    halvings = math.floor(epsilon * least).bit_length()
+    return epsilon / (1 << min(max(halvings, 1), _MOST_HALVINGS))
 
 
 def _scaled_mean(family: Family, survey: GapSurvey) -> Fraction:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -54,7 +55,7 @@ class Family:
     def __len__(self) -> int:
         return len(self.indices)
 
-    @property
+    @cached_property
     def bias(self) -> Range:
         """The factors by which the oracles' declared errors widen the guarantee."""
         (alpha_left, alpha_right), (beta_left, beta_right) = self.alpha, self.beta

@@ -13,7 +13,7 @@ import flint
 import numpy as np
 
 from exactlat.budget import Budget
-from exactlat.reals.enclosure import to_arb, to_float
+from exactlat.reals.enclosure import to_arb
 from exactlat.union.family import Family
 from exactlat.union.network import Network
 from exactlat.union.stopping import log_above
@@ -40,7 +40,7 @@ class GainPool:
         extra = sum(counts) // max(len(chosen), 1)
         for place in chosen:
             counts[place] += -(-extra * self.weights[place] // largest)
-        network.admit(to_float(sum(counts)), "Give a larger epsilon")
+        network.admit(sum(counts), sum(counts) * len(chosen), "Give a larger epsilon")
         self.counts = counts
         self._owners = np.arange(len(counts)).repeat(counts)
         self._elements = network.exchange(self._owners)[0]

@@ -17,9 +17,9 @@ from exactlat.union.shards import NO_HOLDER
 from exactlat.union.sizes import Sizes
 from exactlat.union.stopping import Moments, StoppingRule
 
-# Rounds that may go on guessing the least work that will do, besides those that one window needs.
-# After them the schedule assumes the worst, which costs queries and bounds the rounds.
-_SPARE_ROUNDS = 10
+# For this many rounds the schedule guesses the least work that will do, and few runs need more.
+# After them it assumes the worst, which costs queries and bounds the rounds.
+THRIFTY_ROUNDS = 16
 # Aim this far past a guess, since falling short costs a draw and its rounds of queries.
 _HEADROOM = 1.15
 # A round shares goal * f1 / 64 queries among its open samples: an eighth of the goal when c1 = 0,
@@ -46,26 +46,28 @@ class GapSurvey:
 
     def run(self, rule: StoppingRule) -> None:
         """Go on until the settled gaps meet the rule."""
-        patience = steps_to_reach(self._longest, self._growth) + _SPARE_ROUNDS
         sure_goal = rule.sure_total * self._longest
-        hope = rule.likely_total(float(rule.margin) / 4)
         goal = 0
         while not rule.is_met(self.settled, self._longest):
-            is_hurried = self._network.tally.rounds >= patience
+            is_hurried = self._network.tally.rounds >= THRIFTY_ROUNDS
             if is_hurried:
                 goal = sure_goal
             elif self.settled.total >= goal or not len(self._gaps):
-                goal = min(self._next_goal(rule, hope), sure_goal)
+                goal = min(self._next_goal(rule), sure_goal)
             shortfall = goal - self.settled.total - int(self._gaps.sum())
             wanted = self._hurried_draws(rule) if is_hurried else self._thrifty_draws(goal)
-            self._round(goal, max(min(wanted, shortfall), 0))
+            draws = max(min(wanted, shortfall), 0)
+            self._network.admit(len(self._gaps) + draws, shortfall, LESS_WORK)
+            self._round(goal, draws)
             self._settle()
 
-    def _next_goal(self, rule: StoppingRule, hope: float) -> int:
+    def _next_goal(self, rule: StoppingRule) -> int:
         """Guess the sum of gaps at which the rule will be met."""
         if self.settled.count:
             likely = rule.likely_total(rule.dispersion(self.settled, self._longest))
             hope = max(likely, _HEADROOM * self.settled.total / self._longest)
+        else:  # Enough for sets that overlap a little, so that they need only one batch.
+            hope = rule.likely_total(float(rule.margin) / 2)
         return math.ceil(_HEADROOM * hope) * self._longest
 
     def _thrifty_draws(self, goal: int) -> int:
@@ -84,7 +86,6 @@ class GapSurvey:
 
     def _round(self, goal: int, draws: int) -> None:
         """Draw, and widen the windows of the open samples that the goal may still need."""
-        self._network.admit(len(self._gaps) + draws, LESS_WORK)
         before = self._gaps.cumsum() - self._gaps
         asked = np.flatnonzero(self._open & (before < goal - self.settled.total))
         owners, reached = self._owners[asked], self._gaps[asked]
@@ -136,7 +137,7 @@ def steps_to_reach(target: int, growth: int) -> int:
 
 def worst_cost(longest: int, growth: int, rule: StoppingRule) -> Tally:
     """Return the proved bounds on a survey's cost, with a user's checks of its samples."""
-    rounds = 3 * steps_to_reach(longest, growth) + _SPARE_ROUNDS + 2
+    rounds = THRIFTY_ROUNDS + 2 * steps_to_reach(longest, growth) + 2
     goal = rule.sure_total * longest
     each_round = growth * (goal + longest) + max(_shared_queries(goal, growth), 2 * goal)
     return Tally(rounds, goal, min(rounds * each_round, goal * (longest - 1)) + goal)

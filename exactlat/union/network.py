@@ -13,8 +13,9 @@ import numpy as np
 
 from exactlat.budget import Budget
 from exactlat.parallel import as_executor, checkpoint, run_tasks
+from exactlat.reals.enclosure import to_float
 from exactlat.union.batches import Batch, Indices, joined
-from exactlat.union.results import Tally
+from exactlat.union.results import Tally, format_scientific
 from exactlat.union.shards import NO_HOLDER, Shard
 
 Answer = TypeVar("Answer")
@@ -25,6 +26,8 @@ _MAX_SHARDS = 64
 _BOOKKEEPING_BYTES = 128
 # An element exists in the batch, in a request and, briefly, in a reordered copy.
 _ELEMENT_COPIES = 3
+# Less than any query takes, for refusing at once a job that cannot finish.
+_QUERY_SECONDS = 1e-10
 _NOWHERE = np.zeros(0, np.int64)
 
 
@@ -54,11 +57,13 @@ class Network:
         if hasattr(executor, "get_executor"):
             self._shards = [_stationed(executor, shard) for shard in self._shards]
 
-    def admit(self, samples: float, instead: str) -> None:
-        """Refuse to hold more samples at once than the memory limit allows."""
-        each = _BOOKKEEPING_BYTES + _ELEMENT_COPIES * self._sets.element_bytes
-        job = f"holding {samples:.3g} samples"
-        self._budget.admit(job, memory=samples * each, instead=instead)
+    def admit(self, samples: int, queries: int, instead: str) -> None:
+        """Refuse to hold more samples at once, or to ask more queries, than the limits allow."""
+        memory = samples * (_BOOKKEEPING_BYTES + _ELEMENT_COPIES * self._sets.element_bytes)
+        cost = to_float(queries) * _QUERY_SECONDS, to_float(memory)
+        if not self._budget.fits(*cost):
+            job = f"work on {format_scientific(samples)} samples"
+            self._budget.admit(job, *cost, instead=instead)
 
     def exchange(self, owners: Indices, windows: Windows = NO_WINDOWS) -> tuple[Batch, Indices]:
         """In one round, draw from each of `owners` and find the first holder in each window.

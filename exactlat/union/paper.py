@@ -38,14 +38,11 @@ from exactlat.union.results import (
     proved_estimate,
     unproved_estimate,
 )
-from exactlat.union.sizes import sizes_from
+from exactlat.union.sizes import Sizes, sizes_from
 
 # Line 13's terms are each at least 1/m and are rounded to this many bits: their exact sum would
 # have a denominator for every value of S.
 _TERM_BITS = 256
-# Less than any query takes, for refusing at once a job that cannot finish.
-_QUERY_SECONDS = 1e-9
-_SMALLER = "Lower h1 and f6"
 
 
 @dataclass(frozen=True)
@@ -97,13 +94,11 @@ class PatternPool(Pool):
 class OraclePool(Pool):
     """Samples that are really drawn. A repeated sample or index is asked about once."""
 
-    def __init__(self, family: Family, seed: int, budget: Budget, executor: Any) -> None:
-        self._rng, self._sizes = seeded(seed), family.sizes
-        self._network = Network(family.sets, self._rng, budget, executor)
-        self.tally = self._network.tally
+    def __init__(self, network: Network, sizes: Sizes, rng: np.random.Generator) -> None:
+        self._network, self._sizes, self._rng = network, sizes, rng
+        self.tally = network.tally
 
     def draw(self, count: int) -> list[int]:
-        self._network.admit(to_float(count), _SMALLER)
         self._elements = self._network.exchange(self._sizes.choose(count, self._rng))[0]
         return [1] * count
 
@@ -170,9 +165,11 @@ def estimate_as_in_paper(
             "Use the default method, which has the same guarantee, or give your own h1 and f6"
         )
     else:
+        rng = seeded(source.bits(64))
+        network = Network(family.sets, rng, budget, executor)
         queries = sum(stage.samples * min(stage.indices, setting.m) for stage in stages)
-        budget.admit("Algorithm 1", to_float(queries) * _QUERY_SECONDS, instead=_SMALLER)
-        pool = OraclePool(family, source.bits(64), budget, executor)
+        network.admit(stages[0].samples, queries, "Lower h1")
+        pool = OraclePool(network, family.sizes, rng)
     certain = family.certain_bounds(setting.z_min, setting.z_max)
     run = run_stages(pool, family, stages, source, budget)
     if constants is None:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 from exactlat.arguments import Number, to_int, to_tolerance
 from exactlat.errors import InputError, quoted
 from exactlat.reals.convert import to_real
 from exactlat.reals.decide import ceil, sign
+from exactlat.reals.enclosure import to_arb
 from exactlat.reals.evaluate import evaluate
 from exactlat.reals.functions import ONE, divide, exp
 from exactlat.reals.grammar import parse
@@ -24,6 +26,8 @@ INPUTS = ("m", "epsilon", "gamma", "z_min", "z_max", "c1")
 # From c1 = 1 on there is one stage, so a larger value only makes the numbers longer.
 MAX_C1 = 100
 MAX_SETS = 10**100
+# The numbers that are rounded up to counts are first enclosed to within 2**-this.
+_GUARD_BITS = 128
 
 
 def equations(log_base: int | str = 2) -> dict[str, str]:
@@ -93,11 +97,28 @@ def read_setting(
 
 
 def parameter_values(inputs: Mapping[str, Real | int], log_base: int | str = 2) -> dict[str, Real]:
-    """Return the INPUTS and the value of every equation, exactly."""
+    """Return the INPUTS and the value of every equation.
+
+    Those up to v are exact, since stages and classes turn on them. The rest would multiply out to
+    huge forms, and only their ceilings matter, so each is a fraction just above its value.
+    """
+    import flint
+
     values = {name: Fraction(x) if isinstance(x, int) else x for name, x in inputs.items()}
-    for name, text in equations(log_base).items():
-        values[name] = evaluate(parse(text, values), values)
-    return values
+    trees = _trees(log_base)
+    while "v" not in values:
+        name = next(iter(trees))
+        values[name] = evaluate(trees.pop(name), values)
+    precision = 4 * _GUARD_BITS
+    while True:
+        with flint.ctx.workprec(precision):
+            balls = {name: to_arb(value, precision) for name, value in values.items()}
+            for name, tree in trees.items():
+                balls[name] = _fold(tree, balls, partial(to_arb, precision=precision), _arb_log)
+            error = (balls["f5"] + balls["f6"]).rad() * balls["m"]
+            if error * (1 << _GUARD_BITS) < 1:
+                return values | {name: _upper_end(balls[name]) for name in trees}
+        precision *= 2
 
 
 class StagePlan(NamedTuple):
@@ -179,14 +200,15 @@ def paper_parameters(
     >>> f"{parameters.queries:.1e}"
     '1.8e+26'
     """
+    import sympy
+
     base = read_log_base(log_base)
     values = parameter_values(read_inputs(m, epsilon, gamma, z_min, z_max, c1), base)
-    expressions = {name: to_sympy(values[name]) for name in INPUTS}
-    for name, text in equations(base).items():
-        # SymPy's floor can be wrong, so v is the integer that our own arithmetic proved.
-        expressions[name] = (
-            to_sympy(values[name]) if name == "v" else _express(parse(text, values), expressions)
-        )
+    # SymPy's floor can be wrong, so v is the integer that our own arithmetic proved.
+    expressions = {name: to_sympy(values[name]) for name in (*INPUTS, "v")}
+    for name, tree in _trees(base).items():
+        if name != "v":
+            expressions[name] = _fold(tree, expressions, to_sympy, sympy.log)
     stages = plan_stages(values)
     return PaperParameters(
         **{name: expressions[name] for name in equations(base)},
@@ -216,18 +238,32 @@ def read_log_base(log_base: object) -> int | str:
     return 2 if base == 2 else "e"
 
 
-def _express(node: Node, names: Mapping[str, Any]) -> Any:
-    """Return an equation as SymPy, in the shape in which the paper prints it."""
-    import sympy
+def _trees(log_base: int | str) -> dict[str, Node]:
+    texts = equations(log_base)
+    return {name: parse(text, (*INPUTS, *texts)) for name, text in texts.items()}
 
+
+def _fold(
+    node: Node, names: Mapping[str, Any], number: Callable[[Fraction], Any], log: Callable[..., Any]
+) -> Any:
+    """Return an equation's value in the arithmetic of `number` and `log`: Arb or SymPy."""
     if node.op in ("num", "var"):
-        return names[node.name] if node.op == "var" else to_sympy(node.value)
-    operations = {
-        "add": sympy.Add,
-        "mul": sympy.Mul,
-        "pow": sympy.Pow,
+        return names[node.name] if node.op == "var" else number(node.value)
+    operations: dict[str, Callable[..., Any]] = {
+        "add": lambda *terms: sum(terms),
+        "mul": lambda *factors: math.prod(factors),
+        "pow": pow,
         "inv": lambda x: 1 / x,
-        "log": sympy.log,
-        "log2": lambda x: sympy.log(x, 2),
+        "log": log,
+        "log2": lambda x: log(x, number(Fraction(2))),
     }
-    return operations[node.op](*(_express(argument, names) for argument in node.args))
+    return operations[node.op](*(_fold(part, names, number, log) for part in node.args))
+
+
+def _arb_log(value: Any, base: Any = None) -> Any:
+    return value.log() if base is None else value.log() / base.log()
+
+
+def _upper_end(ball: Any) -> Fraction:
+    mantissa, exponent = map(int, ball.upper().man_exp())
+    return mantissa * Fraction(2) ** exponent

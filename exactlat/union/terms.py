@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, product
-from typing import TYPE_CHECKING, Any
+from itertools import product, starmap
+from struct import Struct
+from typing import Any
 
 import numpy as np
 
-from exactlat.union.batches import Batch, Flags, Indices
+from exactlat.formula import Clause, Formula, distinct_literals
+from exactlat.parallel import checkpoint
+from exactlat.union.batches import Batch, Flags, Indices, joined
 from exactlat.union.shards import TableShard
-
-if TYPE_CHECKING:
-    from exactlat.formula import Formula
 
 # Ten literals leave about one assignment in a thousand, so few terms need a second pass.
 _FIRST_PASS_LITERALS = 10
@@ -62,6 +62,7 @@ class TermShard(TableShard):
         batch = rng.integers(256, size=(len(owners), self.element_bytes), dtype=np.uint8)
         step = _UNPACKED_BYTES // (8 * self.element_bytes) + 1
         for first in range(0, len(owners), step):
+            checkpoint()
             rows, terms = batch[first : first + step], owners[first : first + step]
             bits = np.unpackbits(rows, axis=1, bitorder="little")
             literals = self._literals_of(terms)
@@ -108,30 +109,39 @@ class TermShard(TableShard):
 
 def read_terms(formula: Formula) -> tuple[TermShard, Indices]:
     """Return the satisfiable terms, and their places in the formula."""
-    count = len(formula.clauses)
-    widths = np.fromiter(map(len, formula.clauses), np.int64, count)
-    signed = np.fromiter(chain.from_iterable(formula.clauses), np.int64, int(widths.sum()))
-    numbers, variables = np.abs(signed) - 1, formula.variables
-    if variables > len(signed):
-        mentioned, numbers = np.unique(numbers, return_inverse=True)
-        variables = len(mentioned)
-    literals = 2 * numbers + (signed < 0)
-    # One sort brings each term's repeats and contradictions next to each other.
-    shift = (2 * variables).bit_length()
-    kind: Any = np.int32 if count << shift < 1 << 31 else np.int64
-    keys = (np.arange(count, dtype=kind) << shift).repeat(widths) | literals.astype(kind)
-    keys.sort()
-    changes = keys[1:] ^ keys[:-1]
-    places = np.arange(count)
-    if changes.min(initial=2) < 2:
-        places = np.setdiff1d(places, keys[1:][changes == 1] >> shift)
-        distinct = np.unique(keys).astype(np.int64)
-        literals = distinct & ((1 << shift) - 1)
-        widths = np.bincount(distinct >> shift, minlength=count)
-    shard = TermShard(
-        variables, formula.variables - variables, literals, _starts_of(widths), widths
-    )
-    return shard.take(places), places
+    blocks = list(_clean_blocks(formula.clauses, np.arange(len(formula.clauses))))
+    blocks = blocks or [(np.zeros(0, np.int64), np.zeros((0, 0), np.int32))]
+    places = np.concatenate([places for places, _ in blocks])
+    widths = np.concatenate([np.full(len(rows), rows.shape[1]) for _, rows in blocks])
+    literals = joined([rows.ravel() for _, rows in blocks])
+    variables = formula.variables
+    if variables > len(literals):
+        mentioned, numbers = np.unique(literals >> 1, return_inverse=True)
+        literals, variables = 2 * numbers + (literals & 1), len(mentioned)
+    unmentioned = formula.variables - variables
+    return TermShard(variables, unmentioned, literals, _starts_of(widths), widths), places
+
+
+def _clean_blocks(terms: Sequence[Clause], places: Indices) -> Iterator[tuple[Indices, Batch]]:
+    """Yield the places and the literals of satisfiable terms, in blocks of one width."""
+    widths = np.fromiter(map(len, terms), np.int64, len(terms))
+    for width in np.flatnonzero(np.bincount(widths)).tolist():
+        group = np.flatnonzero(widths == width)
+        members = terms if len(group) == len(terms) else [terms[i] for i in group.tolist()]
+        # This is the slowest step of an estimate, and `struct` does it faster than NumPy.
+        packed = b"".join(starmap(Struct(f"={width}i").pack, members))
+        signed = np.frombuffer(packed, np.int32).reshape(len(group), width)
+        rows = 2 * np.abs(signed) - 1 - (signed > 0)
+        rows.sort(axis=1)
+        clashes = (rows[:, 1:] ^ rows[:, :-1]) < 2
+        if not clashes.any():
+            yield places[group], rows
+            continue
+        is_clean = ~clashes.any(axis=1)
+        yield places[group[is_clean]], rows[is_clean]
+        cleaned = ((i, distinct_literals(terms[i])) for i in group[~is_clean].tolist())
+        kept = {i: term for i, term in cleaned if term is not None}
+        yield from _clean_blocks(list(kept.values()), places[list(kept)])
 
 
 def _starts_of(widths: Indices) -> Indices:

@@ -1,0 +1,216 @@
+"""What `estimate_union` costs, its edge cases, and its errors."""
+
+import os
+import subprocess
+import sys
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from exactlat import Ball, Formula, InputError, LimitError, count, estimate_union
+from exactlat.union import gaps
+from exactlat.union.default import default_cost
+from exactlat.union.parameters import read_setting
+from tests.union.families import Interval, halves, heavy_tailed, random_dnf
+
+
+def estimate(sets, **keywords):
+    return estimate_union(sets, **{"epsilon": 0.1, "gamma": 0.05, "seed": 1, **keywords})
+
+
+def oracle(**changes):
+    made = Interval(0, 100)
+    vars(made).update(changes)
+    return made
+
+
+def test_samples_and_queries_are_those_that_the_oracles_saw():
+    log = Counter()
+    found = estimate([Interval(10 * i, 10 * i + 50, log) for i in range(40)])
+    assert (found.samples, found.queries) == (log.pop("samples"), log.pop("queries"))
+    assert max(log.values()) <= found.rounds
+
+
+@pytest.mark.parametrize("thrifty_rounds", [0, 3, 16])
+@pytest.mark.parametrize(
+    "sets", [heavy_tailed(200), [range(9)] * 200, [range(i, i + 9) for i in range(200)]]
+)
+def test_costs_are_within_the_proved_bounds(sets, thrifty_rounds, monkeypatch):
+    monkeypatch.setattr(gaps, "THRIFTY_ROUNDS", thrifty_rounds)
+    found, most = estimate(sets), default_cost(read_setting(200, 0.1, 0.05, 1, None, 0))
+    assert 0 < found.rounds <= most.rounds == thrifty_rounds + 8
+    assert 0 < found.samples <= most.samples
+    assert 0 < found.queries <= most.queries
+
+
+def test_queries_grow_linearly_and_rounds_stay_few():
+    small, large = (estimate([range(i, i + 20) for i in range(m)]) for m in (300, 30_000))
+    assert large.queries <= 150 * small.queries
+    assert large.rounds <= default_cost(read_setting(10**5, 0.1, 0.05, 1, None, 0)).rounds == 30
+
+
+def test_heavy_tails_do_not_cost_m_squared():
+    small, large = (estimate(heavy_tailed(m), epsilon=0.3) for m in (100, 2000))
+    assert large.queries <= 3 * 20 * small.queries
+
+
+def test_z_min_makes_the_queries_sublinear():
+    small, large = (estimate(halves(m), z_min=m // 2) for m in (1000, 30_000))
+    assert large.queries <= 2 * small.queries < 30_000
+
+
+@pytest.mark.parametrize("sets", [random_dnf(40, 500, 20), [range(i, i + 99) for i in range(500)]])
+def test_c1_lowers_the_rounds(sets):
+    assert estimate(sets, c1=1).rounds <= estimate(sets, c1=0.5).rounds < estimate(sets).rounds
+
+
+@pytest.mark.parametrize("method", ["auto", "paper"])
+@pytest.mark.parametrize(
+    ("sets", "size"),
+    [
+        ([], 0),
+        ([set(), range(0), Ball((0.5, 0.5), radius=0.1), oracle(size=0)], 0),
+        ([frozenset("abc"), set()], 3),
+        ([range(10**400)], 10**400),
+        ([Ball(dim=100, radius_sq=4)], 64053401),
+        ([Ball(dim=0, radius=0)], 1),
+        ([oracle()], 100),
+        (Formula("dnf", 3, []), 0),
+        (Formula("dnf", 1, [[1, -1]]), 0),
+        (Formula("dnf", 0, [[]]), 1),
+        (Formula("dnf", 2000, [[5, 5], [1, 2, -1]]), 2**1999),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_sizes_that_are_certain_are_exact(sets, size, method):
+    found = estimate(sets, method=method)
+    assert (found.value, found.lower, found.upper) == (size, size, size)
+    assert (found.exact, found.confidence) == (True, 1)
+
+
+@pytest.mark.parametrize(
+    ("sets", "size"),
+    [
+        ([range(2 * 10**400), range(10**400, 3 * 10**400)], 3 * 10**400),
+        (Formula("dnf", 20_000, [[1], [2], [-1, -2, 3]]), 7 * 2**19_997),
+        (Formula("dnf", 300, [[1], list(range(-200, 0)), [2]]), 3 * 2**298 + 2**100),
+        (Formula("dnf", 0, [[], []]), 1),
+        ([Ball(dim=0, radius=0)] * 2, 1),
+        ([Ball((2**160, 0), radius=5), Ball((0, 0), radius=5), Ball((0, 0), radius=5)], 162),
+        ([oracle(size=Fraction(221, 2), beta=0.2), range(50, 150)], 150),
+        ([oracle(size=100 * 1.1, beta=(0, 0.1))], 100),
+        (iter([{1: 0}.keys(), {1, 2}]), 2),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_unusual_sets(sets, size):
+    found = estimate(sets)
+    assert found.lower <= size <= found.upper <= 2 * found.lower
+    assert {type(found.value), type(found.lower), type(found.upper), type(found.queries)} == {int}
+    assert len(repr(found)) < 200
+
+
+def test_an_oracle_of_points_mixes_with_balls():
+    class Square:
+        size = 100
+
+        def sample(self, n, rng):
+            return rng.integers(10, size=(n, 2))
+
+        def contains(self, elements):
+            return (0 <= x < 10 and 0 <= y < 10 for x, y in elements)
+
+    disc = Ball(dim=2, radius=6)
+    size = 100 + count(disc) - count(Ball(dim=2, radius=6, box=(0, 9)))
+    found = estimate([Square(), disc, {(0, 0)}])
+    assert found.lower <= size <= found.upper < 1.25 * found.lower
+
+
+def test_equal_thicknesses_give_the_exact_union():
+    found = estimate(halves(10), z_min=5, z_max=5)
+    assert (found.value, found.exact, found.samples) == (2000, True, 0)
+
+
+def test_a_false_z_min_is_noticed():
+    with pytest.warns(UserWarning, match="z_min = 100 looks false"):
+        estimate([range(10 * i, 10 * i + 10) for i in range(200)], z_min=100)
+
+
+def test_a_fresh_seed_is_reported_and_repeats_the_run():
+    first, second = (estimate(heavy_tailed(10), seed=None) for _ in range(2))
+    assert first.seed != second.seed
+    assert estimate(heavy_tailed(10), seed=first.seed) == first
+
+
+def test_a_seed_does_not_depend_on_the_hashes_of_strings():
+    script = (
+        "import exactlat; words = [f'w{i}' for i in range(900)]; "
+        "sets = [set(words[:600]), {*words[300:], frozenset('abc'), 1}]; "
+        "print(exactlat.estimate_union(sets, seed=1))"
+    )
+    outputs = {
+        subprocess.check_output(
+            [sys.executable, "-c", script], env={**os.environ, "PYTHONHASHSEED": salt}
+        )
+        for salt in "12"
+    }
+    assert len(outputs) == 1
+
+
+@pytest.mark.parametrize(
+    ("sets", "keywords", "message"),
+    [
+        ([oracle(sample=lambda n, rng: [500] * n)], {}, r"sets\[0\] does not contain its own"),
+        ([{1}, oracle(sample=lambda n, rng: rng.integers(130, size=n))], {}, r"sets\[1\] does not"),
+        ([oracle(sample=lambda n, rng: [1])], {}, "returned 1 elements"),
+        ([oracle(sample=lambda n, rng: None)], {}, "sample must return a list"),
+        ([oracle(contains=lambda elements: True)], {}, "contains must return a list"),
+        ([oracle(contains=lambda elements: [True])], {}, "one bool for each"),
+        ([oracle(contains=lambda elements: np.full(len(elements), 2))], {}, "one bool for each"),
+        ([oracle(size=-1)], {}, r"sets\[0\].size"),
+        ([oracle(size=float("nan"))], {}, r"sets\[0\].size"),
+        ([oracle(size=Fraction(5, 2))], {}, "declare its error"),
+        ([oracle(alpha=(1, 0))], {}, r"sets\[0\].alpha"),
+        ([oracle(beta=(0, 0, 0))], {}, r"sets\[0\].beta"),
+        ([{1}, [1, 2]], {}, r"sets\[1\] must be a Ball"),
+        ([Ball(dim=2, radius=1), Ball(dim=3, radius=1)], {}, "one dimension"),
+        (Ball(dim=2, radius=1), {}, "list of sets"),
+        (Formula("cnf", 1, [[1]]), {}, "count_intersection"),
+        ([{1}, {2}], {"epsilon": 0}, "epsilon"),
+        ([{1}, {2}], {"gamma": 1}, "gamma"),
+        ([{1}, {2}], {"seed": -1}, "seed"),
+        ([{1}, {2}], {"method": "fast"}, "method"),
+        ([{1}, {2}], {"executor": 4}, "executor"),
+        ([{1}, {2}], {"z_min": 3}, "z_min"),
+        ([{1}, set()], {"z_min": 2}, "only 1 sets hold anything"),
+        ([{1, 2, 3}, {2}], {"z_min": 2}, "cannot hold every element"),
+        ([{1}, {2}], {"h1": 10, "f6": 10}, "paper"),
+        ([{1}, {2}], {"h1": 10, "method": "paper"}, "give both"),
+    ],
+)
+def test_bad_input_is_named(sets, keywords, message):
+    with pytest.raises(InputError, match=message):
+        estimate(sets, **keywords)
+
+
+@pytest.mark.parametrize("epsilon", ["1e-12", "1e-400"])
+def test_a_hopeless_epsilon_is_refused(epsilon):
+    with pytest.raises(LimitError, match="Raise epsilon"):
+        estimate(halves(4), epsilon=epsilon)
+
+
+def test_a_limit_leaves_the_certain_bounds():
+    with pytest.raises(LimitError, match="max_memory") as stop:
+        estimate([range(9)] * 1000, max_memory="2MiB")
+    best = stop.value.best
+    assert (best.value, best.lower, best.upper, best.confidence) == (9, 9, 9000, None)
+    with pytest.raises(LimitError, match="max_seconds"):
+        estimate(halves(4), max_seconds="1e-9")
+
+
+def test_progress_names_each_round():
+    stages = set()
+    found = estimate(halves(4), progress=lambda stage, done, total: stages.add(stage))
+    assert stages == {f"round {number + 1}" for number in range(found.rounds)}
