@@ -17,6 +17,10 @@ _SIDES_HEIGHT, _MARGIN_HEIGHT = 170, 90
 _LOG_SPAN = 1000
 # Sides that differ by less than this share of the axis overlap, so their margin is drawn too.
 _INDISTINCT = 0.04
+# The margin's axis ends at this multiple of the deepest failure, which so stays visible.
+_MARGIN_HEADROOM = 4
+# A point further above its axis than this many heights is drawn there, to keep numbers short.
+_FAR_ABOVE = Fraction(20)
 # A window narrower than this share of the witness is labelled by its distance from the witness.
 _NARROW = Fraction(1, 1000)
 
@@ -37,10 +41,13 @@ def figure(section: Section, relation: str, has_others: bool) -> Markup:
     canvas = _Canvas(section, samples, relation, is_relative)
     panels = [canvas.panel(axis, ("left", "right"), _SIDES_HEIGHT)]
     keys = [("left", "left side"), ("right", "right side")]
-    if max(abs(axis.share(s.left) - axis.share(s.right)) for s in samples) < _INDISTINCT and any(
-        sample.margin for sample in samples
+    failing = [sample for sample in samples if sample.margin and canvas.fails(sample)]
+    if failing and all(
+        abs(axis.share(s.left) - axis.share(s.right)) < _INDISTINCT for s in failing
     ):
-        margins = _vertical([0.0, *(sample.margin for sample in samples)])
+        depth = max(abs(sample.margin) for sample in failing)
+        values = [0.0, *(sample.margin for sample in samples)]
+        margins = _vertical_linear(min(values), min(max(values), _MARGIN_HEADROOM * depth))
         panels.append(canvas.panel(margins, ("margin",), _MARGIN_HEIGHT))
         keys.append(("margin", "left − right" if relation[0] == ">" else "right − left"))
     keys += [("fails", "fails"), ("witness", "witness")]
@@ -77,10 +84,15 @@ class _Canvas(NamedTuple):
         parts += [tag("text", label, x=self.x(at), y=bottom + 16) for at, label in self._ticks()]
         parts.append(tag("path", d=f"M{self.x(witness.at)} {_TOP}V{bottom}", class_="witness"))
         for curve in curves:
-            parts.append(tag("path", d=self._path(curve, y), class_=f"curve {curve}"))
+            marks = [tag("path", d=self._path(curve, y), class_=f"curve {curve}")]
+            # The left dot is larger, so that it still shows beneath the right one.
+            size = 5 if curve == "left" else 3.5
             for sample in self.samples if self.section.is_discrete else [witness]:
                 place = {"cx": self.x(sample.at), "cy": y(getattr(sample, curve))}
-                parts.append(tag("circle", **place, r=4 if sample == witness else 2, class_=curve))
+                marks.append(
+                    tag("circle", **place, r=size if sample == witness else 2, class_=curve)
+                )
+            parts.append(tag("svg", marks))  # It cuts off a curve that leaves by the top.
         what = "The margin" if "margin" in curves else "Both sides"
         return tag(
             "svg",
@@ -98,14 +110,14 @@ class _Canvas(NamedTuple):
             for run in runs
         )
 
-    def _fails(self, sample: Sample | None) -> bool:
+    def fails(self, sample: Sample | None) -> bool:
         if sample is None or sample == self.section.witness:
             return sample is not None
         # A margin of 0 may be one that underflowed, so it is never shaded.
         return {"==": sample.margin != 0, "!=": False}.get(self.relation, sample.margin < 0)
 
     def _failures(self, height: int) -> Iterator[Markup]:
-        for fails, run in groupby(self.section.samples, self._fails):
+        for fails, run in groupby(self.section.samples, self.fails):
             places = [self.x(sample.at) for sample in run if sample]
             if fails:
                 width = round(places[-1] - places[0] + 4, 1)
@@ -122,7 +134,8 @@ class _Canvas(NamedTuple):
 
 def _vertical(values: list[float]) -> _Axis:
     low, high = min(values), max(values)
-    if low > 0 and high > low * _LOG_SPAN:
+    # A curve that only dips towards 0 at its very end is better seen on a linear axis.
+    if low > 0 and high > sorted(values)[len(values) // 8] * _LOG_SPAN:
         powers = _vertical_linear(math.log10(low), math.log10(high))
         marks = [int(k) for k, _ in powers.ticks if k == int(k) and abs(k) < 308]
         ticks = [(10.0**k, _label(Fraction(10) ** k)) for k in marks]
@@ -138,7 +151,7 @@ def _vertical_linear(least: float, most: float) -> _Axis:
     start, span = low - pad, high - low + 2 * pad
     values = [v for v in _round_values(start, start + span) if abs(v) < 1e308]
     ticks = [(float(value), _label(value)) for value in values]
-    return _Axis(lambda value: float((Fraction(value) - start) / span), ticks)
+    return _Axis(lambda value: float(min((Fraction(value) - start) / span, _FAR_ABOVE)), ticks)
 
 
 def _round_values(low: Fraction, high: Fraction) -> list[Fraction]:

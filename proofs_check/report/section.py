@@ -58,17 +58,22 @@ def section_through(claim: Claim, witness: Mapping[str, str], link: int) -> Sect
         names = sides.parse().mentioned(sides.parse().chain.terms)
         lines = [_Line(sides, witness, n, deadline) for n in witness if n in names]
         return _best_section(lines)
-    except (ExactlatError, TimeoutError):
+    except (ExactlatError, RecursionError, TimeoutError):
         return None
 
 
 def _best_section(lines: list[_Line]) -> Section | None:
-    """Prefer a real variable along which the claim comes true again."""
+    """Prefer a real variable along which the claim comes true again, then one that matters."""
     lines.sort(key=lambda line: line.is_integer)
     for line in lines:
         if (reach := line.distance_to_truth()) and (found := line.section(reach * 5 / 2)):
             return found
-    return next(filter(None, (line.section(line.scale) for line in lines)), None)
+    flat = None
+    for found in filter(None, (line.section(line.scale) for line in lines)):
+        if len({sample.margin for sample in found.samples if sample}) > 1:
+            return found
+        flat = flat or found
+    return flat
 
 
 @dataclass
@@ -105,7 +110,8 @@ class _Line:
         return sample is not None and sample.margin > 0
 
     def distance_to_truth(self) -> Fraction | None:
-        offsets = (self.scale * probe * side for probe in _PROBES for side in (1, -1))
+        distances = [Fraction(1)] * self.is_integer + [self.scale * probe for probe in _PROBES]
+        offsets = (distance * side for distance in distances for side in (1, -1))
         offset = next(filter(self.holds_at, offsets), None)
         if offset is None:
             return None

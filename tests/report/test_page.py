@@ -72,11 +72,16 @@ def test_a_section_shows_where_the_claim_fails_and_where_it_holds(
     assert Fraction(low) <= min(failing) and max(failing) <= Fraction(high)
 
 
+def test_a_section_runs_along_a_variable_that_matters():
+    claim = Claim.of("x - x + 2 <= n", {"x": "(0, 1)", "n": "integer [1, 2]"})
+    assert section_through(claim, {"x": "1/2", "n": "1"}, 0).variable == "n"
+
+
 def test_sides_that_overlap_get_a_second_panel_for_their_margin():
     claim = Claim.of("exp(x) <= exp(x) + 1e-20*(1 - x)", {"x": "[0, 3]"})
     section = section_through(claim, {"x": "2"}, 0)
     assert section.witness.margin == pytest.approx(-1e-20, abs=1e-26)
-    assert figure(section, "<=", False).count("<svg") == 2
+    assert figure(section, "<=", False).count('role="img"') == 2
 
 
 @pytest.mark.parametrize(
