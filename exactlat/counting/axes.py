@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from exactlat.geometry import Geometry, Side, cost
@@ -17,6 +18,8 @@ from exactlat.reals.irrational import Real, total
 
 # The ends of a range are found in this many fractional bits, and by algebra if that is too close.
 _RANGE_BITS = 40
+# The balls of one family share their coordinates.
+_REMEMBERED_CENTERS = 1024
 
 
 class Axis(NamedTuple):
@@ -65,7 +68,7 @@ class Reduced:
 
     def excess(self, axis: Axis, u: int) -> Real:
         """Return how much more `u` costs than 0 does."""
-        return cost(u, axis.offset, self.degree) - integer_power(axis.offset, self.degree)
+        return cost(u, axis.offset, self.degree) - _least_cost(axis.offset, self.degree)
 
     def allows(self, excess: Real) -> bool:
         """Say exactly whether a point that costs this much more than u = 0 is in the ball."""
@@ -79,7 +82,7 @@ def reduce_ball(geometry: Geometry) -> Reduced | None:
     if any(lo is not None and hi is not None and lo > hi for _, (lo, hi) in kinds.distinct):
         return None
     nearest = [_nearest(center, side) for center, side in kinds.distinct]
-    least = [integer_power(offset, degree) for offset, _, _ in nearest]
+    least = [_least_cost(offset, degree) for offset, _, _ in nearest]
     slack = geometry.bound - total(c * n for c, n in zip(least, kinds.times, strict=True))
     if not is_within(slack, strict):
         return None
@@ -118,6 +121,7 @@ class _Kinds:
         self.times = list(Counter(self.of_coordinate).values())
 
 
+@lru_cache(maxsize=_REMEMBERED_CENTERS)
 def _nearest(center: Real, side: Side) -> tuple[Real, int, int]:
     """Return the distance to the nearest integer of the side, that integer, and the direction."""
     shift = floor(center + HALF)
@@ -129,9 +133,14 @@ def _nearest(center: Real, side: Side) -> tuple[Real, int, int]:
     return (center - shift) * direction, shift, direction or 1
 
 
+@lru_cache(maxsize=_REMEMBERED_CENTERS)
+def _least_cost(offset: Real, degree: int) -> Real:
+    return integer_power(offset, degree)
+
+
 def _reach(offset: Real, slack: Real, degree: int, strict: bool) -> tuple[int, int]:
     """Return the least and the greatest u that cost at most `slack` more than u = 0."""
-    least = integer_power(offset, degree)
+    least = _least_cost(offset, degree)
     if isinstance(offset, Fraction) and isinstance(slack, Fraction):
         scale = integer_power(Fraction(offset.denominator), degree)
         budget = floor_below((slack + least) * scale, strict)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
-from exactlat.counting.axes import Axis, Reduced, span
+from exactlat.counting.axes import Reduced, span
 from exactlat.reals.decide import floor, floor_below
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.irrational import Real, rational_power
@@ -37,21 +37,26 @@ class Scaled:
     def __init__(self, reduced: Reduced, guard_bits: int = _GUARD_BITS) -> None:
         groups, degree = reduced.free_groups, reduced.degree
         self.degree = degree
-        farthest = max((enclose(a.offset, 0)[1] + a.width + 1 for a in groups), default=1)
-        # Moving a centre by 2/unit moves a cost, and that of u = 0, by at most `drift / unit`.
-        drift = 2 * degree * farthest ** (degree - 1) if _has_fractions(groups) else 0
-        total_drift = 2 * drift * sum(groups.values())
-        bits = guard_bits + (degree * farthest * len(reduced.placements)).bit_length()
+        extent = max((floor(axis.offset) + axis.width + 1 for axis in groups), default=1)
+        bits = guard_bits + (degree * extent * len(reduced.placements)).bit_length()
         common = common_denominator((axis.offset for axis in groups), bits)
-        self.unit = common or 1 << bits
-        self.scale = int(rational_power(Fraction(self.unit), degree))
+        self.unit = unit = common or 1 << bits
+        self.scale = int(rational_power(Fraction(unit), degree))
         if common:
             self.centers = {axis: floor(axis.offset * common) for axis in groups}
             self.limit, self.margin = floor_below(reduced.slack * self.scale, reduced.strict), 0
-        else:
-            self.centers = {axis: enclose(axis.offset, bits)[0] for axis in groups}
-            self.limit = enclose(reduced.slack, bits)[0] * (self.scale // self.unit)
-            self.margin = (total_drift + 3) * (self.scale // self.unit)
+            return
+        self.centers = {axis: enclose(axis.offset, bits)[0] for axis in groups}
+        # With a free coordinate the bound is at least 2**-degree, so this is precise enough.
+        slack_bits = min(bits + degree, bits * degree)
+        slack_unit = self.scale >> slack_bits
+        self.limit = enclose(reduced.slack, slack_bits)[0] * slack_unit
+        farthest = 2 + max(
+            abs(u * unit - center) for a, center in self.centers.items() for u in (a.low, a.high)
+        )
+        # A centre is off by at most 2, which moves a cost, and that of u = 0, by at most `drift`.
+        drift = 2 * degree * farthest ** (degree - 1)
+        self.margin = 2 * drift * sum(groups.values()) + 3 * slack_unit
 
     def cost(self, center: int, u: int) -> int:
         """Return the scaled cost of `u` on the axis with this scaled centre."""
@@ -61,7 +66,3 @@ class Scaled:
     def span(self, center: int, budget: int) -> tuple[int, int]:
         """Return the least and the greatest u whose scaled cost is at most `budget`."""
         return span(center, self.unit, self.degree, budget + abs(center) ** self.degree)
-
-
-def _has_fractions(axes: Iterable[Axis]) -> bool:
-    return common_denominator((axis.offset for axis in axes), 1) is None
