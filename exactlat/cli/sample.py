@@ -8,7 +8,7 @@ from exactlat.cli import options as shared
 from exactlat.cli.runner import Handler, Options, Parser, note
 from exactlat.reals.digits import format_int
 from exactlat.sampling.sample import METHODS, SampleRun
-from exactlat.sampling.seeds import read_seed
+from exactlat.sampling.seeds import JSON_SEED_BITS, read_seed
 
 
 def sample_command(parser: Parser) -> Handler:
@@ -44,7 +44,8 @@ def _run(options: Options) -> None:
         to_text = str if run.bits < 64 else format_int
         batches = ([",".join(map(to_text, point)) for point in batch] for batch in run if batch)
         if options.json:
-            fields = f'"format": 1, "method": "{options.method}", "seed": {format_int(seed)}'
+            shown = f'"{format_int(seed)}"' if seed >> JSON_SEED_BITS else seed
+            fields = f'"format": 1, "method": "{options.method}", "seed": {shown}'
             sys.stdout.write(f'{{{fields}, "points": [')
             for place, rows in enumerate(batches):
                 sys.stdout.write(f"{', ' if place else ''}[{'], ['.join(rows)}]")

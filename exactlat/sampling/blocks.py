@@ -16,6 +16,8 @@ from exactlat.sampling.source import Array
 
 # Measured on one core: the time to bound a block, and its bytes with those of its slots.
 _BLOCK_SECONDS, _BLOCK_BYTES = 2e-6, 250
+# Long costs add this much for each of their bits.
+_BIT_SECONDS = 4e-9
 # Up to this many families, fine tables still fit in the processor's cache.
 _FEW_FAMILIES = 32
 
@@ -66,7 +68,10 @@ def cut_axes(
     halves = [(k, flip) for k, f in enumerate(families) for flip in (0, -1) if f.low <= flip]
     sides = [_Side(ball, families[k], flip, shifts[k], resolution.fineness) for k, flip in halves]
     sizes = [side.size for side in sides]
-    budget.admit("preparing to sample", sum(sizes) * _BLOCK_SECONDS, sum(sizes) * _BLOCK_BYTES)
+    bits = ball.limit.bit_length() + ball.degree * (ball.unit >> 1).bit_length()
+    seconds = sum(sizes) * (_BLOCK_SECONDS + bits * _BIT_SECONDS)
+    memory = sum(sizes) * _BLOCK_BYTES + max(sizes) * bits // 2
+    budget.admit("preparing to sample", seconds, memory)
     starts, lengths, lines = [], [], []
     for done, side in enumerate(sides):
         budget.report("preparing to sample", done, len(sides))

@@ -18,6 +18,8 @@ from exactlat.sampling.source import Array
 _GUARD_BITS = 40
 # Ties that algebra has settled are remembered, up to this many.
 _REMEMBERED_TIES = 10_000
+# From this length on, GMP's powers repay the conversions.
+_GMP_BITS = 4000
 
 
 class Membership:
@@ -33,6 +35,7 @@ class Membership:
         self.axes = list(reduced.free_groups)
         self.groups = _group_of_each(reduced)
         self._ties: dict[frozenset[tuple[tuple[int, int], int]], bool] = {}
+        self._is_long = False
         if sign(reduced.slack) == 0:  # Only values that cost nothing are in range.
             self.unit, self.centers = 0, [0] * len(self.axes)
             self.limit = self.sure_limit = 0
@@ -41,9 +44,11 @@ class Membership:
         while (scaled := Scaled(reduced, guard_bits)).margin << _GUARD_BITS > max(scaled.limit, 0):
             guard_bits *= 2
         self.unit, self.centers = scaled.unit, [scaled.centers[axis] for axis in self.axes]
+        self._is_long = max(scaled.limit, scaled.scale).bit_length() > _GMP_BITS
         # When every sum is a multiple of one step, the slack beyond the last step is of no use.
         usable = scaled.limit - (0 if scaled.margin else scaled.limit % self._common_step())
-        self.limit, self.sure_limit = usable + scaled.margin, usable - scaled.margin
+        self.limit = self._tightened(usable + scaled.margin)
+        self.sure_limit = min(self.limit, usable - scaled.margin)
 
     @property
     def dim(self) -> int:
@@ -53,6 +58,11 @@ class Membership:
     def costs(self, center: int, values: list[int]) -> list[int]:
         """Return the cost of each value, on an axis with this scaled centre."""
         unit, degree = self.unit, self.degree
+        if self._is_long:
+            from gmpy2 import mpz
+
+            least = mpz(abs(center)) ** degree
+            return [int(abs(mpz(u) * unit - center) ** degree - least) for u in values]
         least = abs(center) ** degree
         return [abs(u * unit - center) ** degree - least for u in values]
 
@@ -87,6 +97,14 @@ class Membership:
         largest = self.dim * (self.limit + max(least)) + self.unit + self.degree
         kind = np.int64 if largest < 1 << 62 else object
         return np.array(self.centers, kind)[self.groups], np.array(least, kind)[self.groups]
+
+    def _tightened(self, limit: int) -> int:
+        """Lower the limit for a centre near a lattice point, whose sums come in narrow bands.
+
+        Each cost is between `cheap` and `dear` times the integer |u|**degree.
+        """
+        cheap, dear = self.costs(max(map(abs, self.centers)), [1, -1])
+        return min(limit, limit // cheap * dear) if cheap > 0 else limit
 
     def _common_step(self) -> int:
         step = 0

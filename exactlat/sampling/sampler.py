@@ -20,6 +20,8 @@ from exactlat.sampling.tables import Tables, build_tables
 # Batches grow between these numbers of coordinates: the first costs as much as the calls to
 # NumPy that it makes, and the last makes those calls negligible.
 _FIRST_BATCH, _LARGEST_BATCH = 1 << 11, 1 << 20
+# In few dimensions most trials succeed, and more than this many would only hold up a stream.
+_MOST_TRIALS = 1 << 15
 # Coordinates of this many bits cost about as much again as short ones, so batches shrink.
 _LONG_BITS = 256
 # Measured on one core: the time to propose a coordinate, and a batch's bytes for each.
@@ -80,8 +82,8 @@ class BallSampler:
         rejection = self._prepare(budget)
         dim = rejection.ball.dim if rejection else 0
         row = max(self.geometry.dim, 1) * (1 + self.bits // _LONG_BITS)
-        most = max(1, _LARGEST_BATCH // row)
-        budget.admit("sampling", memory=min(most, expected) * row * _COORDINATE_BYTES)
+        most = max(1, min(_LARGEST_BATCH // row, _MOST_TRIALS))
+        budget.admit("sampling", memory=row * _COORDINATE_BYTES)
         while rejection is None:
             budget.check()
             yield self._place(np.empty((min(most, max(expected, _FIRST_BATCH)), 0), np.int64))
@@ -92,6 +94,8 @@ class BallSampler:
         trials, drawn, next_attempt, tables = 0, 0, 0, None
         while tables is None:
             budget.check()
+            while size > 1 and not budget.fits_memory(size * row * _COORDINATE_BYTES):
+                size //= 2
             points = rejection.run(size, source)
             yield self._place(points)
             trials, drawn, size = trials + size, drawn + len(points), min(most, 2 * size)

@@ -5,9 +5,9 @@ import secrets
 from exactlat.arguments import to_int
 
 # A reported seed must survive JSON readers that hold every number as a double.
-_FRESH_SEED_BITS = 53
+JSON_SEED_BITS = 53
 
 
 def read_seed(seed: object) -> int:
     """Return a caller's seed as a non-negative int, or a fresh one for None."""
-    return secrets.randbits(_FRESH_SEED_BITS) if seed is None else to_int(seed, "seed", least=0)
+    return secrets.randbits(JSON_SEED_BITS) if seed is None else to_int(seed, "seed", least=0)

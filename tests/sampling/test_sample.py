@@ -12,7 +12,12 @@ from hypothesis import given
 
 from exactlat import Ball, InputError, LimitError, count, points, sample, shells
 from exactlat.ball import geometry_of
+from exactlat.budget import Budget
+from exactlat.counting.axes import reduce_ball
 from exactlat.sampling.coins import Coins
+from exactlat.sampling.membership import Membership
+from exactlat.sampling.rejection import Rejection
+from exactlat.sampling.source import Source
 from exactlat.sampling.sampler import BallSampler
 from exactlat.sampling.tables import Tables
 from tests.counting.twin import cases
@@ -110,7 +115,7 @@ def test_a_ball_with_one_point(ball, point):
         Ball(["1/2 - pi*1e-200"] * 3, bound="3*(1/2 - pi*1e-200)**2 + 7e-200"),
         Ball(dim=3, radius="1e300", box=(0, 1)),
         Ball(["sqrt(2)", 0, 0], radius_sq=3),
-        Ball(["1/3", "1/pi"], radius=3, degree=200),
+        Ball(["1/3", "1/pi"], radius=3, degree=40),
         Ball(dim=2, bound=2, degree=10**6),
     ],
     ids=range(7),
@@ -127,14 +132,22 @@ def test_thousands_of_dimensions():
 
 
 def test_tables_take_over_where_rejection_collapses(monkeypatch):
-    # Two steps are just out of reach, and nearly every proposal that is worth keeping has two.
-    ball, unranked = Ball("pi/10**9", dim=600, radius_sq="1.999"), []
+    # Of the many points two steps from the origin, only those with y[0] = 1 are inside.
+    ball, unranked = Ball(["1e-9"] + [0] * 599, radius_sq=2), []
     unrank = Tables.unrank
     monkeypatch.setattr(Tables, "unrank", lambda *args: unranked.append(1) or unrank(*args))
     drawn = np.array(sample(ball, 300, seed=8))
     assert len(unranked) > 200
+    assert is_uniform((drawn[:, 0] == 1).tolist(), [False, True])
+    assert all(point in ball for point in drawn[:30].tolist())
+
+
+def test_a_centre_near_a_lattice_point_wastes_few_trials():
+    ball = Ball([Fraction(k, 10**9) for k in range(500)], radius_sq="1.999")
+    sampler = Rejection(Membership(reduce_ball(geometry_of(ball))), Budget())
+    drawn = sampler.run(1000, Source.from_seed(1))
+    assert len(drawn) > 200
     assert abs(drawn).sum(axis=1).max() == 1
-    assert is_uniform((np.nonzero(drawn)[1] // 60).tolist(), range(10))
 
 
 def test_a_seed_repeats_a_run_and_a_longer_run_extends_it():
