@@ -178,7 +178,7 @@ def test_the_product_is_small_off_the_arcs(ball, monkeypatch):
         saddle, level = Saddle(problem, Budget()), 1e-4
         # The nodes reach past the angle 2*pi, in steps of about a third of the narrowest arc.
         period = Fraction(20 / saddle.tilt)
-        window = Window(saddle.exact_tilt, period, int(1.1 * period * int(ball.bound)), False)
+        window = Window(saddle.exact_tilt, period, int(1.1 * period * float(problem.slack)), False)
         found = arcs.Arcs(problem, saddle).above(level, window)
         product = Characteristic(saddle, Budget())
         large = product.at(window.frequency, range(window.nodes), math.inf, level).nodes.tolist()

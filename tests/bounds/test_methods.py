@@ -41,7 +41,7 @@ def check_every_method(ball, count, target):
     with problem_of(ball) as problem:
         found = {"volume": volume_bounds(problem)}
         for method in (Rounded, Fourier):
-            found[method.name] = method(problem, Budget()).run(target)
+            found[method.__name__] = method(problem, Budget()).run(target)
     for name, (lower, upper) in found.items():
         assert lower <= count <= upper, name
 

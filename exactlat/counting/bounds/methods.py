@@ -14,12 +14,15 @@ from exactlat.counting.bounds.problem import Problem
 from exactlat.counting.bounds.result import Cost, Method
 from exactlat.counting.bounds.rounded import Rounded
 from exactlat.counting.bounds.twins import twin_of
+from exactlat.counting.planner import Planner, count_geometry
 from exactlat.errors import UndecidedError
 from exactlat.geometry import Geometry
 from exactlat.reals.decide import sign
 
 # The part of Numba's start-up that a compiled count must repay.
 _LOAD_SECONDS = 0.15
+# A longer count is planned again, for all cores.
+_THREADED_SECONDS = 0.2
 # Looking for a twin takes about this long, so a quicker inversion first gets this many tries.
 _TWIN_SECONDS, _TWIN_RUNS = 0.008, 2
 
@@ -53,25 +56,22 @@ def _is_small(problem: Problem) -> bool:
 class _Exact:
     """The exact count, at a cost that does not depend on the target."""
 
-    name = "exact"
-
     def __init__(self, geometry: Geometry, budget: Budget) -> None:
-        from exactlat.counting.planner import Planner
-
-        self._plan = Planner(geometry, budget).choose()
+        self._geometry, self._budget = geometry, budget
+        # The choice of a method must not depend on the machine or on what has been imported.
+        self._plan = Planner(geometry, budget, workers=1, load_seconds=0).choose()
 
     def cost(self, target: float) -> Cost:
         return Cost(self._plan.seconds + self._plan.is_compiled * _LOAD_SECONDS, self._plan.memory)
 
     def run(self, target: float) -> tuple[int, int]:
-        count = self._plan.run()
+        is_long = self._plan.seconds > _THREADED_SECONDS
+        count = count_geometry(self._geometry, self._budget) if is_long else self._plan.run()
         return count, count
 
 
 class _Inversion:
     """Fourier inversion of the ball, or of its twin once the ball itself has proved hard."""
-
-    name = "fourier"
 
     def __init__(self, reduced: Reduced, problem: Problem, budget: Budget) -> None:
         self._budget, self._runs = budget, 0

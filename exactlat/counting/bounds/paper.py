@@ -9,6 +9,8 @@ from exactlat.budget import Budget
 from exactlat.counting.bounds.arbs import absolutely, ceil_of, floor_of
 from exactlat.counting.bounds.result import Enclosure
 from exactlat.counting.bounds.volume import ball_volume, sandwich
+from exactlat.counting.lambdas import irrational_pencil
+from exactlat.counting.planner import count_geometry
 from exactlat.errors import InputError, LimitError
 from exactlat.geometry import Geometry
 from exactlat.reals.decide import sign
@@ -31,11 +33,13 @@ def paper_bounds(geometry: Geometry, rel: Fraction, budget: Budget) -> Enclosure
     precision = _GUARD_BITS + (beta.denominator // beta.numerator).bit_length()
     if sign(geometry.bound - volume_threshold(geometry.dim, beta)) > 0:
         return _from_volume(geometry, beta, precision)
-    from exactlat.counting.paper import Tables
-
+    if irrational_pencil(geometry.center) is None:
+        raise InputError(
+            'up to the radius 2*d**1.5/beta, method="paper" needs a centre of the form '
+            "i + j*lambda, for one lambda; use the default method"
+        )
     try:
-        tables = Tables(geometry, budget)
-        count = tables.size(0, tables.start)
+        count = count_geometry(geometry, budget)
     except LimitError as error:
         error.best = Enclosure(*sandwich(geometry), "volume")
         raise

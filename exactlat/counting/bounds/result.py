@@ -45,8 +45,6 @@ OUT_OF_REACH = Cost(math.inf)
 class Method(Protocol):
     """A way to enclose one count. It aims at a relative width `target`, and may miss."""
 
-    name: str
-
     def cost(self, target: float) -> Cost: ...
 
     def run(self, target: float) -> tuple[int, int] | None:

@@ -30,8 +30,6 @@ _VALUES_BETWEEN_CHECKS = 1 << 14
 class Rounded:
     """Rounding each cost down admits every point of the ball; rounding up admits no other."""
 
-    name = "rounded"
-
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem, self._budget = problem, budget
         # The count grows like the bound to the power d/k, or more slowly where a box cuts it.

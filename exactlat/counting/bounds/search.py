@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -133,7 +131,7 @@ class _Search:
     def _goal(self) -> float:
         """Return the width to aim at: ends less than 1 apart meet any `rel`."""
         whole = 1 / (2 * min(self._best.upper, 1 << 200))
-        return max(float(min(self._rel, _LOOSEST)), whole, _TIGHTEST)
+        return max(float(min(self._rel, Fraction(_LOOSEST))), whole, _TIGHTEST)
 
     def _cheapest(self) -> tuple[_Candidate | None, Cost]:
         choice, least, fits = None, OUT_OF_REACH, False
@@ -149,12 +147,18 @@ class _Search:
         return choice, least
 
     def _cost(self, candidate: _Candidate, target: float) -> Cost:
-        with self._dropping_on_failure(candidate):
+        try:
             if not candidate.is_made:
                 candidate.is_made = True
                 candidate.method = candidate.offer.make()
             if candidate.method is not None and target >= _TIGHTEST:
                 return candidate.method.cost(target)
+        except (
+            UndecidedError,
+            LimitError,
+        ):  # Its numbers may be too long, where another's are not.
+            self._budget.check()
+            candidate.method = None
         return OUT_OF_REACH
 
     def _rough_run(self, full_seconds: float) -> None:
@@ -180,17 +184,11 @@ class _Search:
 
     def _run(self, candidate: _Candidate, target: float) -> float:
         """Narrow the best enclosure, and return the width that this run alone reached."""
-        with self._dropping_on_failure(candidate):
-            if candidate.method and (ends := candidate.method.run(target)):
-                self._best = narrowed(self._best, *ends, candidate.method.name)
-                return relative_width(*ends)
-        return math.inf
-
-    @contextmanager
-    def _dropping_on_failure(self, candidate: _Candidate) -> Iterator[None]:
-        """Give up a method that cannot place a point or outgrows a limit; another may do."""
         try:
-            yield
-        except (UndecidedError, LimitError):
-            self._budget.check()
-            candidate.method = None
+            ends = candidate.method and candidate.method.run(target)
+        except UndecidedError:  # A point too near the sphere to place need not stop other methods.
+            candidate.method = ends = None
+        if not ends:
+            return math.inf
+        self._best = narrowed(self._best, *ends, candidate.offer.name)
+        return relative_width(*ends)

@@ -1,7 +1,7 @@
 """A closed-form bound on |count - volume| for a large Euclidean ball, whatever its centre.
 
 The sum over a whole axis is a theta function. It equals its integral at low frequencies, and is
-small elsewhere but near fractions with small denominators. The width is about 10*d/r**2, where
+small elsewhere but near fractions with small denominators. The width is a few times d/r**2, where
 the volume sandwich has d**1.5/r.
 """
 

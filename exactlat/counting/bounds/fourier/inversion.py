@@ -24,6 +24,8 @@ from exactlat.counting.bounds.result import OUT_OF_REACH, Cost
 _NOISE, _NOISE_PER_AXIS = 5e-11, 5e-13
 # Blocks that prove too coarse are made finer by at most this factor at a time.
 _MAX_REFINING = 16
+# The width of an enclosure is kept to this many bits.
+_STEADY_BITS = 8
 # Terms are added in rows of this length, so each passes through at most twice as many additions.
 _SUM_ROW = 256
 # Roundoffs in one term of the series: those additions, a point on the circle, and two products.
@@ -32,8 +34,6 @@ _ROUNDINGS = 2 * _SUM_ROW + 40
 
 class Fourier:
     """The count is a weighted tail of the tilted sum of costs, so a Fourier series encloses it."""
-
-    name = "fourier"
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem, self._budget = problem, budget
@@ -58,7 +58,7 @@ class Fourier:
                     low, high = self._sum(schedule, part, fineness, len(part) / len(nodes))
                 lower, upper, done = lower + low, upper + high, done + len(part)
         scale = self._saddle.scale * schedule.window.unit
-        return integers_between(lower * scale - schedule.overlap, upper * scale)
+        return _steadied(*integers_between(lower * scale - schedule.overlap, upper * scale))
 
     def _sum(
         self, schedule: Schedule, nodes: range, fineness: float, share: float
@@ -108,6 +108,12 @@ def _shifted(product: Product, frequency: float) -> tuple[Array, Array]:
     turns = product.nodes * frequency
     rounding = COEFFICIENT_ERROR + ROUNDOFF * (16 * turns + _ROUNDINGS)
     return product.value * turn(turns), product.ceiling * rounding
+
+
+def _steadied(lower: int, upper: int) -> tuple[int, int]:
+    """Round the ends outward, to hide the last bits of the floats, which vary between machines."""
+    shift = max((upper - lower).bit_length() - _STEADY_BITS, 0)
+    return lower >> shift << shift, -(-upper >> shift << shift)
 
 
 def _real_sum(values: Array) -> Arb:

@@ -45,12 +45,13 @@ class Characteristic:
 
         No factor exceeds 1, so a product that is small part of the way is small in the end.
         """
-        places = np.arange(len(nodes))
+        places: Array = np.arange(len(nodes))
         angles = (places + nodes.start) * (math.tau * frequency)
         tilt = self._saddle.halvings * LN2_ABOVE
-        sizes = MARGIN * np.sqrt(tilt * tilt + angles * angles)
-        value, ceiling = np.ones(len(nodes), dtype=complex), np.ones(len(nodes))
-        share = np.zeros(len(nodes))
+        sizes: Array = MARGIN * np.sqrt(tilt * tilt + angles * angles)
+        value: Array = np.ones(len(nodes), dtype=complex)
+        ceiling: Array = np.ones(len(nodes))
+        share: Array = np.zeros(len(nodes))
         for weighted, rows in self._batches(len(nodes), fineness):
             sums = weighted.sums(rows, frequency, nodes, places, self._budget.check)
             times = [group.times for group in weighted.table.groups[rows]]
