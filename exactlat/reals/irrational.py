@@ -14,7 +14,7 @@ from exactlat.errors import LimitError
 from exactlat.reals.digits import MAX_BITS
 
 # Expanding a product of more pairs of terms, or keeping a larger form, takes over a few seconds.
-_MAX_TERM_PAIRS = 100_000
+_MAX_TERM_PAIRS = 40_000
 _MAX_SIZE = 200_000
 # Room for a 100,000-digit centre raised to a small degree.
 _MAX_POWER_BITS = 64 * MAX_BITS
