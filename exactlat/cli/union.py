@@ -29,7 +29,7 @@ _JSON_INTEGER_LIMIT = 1 << 53
 def union_command(parser: Parser) -> Handler:
     """Add the options of `exactlat union`."""
     parser.epilog = (
-        "It prints the estimate, and on standard error its interval, confidence and seed.\n\n"
+        "It prints the estimate, and on a second line its interval, confidence and seed.\n\n"
         "examples:\n  exactlat union balls.json --epsilon 0.02 --seed 1\n"
         "  exactlat union formula.dnf --exact"
     )
@@ -50,7 +50,7 @@ def union_command(parser: Parser) -> Handler:
 def cover_command(parser: Parser) -> Handler:
     """Add the options of `exactlat cover`."""
     parser.epilog = (
-        "It prints the index, from 0, and the name of each chosen set, and on standard error\n"
+        "It prints the index, from 0, and the name of each chosen set, and then\n"
         "how much they cover.\n\nexample:\n  exactlat cover balls.csv -k 3 --seed 1"
     )
     parser.add_argument("file", metavar="FILE", help=_FILE_HELP)
@@ -103,8 +103,7 @@ def _run_union(options: Options) -> None:
         fields = {"method": found.method, "rounds": found.rounds, **costs, **trace}
         print_json({**_estimate_fields(found), **fields})
         return
-    print(format_int(found.value), flush=True)
-    note(_summary(found))
+    print(format_int(found.value), _summary(found), sep="\n", flush=True)
     if found.rounds:
         samples, queries = format_int(found.samples), format_int(found.queries)
         note(f"{found.rounds} rounds, {samples} samples, {queries} queries")
@@ -139,8 +138,8 @@ def _run_cover(options: Options) -> None:
         print(index if name is None else f"{index}\t" + printable(name).replace("\n", "\\n"))
     share = format_share(found.ratio, 4)
     covered = "exactly" if found.exact else "about"
-    note(f"these cover {covered} {format_int(found.value)}, at least {share} times the optimum")
-    note(_interval(found))
+    print(f"these cover {covered} {format_int(found.value)}, at least {share} times the optimum")
+    print(_interval(found))
 
 
 def _summary(found: UnionEstimate) -> str:

@@ -7,6 +7,7 @@ shape. A shape is counted once, and has one sampler and one membership test.
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -42,6 +43,18 @@ _SHAPES_PER_TASK = 8
 # Coordinates handled in one step, so that a huge batch needs little more memory and can be stopped.
 _STEP_COORDINATES = 1 << 20
 
+# FLINT's precision belongs to the process. Two threads that both set it could round a size or a
+# sampler's weights differently from one, and so change a seed's answer.
+_flint_lock = threading.Lock()
+
+
+class _TaskBudget(Budget):
+    """The limits of work within a task, which also ends when the task's job does."""
+
+    def check(self, best: Any = None) -> None:
+        checkpoint()
+        super().check(best)
+
 
 class Shape:
     """A ball whose centre has every coordinate in [0, 1/2]."""
@@ -52,6 +65,10 @@ class Shape:
 
     def holds(self, points: Batch) -> Flags:
         """Say exactly whether each row is in the ball. Floats settle all but the nearest calls."""
+        with _flint_lock:
+            return self._holds(points)
+
+    def _holds(self, points: Batch) -> Flags:
         inside, undecided = np.zeros(len(points), bool), np.ones(len(points), bool)
         if self._filter is not None:
             center, sure_in, sure_out = self._filter
@@ -92,11 +109,8 @@ class BallSet(Member):
         self._step = _STEP_COORDINATES // max(len(order), 1) + 1
 
     def draw(self, n: int, rng: np.random.Generator) -> Batch:
-        parts = []
-        for done in range(0, n, self._step):
-            checkpoint()
-            parts.append(self.shape.sampler.draw(min(self._step, n - done), rng))
-        points = np.concatenate(parts)
+        with _flint_lock:
+            points = self.shape.sampler.draw(n, rng, _TaskBudget())
         is_near = 1 << self.shape.sampler.bits <= _WORD_LIMIT
         return self._place(points if is_near else points.astype(object))
 
@@ -179,11 +193,12 @@ def _counting_seconds(geometry: Geometry) -> float:
 def _enclose(
     geometries: list[Geometry], rel: Fraction | None, limits: tuple[float | None, float]
 ) -> list[tuple[int, int]]:
-    budget = Budget(*limits, progress=lambda *_: checkpoint())
-    if rel is None:
-        return [(count, count) for count in (count_geometry(g, budget) for g in geometries)]
-    enclosures = (enclose_count(geometry, rel, budget) for geometry in geometries)
-    return [(found.lower, found.upper) for found in enclosures]
+    budget = _TaskBudget(*limits)
+    with _flint_lock:
+        if rel is None:
+            return [(count, count) for count in (count_geometry(g, budget) for g in geometries)]
+        enclosures = (enclose_count(geometry, rel, budget) for geometry in geometries)
+        return [(found.lower, found.upper) for found in enclosures]
 
 
 def _fold(center: Real, side: Side) -> tuple[tuple[Real, Side], int, int]:

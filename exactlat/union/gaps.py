@@ -86,17 +86,13 @@ class GapSurvey:
 
     def _round(self, goal: int, draws: int) -> None:
         """Draw, and widen the windows of the open samples that the goal may still need."""
-        before = self._gaps.cumsum() - self._gaps
-        asked = np.flatnonzero(self._open & (before < goal - self.settled.total))
-        owners, reached = self._owners[asked], self._gaps[asked]
-        share = self._share(goal, len(asked))
-        widened = np.maximum((reached - 1) * min(self._growth, self._longest) + 1, reached + share)
-        widened = np.minimum(widened, self._longest)
-        windows = Windows(self._elements[asked], owners + reached, owners + widened)
+        is_needed = self._gaps.cumsum() - self._gaps < goal - self.settled.total
+        asked = np.flatnonzero(self._open & is_needed)
+        windows = self._windows(asked, self._share(goal, len(asked)))
         new_owners = self._sizes.choose(draws, self._rng) if draws else asked[:0]
         batch, holders = self._network.exchange(new_owners, windows)
-        self._gaps[asked] = np.minimum(holders - owners, widened)
-        self._open[asked] = (holders == NO_HOLDER) & (widened < self._longest)
+        self._gaps[asked] = np.minimum(holders, windows.stops) - self._owners[asked]
+        self._open[asked] = (holders == NO_HOLDER) & (self._gaps[asked] < self._longest)
         if draws:
             # The draws come back grouped by set. In a random order they are independent again.
             order = self._rng.permutation(draws)
@@ -104,6 +100,13 @@ class GapSurvey:
             self._owners = np.concatenate((self._owners, new_owners[order]))
             self._gaps = np.concatenate((self._gaps, np.ones(draws, np.int64)))
             self._open = np.concatenate((self._open, np.full(draws, self._longest > 1)))
+
+    def _windows(self, asked: Indices, share: int) -> Windows:
+        """Ask about `share` more sets, or as many as multiply the sets asked by the growth."""
+        owners, reached = self._owners[asked], self._gaps[asked]
+        widened = (reached - 1) * min(self._growth, self._longest) + 1
+        widened.clip(reached + share, self._longest, out=widened)
+        return Windows(self._elements[asked], owners + reached, owners + widened)
 
     def _share(self, goal: int, asked: int) -> int:
         """Return by how many sets, at least, a round widens each of its `asked` windows."""

@@ -22,8 +22,11 @@ Answer = TypeVar("Answer")
 
 # More shards would use more workers, and cost one process more calls. Changing it changes seeds.
 _MAX_SHARDS = 64
+# A round with more samples is sent in parts of this size, none of which depends on another's
+# answers. That bounds the size of a message, and the time to notice a limit or Ctrl-C.
+_WAVE = 1 << 20
 # A sample's place, window and sort order, with their temporary copies.
-_BOOKKEEPING_BYTES = 128
+_BOOKKEEPING_BYTES = 96
 # An element exists in the batch, in a request and, briefly, in a reordered copy.
 _ELEMENT_COPIES = 3
 # Less than any query takes, for refusing at once a job that cannot finish.
@@ -70,6 +73,26 @@ class Network:
 
         `owners` are in increasing order. A window with no holder gets NO_HOLDER.
         """
+        self.tally.rounds += 1
+        holders = np.full(len(windows.starts), NO_HOLDER)
+        batches = []
+        for first in range(0, max(len(owners), len(holders), 1), _WAVE):
+            wave = slice(first, first + _WAVE)
+            part = Windows(*(field[wave] for field in windows))
+            batches.append(self._send(owners[wave], part, holders[wave]))
+        return joined(batches), holders
+
+    def count_holders(self, batch: Batch, multiplicities: Sequence[int]) -> list[int]:
+        """In one round, add up for each element the multiplicities of the sets that hold it."""
+        parts = (multiplicities[low:high] for low, high in pairwise(self._edges.tolist()))
+        requests = {number: (batch, part) for number, part in enumerate(parts) if any(part)}
+        self.tally.rounds += 1
+        answers = self._ask(_weigh, requests)
+        self.tally.queries += len(batch) * sum(map(bool, multiplicities))
+        return list(np.sum(np.array(answers, object), axis=0).tolist())
+
+    def _send(self, owners: Indices, windows: Windows, holders: Indices) -> Batch:
+        """Return the draws, and lower `holders` to those found."""
         rows, laps, pieces = self._split(windows)
         cuts = owners.searchsorted(self._edges).tolist()
         seeds = self._rng.integers(1 << 63, size=len(self._shards)).tolist()
@@ -78,25 +101,15 @@ class Network:
             for number, (low, high) in enumerate(pairwise(cuts))
             if low < high or len(pieces[number].starts)
         }
-        drawn, found, checks = zip(*self._round(_answer, requests), strict=True)
+        drawn, found, checks = zip(*self._ask(_answer, requests), strict=True)
         self.tally.samples += len(owners)
         self.tally.queries += int((windows.stops - windows.starts).sum()) + sum(checks)
-        holders = np.full(len(windows.starts), NO_HOLDER)
         np.minimum.at(holders, rows, np.concatenate(found) + laps)
-        return joined(drawn), holders
+        return joined(drawn)
 
-    def count_holders(self, batch: Batch, multiplicities: Sequence[int]) -> list[int]:
-        """In one round, add up for each element the multiplicities of the sets that hold it."""
-        parts = (multiplicities[low:high] for low, high in pairwise(self._edges.tolist()))
-        requests = {number: (batch, part) for number, part in enumerate(parts) if any(part)}
-        answers = self._round(_weigh, requests)
-        self.tally.queries += len(batch) * sum(map(bool, multiplicities))
-        return list(np.sum(np.array(answers, object), axis=0).tolist())
-
-    def _round(
+    def _ask(
         self, function: Callable[..., Answer], requests: dict[int, tuple[Any, ...]]
     ) -> list[Answer]:
-        self.tally.rounds += 1
         tasks = [(self._shards[number], *request) for number, request in requests.items()]
         stage = f"round {self.tally.rounds}"
         return run_tasks(function, tasks, self._budget, stage, executor=self._executor)

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Set
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -15,8 +15,9 @@ from exactlat.sampling.source import Source
 from exactlat.union.batches import Batch, Flags, boxed, python_values
 
 
+@runtime_checkable
 class SetOracle(Protocol):
-    """A finite set A, known by its approximate size, a sampler and a membership test.
+    """A finite set A, known by its approximate `size`, a sampler and a membership test.
 
     Two attributes are optional, each a pair (left, right) of numbers in [0, 1), by default (0, 0):
 
@@ -24,9 +25,11 @@ class SetOracle(Protocol):
     - `alpha`: a draw gives each element a probability within [(1 - left)/|A|, (1 + right)/|A|].
     """
 
-    @property
-    def size(self) -> int | Fraction:
-        """About how many elements the set has; 0 only if it is empty."""
+    if TYPE_CHECKING:  # Read-only, so that a plain int matches; at run time a subclass may set it.
+
+        @property
+        def size(self) -> int | Fraction:
+            """About how many elements the set has; 0 only if it is empty."""
 
     def sample(self, n: int, rng: np.random.Generator) -> Any:
         """Return a list or an array of `n` independent draws, using only `rng` for randomness."""

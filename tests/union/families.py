@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactlat import Ball, Formula, points
+from exactlat import Ball, Formula, SetOracle, points
 
 
-class Interval:
+class Interval(SetOracle):
     """An oracle for range(low, high) that counts its calls."""
 
     def __init__(self, low, high, log=None):

@@ -53,6 +53,15 @@ def test_threads_give_the_same_answer(name):
 
 
 @pytest.mark.slow
+def test_the_test_cluster_listens_only_on_loopback(client):
+    import psutil
+
+    processes = [psutil.Process(pid) for pid in (os.getpid(), *client.run(os.getpid).values())]
+    sockets = [found for process in processes for found in process.net_connections()]
+    assert {found.laddr.ip for found in sockets if found.status == "LISTEN"} == {"127.0.0.1"}
+
+
+@pytest.mark.slow
 def test_processes_give_the_same_answer():
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
         assert [run(name, executor=executor) for name in JOBS] == [run(name) for name in JOBS]

@@ -32,14 +32,13 @@ def run(tmp_path, monkeypatch, capsys):
 
 def test_an_estimate_says_that_it_is_one(run):
     out, err = run("union discs.csv --seed 3")
-    assert out == "16\n"
-    assert "an estimate: 16 <= union <= 16 with confidence 0.99 (seed 3)" in err
-    assert "exact" not in err
+    assert out == "16\nan estimate: 16 <= union <= 16 with confidence 0.99 (seed 3)\n"
+    assert "queries" in err
 
 
 def test_a_certain_size_says_that_it_is_exact(run):
     out, err = run("union one.json --seed 1")
-    assert (out, err) == ("81\n", "this is exact (seed 1)\n")
+    assert (out, err) == ("81\nthis is exact (seed 1)\n", "")
 
 
 def test_json_holds_the_librarys_fields(run):
@@ -65,21 +64,24 @@ def test_exact_prints_one_integer(run, name, count):
 
 
 def test_a_huge_estimate_is_printed_in_full(run):
-    value = parse_int(run("union wide.dnf --seed 1").out.strip())
+    value = parse_int(run("union wide.dnf --seed 1").out.split()[0])
     assert 0.95 <= value / (3 * 2**19_998) <= 1.05
 
 
 def test_algorithm_one_shows_its_trace_and_its_lack_of_a_guarantee(run):
     fields = json.loads(run("union discs.csv --method paper --json").out)
     assert fields["value"] == fields["trace"][-1]["estimate"] == "16"
-    assert "no guarantee" in run("union wide.dnf --method paper --h1 99 --f6 99").err
+    assert "no guarantee" in run("union wide.dnf --method paper --h1 99 --f6 99").out
     assert "membership queries" in run("union wide.dnf --method paper", 3).err
 
 
 def test_cover_names_its_choice_safely(run):
-    out, err = run("cover discs.csv -k 2 --seed 1")
-    assert out == "0\tbig\n1\tsmall\\x1b[2J\n"
-    assert "about 16, at least 0.6321 times the optimum" in err and "(seed 1)" in err
+    assert run("cover discs.csv -k 2 --seed 1").out.splitlines() == [
+        "0\tbig",
+        "1\tsmall\\x1b[2J",
+        "these cover about 16, at least 0.6321 times the optimum",
+        "16 <= union <= 16 with confidence 0.99 (seed 1)",
+    ]
     fields = json.loads(run("cover small.dnf -k 1 --json").out)
     assert (fields["chosen"], fields["value"], fields["ratio"]) == ([0], "4", 0.632120558829)
 

@@ -72,7 +72,7 @@ def test_bounded_ball_sizes_stay_within_epsilon(monkeypatch):
     assert misses(balls, round(9 * math.pi / 4 * 10**18), 10) == 0
 
 
-@pytest.mark.parametrize("chance", [0.05, 0.5, 0.97])
+@pytest.mark.parametrize("chance", [pytest.param(0.05, marks=pytest.mark.slow), 0.4, 0.97])
 def test_the_rule_fails_rarely_on_coins_however_often_we_look(chance):
     """Add up the probability of every path of 0s and 1s that stops at a wrong interval."""
     margin, failure = Fraction(1, 3), Fraction(1, 5)

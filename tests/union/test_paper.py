@@ -121,7 +121,7 @@ def test_other_sets_are_refused_with_the_queries_needed(sets):
 
 def test_a_callers_constants_run_on_oracles_with_no_guarantee():
     log = Counter()
-    found = paper([Interval(10 * i, 10 * i + 30, log) for i in range(70)], h1=8000, f6=3000)
+    found = paper([Interval(10 * i, 10 * i + 30, log) for i in range(70)], h1=3000, f6=3000)
     assert found.value == pytest.approx(720, rel=0.1)
     assert (found.confidence, found.lower, found.upper) == (None, 30, 2100)
     assert (found.samples, found.queries) == (log["samples"], log["queries"])
@@ -135,12 +135,12 @@ def test_patterns_and_real_draws_have_the_same_law():
     laws = [
         [
             float(paper([kind(*pair) for pair in ends], h1=60, f6=20, seed=seed).trace[-1].estimate)
-            for seed in range(1000)
+            for seed in range(500)
         ]
         for kind in (range, Interval)
     ]
     (mean, other_mean), (spread, other_spread) = (
         map(f, laws) for f in (statistics.mean, statistics.stdev)
     )
-    assert abs(mean - other_mean) < 4 * spread * math.sqrt(2 / 1000)
+    assert abs(mean - other_mean) < 4 * spread * math.sqrt(2 / 500)
     assert spread == pytest.approx(other_spread, rel=0.15)

@@ -38,6 +38,7 @@ def test_every_equation_matches_a_second_transcription(given, base):
     with mpmath.workdps(40):
         expected = by_the_paper(*given, base)
         del expected["c1"]
+        assert found.samples == int(mpmath.ceil(expected["f5"]))
         assert len(expected) == 14
         for name, value in expected.items():
             expression = getattr(found, name)

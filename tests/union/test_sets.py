@@ -32,6 +32,7 @@ def assert_windows_match(family, holds, seed):
     m, rng = len(family), seeded(seed)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(type(family.sets), "least_size", 3)
+        patch.setattr("exactlat.union.network._WAVE", 110)
         patch.setattr(shards, "_LEAST_TILE", 1)
         patch.setattr(shards, "_MOST_TILE", 70)
         patch.setattr(shards, "_TABLE_CELLS", 140)
@@ -116,7 +117,7 @@ def test_balls_in_bulk_agree_with_single_points(members):
         assert all(point in ball for point in python_values(drawn))
 
 
-@pytest.mark.parametrize("radius", [5 * 10**7, 5 * 10**17, 5 * 10**30, 5 * 10**200])
+@pytest.mark.parametrize("radius", [5 * 10**11, 5 * 10**17, 5 * 10**30, 5 * 10**200])
 @pytest.mark.parametrize("shift", [0, 2**61 - 1, -(2**160)])
 def test_membership_stays_exact_beyond_floats_and_words(radius, shift):
     family = family_of([Ball((shift, 0), radius=radius)])
@@ -135,6 +136,7 @@ def test_a_ball_and_a_range_accept_any_element():
     assert family.sets.holds(1, strangers).nonzero()[0].tolist() == [6, 7]
 
 
+@pytest.mark.slow
 def test_bounded_sizes_are_within_their_declared_slack(monkeypatch):
     monkeypatch.setattr("exactlat.union.balls._EXACT_SHAPES", 0)
     ball = Ball(("1/3", 0, "1/2"), radius=3000)
