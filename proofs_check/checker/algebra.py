@@ -25,25 +25,25 @@ def distribute(factors: Iterable[Expr]) -> Expr:
     return result
 
 
-def _open_power(atom: Atom, q: Rational, angles: bool) -> list[Expr]:
+def _open_power(atom: Atom, q: Rational, fully: bool) -> list[Expr]:
     """Return factors whose product is atom**q, or none if it cannot be opened."""
     if atom.op == "abs" and q % 2 == 0:
         return [t.power(atom.args[0], q)]
     if q <= _MAX_OPENED_POWER:
         if atom.op == "group" and q >= 1 and atom.args[0].value is None:
             return [atom.args[0]] * int(q // 1) + [t.power(atom.args[0], q - q // 1)]
-        if atom.op == "cos" and q >= 2 and angles:
+        if atom.op == "cos" and q >= 2 and fully:
             return [t.ONE - t.power(t.sin(atom.args[0]), 2), t.power(atom.expr, q - 2)]
     return []
 
 
-def _open_brackets(e: Expr, angles: bool) -> Expr:
+def _open_brackets(e: Expr, fully: bool) -> Expr:
     done: list[Term] = []
     pending = list(e.terms)
     while pending:
         tick()
         mono, c = pending.pop()
-        opened = [(factor, _open_power(*factor, angles)) for factor in mono]
+        opened = [(factor, _open_power(*factor, fully)) for factor in mono]
         if any(parts for _, parts in opened):
             closed = t.from_terms([(tuple(f for f, parts in opened if not parts), c)])
             pending += distribute([closed, *(p for _, parts in opened for p in parts)]).terms
@@ -68,24 +68,33 @@ def _add_angles(op: str, angle: Expr) -> Expr:
     return sin_a * cos_b + cos_a * sin_b if op == "sin" else cos_a * cos_b - sin_a * sin_b
 
 
-def expand(e: Expr, angles: bool = False) -> Expr:
-    """Open the brackets at every depth; with `angles`, reduce sines and cosines as well."""
+def _split_logarithm(e: Expr) -> Expr:
+    """Return log|e| as log|numerator| - log|denominator|."""
+    inside = (atom.args[0] for atom, _ in t.powers_in(e) if atom.op == "abs" and atom.expr is e)
+    top, bottom = as_fraction(next(inside, e))
+    return t.log(t.absolute(top)) - t.log(t.absolute(bottom))
+
+
+def expand(e: Expr, fully: bool = False) -> Expr:
+    """Open the brackets at every depth; with `fully`, split angles and logarithms as well."""
 
     def change(atom: Atom, args: list[Expr]) -> Expr:
-        args = [_open_brackets(arg, angles) for arg in args]
-        if angles and atom.op in ("sin", "cos"):
+        args = [_open_brackets(arg, fully) for arg in args]
+        if fully and atom.op in ("sin", "cos"):
             return _add_angles(atom.op, args[0])
+        if fully and atom.op == "log":
+            return _split_logarithm(args[0])
         return t.apply(atom, args)
 
-    if ("expand", angles) not in e.cache:
-        e.cache["expand", angles] = _open_brackets(t.rewrite(e, change), angles)
-    result: Expr = e.cache["expand", angles]
+    if ("expand", fully) not in e.cache:
+        e.cache["expand", fully] = _open_brackets(t.rewrite(e, change), fully)
+    result: Expr = e.cache["expand", fully]
     return result
 
 
-def as_fraction(e: Expr, angles: bool = False) -> tuple[Expr, Expr]:
+def as_fraction(e: Expr, fully: bool = False) -> tuple[Expr, Expr]:
     """Return an expanded numerator, and a denominator that is not 0 where `e` has a value."""
-    top, bottom = expand(e, angles), t.ONE
+    top, bottom = expand(e, fully), t.ONE
     for _ in range(_CLEARING_ROUNDS):
         lowest: dict[Atom, Rational] = {}
         for mono, _ in top.terms:
@@ -96,7 +105,7 @@ def as_fraction(e: Expr, angles: bool = False) -> tuple[Expr, Expr]:
             break
         clearing = tuple((atom, -q) for atom, q in lowest.items())
         bottom *= t.from_terms([t.multiply(clearing, t.ONE.value)])
-        top = expand(t.from_terms(t.multiply(m + clearing, c) for m, c in top.terms), angles)
+        top = expand(t.from_terms(t.multiply(m + clearing, c) for m, c in top.terms), fully)
     return top, bottom
 
 
@@ -104,8 +113,8 @@ def is_zero(e: Expr) -> bool:
     """Return True only if `e` is 0 wherever it has a value."""
     if not as_fraction(e)[0].terms:
         return True
-    has_waves = any(atom.op in ("sin", "cos") for atom, _ in t.powers_in(e))
-    return has_waves and not as_fraction(e, angles=True)[0].terms
+    has_formulas = any(atom.op in ("sin", "cos", "log") for atom, _ in t.powers_in(e))
+    return has_formulas and not as_fraction(e, fully=True)[0].terms
 
 
 def affine_in(e: Expr, atom: Atom) -> tuple[Expr, Expr] | None:

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import distribute, is_zero
 from proofs_check.checker.limits import require
-from proofs_check.checker.terms import Atom, Expr, Monomial, Rational
+from proofs_check.checker.terms import Atom, Expr, Monomial, Rational, Term
 
 # A limit looks this many orders past leading terms that cancel.
 _MAX_CANCELLATIONS = 8
@@ -120,7 +120,18 @@ class Asymptotics:
         c = t.total(lead.c * c for lead, c in leads if lead.order == order)
         if len(leads) == 1 or not is_zero(c):
             return Lead(order, c)
+        if order[1] and (regrouped := self._by_logarithm(e)) is not e:
+            return self.lead(regrouped)
         return self._past_cancellation(e, order)
+
+    def _by_logarithm(self, e: Expr) -> Expr:
+        """Bracket the terms that share a power of log(x)."""
+        log = t.make_atom("log", t.variable(self.name))
+        groups: dict[Rational, list[Term]] = {}
+        for mono, c in e.terms:
+            rest = tuple(factor for factor in mono if factor[0] is not log)
+            groups.setdefault(dict(mono).get(log, 0), []).append((rest, c))
+        return t.total(t.power(log.expr, k) * t.from_terms(group) for k, group in groups.items())
 
     def _past_cancellation(self, e: Expr, order: tuple[Rational, Rational]) -> Lead:
         """Apply l'Hôpital's rule to e/x**p, which tends to 0."""

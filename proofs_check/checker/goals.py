@@ -18,6 +18,7 @@ from proofs_check.checker.terms import Atom, Expr
 
 FALSE = Fact(t.number(-1))
 _ARITHMETIC = Arithmetic()
+_PIECEWISE = ("abs", "max", "pow", "floor")
 
 
 def narrow(
@@ -89,6 +90,7 @@ class Domain:
             if len(e.terms) == 2 and bounds(smaller).above_zero(True) and larger.terms:
                 bounds.learn(larger / smaller - 1, from_zero(strict))
                 bounds.learn(_settle(t.log(larger / smaller), bounds, ()), from_zero(strict))
+        bounds.sharpen()
         return bounds
 
     def settle(self, e: Expr) -> Expr:
@@ -154,6 +156,9 @@ def _settle(e: Expr, bounds: Enclosure, integers: Iterable[str]) -> Expr:
             return t.number(span.lo)
         return t.apply(atom, args)
 
+    is_fixed = any(span.lo == span.hi for span in bounds.box.values())
+    if not is_fixed and all(atom.op not in _PIECEWISE for atom, _ in t.powers_in(e)):
+        return e
     try:
         # A constructor may bring in a new abs, which the second pass resolves.
         once = t.rewrite(e, change)

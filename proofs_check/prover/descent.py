@@ -1,6 +1,7 @@
 """Local minima of an expression on a domain, by line searches at high precision."""
 
 from collections.abc import Callable, Sequence
+from itertools import product
 
 from flint import arb
 from gmpy2 import mpq
@@ -18,7 +19,10 @@ _SECTION = mpq(3, 8)
 def height(sampler: Sampler, objective: Objective, position: Position) -> Ball:
     """Return the objective's upper bound, so that rounding noise never looks like a dip."""
     point = sampler.at(position)
-    value = _WORST if point is None else objective(point)
+    return _WORST if point is None else _upper(objective(point))
+
+
+def _upper(value: Ball) -> Ball:
     return value.upper() if value.is_finite() else _WORST
 
 
@@ -72,3 +76,16 @@ def descend(sampler: Sampler, objective: Objective, start: Position, grid: Seque
     return onward(
         refine(lambda s: height(sampler, objective, onward(s)), mpq(0), mpq(0), mpq(8), steps // 2)
     )
+
+
+def lowest_corner(sampler: Sampler, objective: Objective) -> Point:
+    """From the lowest tame sample, move each coordinate to an end where that is lower still."""
+    position, point = min(
+        sampler.samples.items(), key=lambda item: (not item[1].tame, _upper(objective(item[1])))
+    )
+    for index, end in product(range(len(position)), (mpq(0), mpq(1))):
+        moved = (*position[:index], end, *position[index + 1 :])
+        other = sampler.samples.get(moved) or sampler.at(moved)
+        if other and _upper(objective(other)) < _upper(objective(point)):
+            position, point = moved, other
+    return point

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import count, islice
 from typing import Any, TypeAlias
 
 from proofs_check.checker import terms as t
 from proofs_check.checker.goals import Goal
 from proofs_check.checker.terms import Atom, Expr
 from proofs_check.prover.balls import Point, sign, signs
+from proofs_check.prover.descent import lowest_corner
 from proofs_check.prover.sampling import Sampler
 
 # A tactic yields moves. A number is a pause, and says how much work was done before it.
@@ -21,27 +23,26 @@ _ATOM_SIZES = {"var": 1, "pi": 0, "group": 1, "abs": 3, "max": 4, "floor": 8, "p
 _TRANSCENDENTAL_SIZE = 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Move:
     """A rule of the checker and its arguments. A lower weight earns a larger share of the time.
 
-    `then` is the only tactic for the rule's last goal. A `closed` move is known to succeed.
+    `then` is the only move or tactic for the rule's last goal. A `closed` move is known to succeed.
     """
 
     rule: str
     args: tuple[Any, ...] = ()
     weight: float = 1.0
-    then: Tactic | None = None
+    then: Tactic | Move | None = None
     closed: bool = False
 
 
-def script(first: Move, *rest: Move | Tactic) -> Move:
+def script(first: Move, *rest: Move | Tactic, weight: float | None = None) -> Move:
     """Chain moves, each applied to the last goal of the one before. A tactic may end the chain."""
-    if not rest:
-        return first
-    second = script(rest[0], *rest[1:]) if isinstance(rest[0], Move) else rest[0]
-    then = (lambda _: iter([second])) if isinstance(second, Move) else second
-    return Move(first.rule, first.args, first.weight, then)
+    then = None
+    if rest:
+        then = script(rest[0], *rest[1:]) if isinstance(rest[0], Move) else rest[0]
+    return Move(first.rule, first.args, weight or first.weight, then)
 
 
 class Counterexample(Exception):
@@ -75,7 +76,11 @@ class View:
             found = sign(point(self.expr))
             if found == -1 or (found == 0 and self.strict and point.tame):
                 return point
-        return None
+        if len(self.sampler.axes) < 3 or not self.points:
+            return None
+        # Samples miss most corners in several variables, so walk to the worst one.
+        corner = lowest_corner(self.sampler, partial(Point.relative, e=self.expr))
+        return corner if corner(self.expr) < 0 else None
 
     @cached_property
     def atoms(self) -> list[Atom]:
@@ -84,11 +89,15 @@ class View:
 
     @cached_property
     def is_tight(self) -> bool:
-        """Whether the terms nearly cancel at some sample."""
-        return any(point.relative(self.expr) < 1e-9 for point in self.points)
+        """Whether the terms nearly cancel at some sample, or vanish towards an end."""
+        return any(
+            p.relative(self.expr) < 1e-13 or (not p.tame and p(self.expr) < 1e-20)
+            for p in self.points
+        )
 
-    def fresh_name(self) -> str:
-        return next(f"u{k}" for k in range(1, 10**6) if f"u{k}" not in self.domain.ranges)
+    def fresh_name(self, skip: int = 0) -> str:
+        unused = (f"u{k}" for k in count(1) if f"u{k}" not in self.domain.ranges)
+        return next(islice(unused, skip, None))
 
 
 def atoms_in(e: Expr) -> list[Atom]:

@@ -17,10 +17,12 @@ from typing import NamedTuple
 from flint import arb, ctx
 from gmpy2 import mpq
 
+from proofs_check.checker.algebra import affine_in
 from proofs_check.checker.calculus import Fact
 from proofs_check.checker.goals import Domain
+from proofs_check.checker.intervals import Interval
 from proofs_check.checker.limits import tick
-from proofs_check.checker.terms import Expr, Rational
+from proofs_check.checker.terms import Expr, Rational, make_atom
 from proofs_check.prover.balls import Ball, Point, sign, to_ball
 from proofs_check.prover.equations import roots
 
@@ -32,7 +34,10 @@ _TAME = mpq(1, 200)
 _SIMPLE = [
     mpq(p, q) for q in (1, 2, 3, 4, 5, 10) for p in range(q + 1) if mpq(p, q).denominator == q
 ]
-_POINTS = 48
+_ENDS = _SIMPLE[:2]
+_NEAR_ENDS = [abs(end - mpq(1, k)) for end in (0, 1, 1) for k in (20, 150, 10**4, 10**9)]
+_UNIFORM = [mpq(k, 1009) for k in range(1, 1009)]
+_POINTS = 40
 _TRIES = 300
 
 
@@ -46,6 +51,56 @@ GRID = sorted({*_SIMPLE, *(mpq(k, 16) for k in range(16)), mpq(1, 30), mpq(29, 3
                *scales((2, 3, 6, 12))})  # fmt: skip
 
 
+class _Room(NamedTuple):
+    """An interval whose ends are balls. An end that is None is infinite, and open."""
+
+    lo: Ball | None
+    hi: Ball | None
+    lo_open: bool
+    hi_open: bool
+
+    @property
+    def is_empty(self) -> bool:
+        if self.lo is None or self.hi is None or self.lo < self.hi:
+            return False
+        return bool(self.lo > self.hi or self.lo_open or self.hi_open)
+
+    def above(self, x: Ball, strict: bool) -> _Room:
+        if self.lo is None or x > self.lo:
+            return _Room(x, self.hi, strict, self.hi_open)
+        return self if x < self.lo else self._replace(lo_open=strict or self.lo_open)
+
+    def below(self, x: Ball, strict: bool) -> _Room:
+        if self.hi is None or x < self.hi:
+            return _Room(self.lo, x, self.lo_open, strict)
+        return self if x > self.hi else self._replace(hi_open=strict or self.hi_open)
+
+    def integers(self) -> _Room:
+        def inward(end: Ball | None, way: int, is_open: bool) -> Ball | None:
+            if end is None:
+                return None
+            whole = (end + 0.5).mid().floor()
+            gap = (whole - end) * way
+            return whole + way if gap < 0 or (is_open and not gap > 0) else whole
+
+        lo, hi = inward(self.lo, 1, self.lo_open), inward(self.hi, -1, self.hi_open)
+        return _Room(lo, hi, lo is None, hi is None)
+
+    def at(self, u: Rational) -> Ball:
+        """Map [0, 1] increasingly onto the interval."""
+        if u in (0, 1) and self[2 + int(u)]:
+            u = abs(u - _NEAREST)
+        lo, hi = self.lo, self.hi
+        before, after = int(u.numerator), int(u.denominator - u.numerator)
+        if lo is not None and hi is not None:
+            return (lo * after + hi * before) / (before + after)
+        if lo is not None:
+            return lo + arb(before) / after
+        if hi is not None:
+            return hi - arb(after) / before
+        return arb(before - after) / min(before, after)
+
+
 class Axis(NamedTuple):
     """A variable, the facts that are decided once it is placed, and where they change."""
 
@@ -53,6 +108,8 @@ class Axis(NamedTuple):
     solved: list[Fact]
     unsolved: list[Fact]
     edges: list[Expr]
+    # Each edge's side (1 if it is a lower bound) and strictness, if all are plain bounds.
+    sides: list[tuple[int, bool]] | None
 
 
 def _meets(point: Point, facts: list[Fact]) -> bool:
@@ -63,6 +120,7 @@ class Sampler:
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
         self.axes: list[Axis] = []
+        self._solved: dict[tuple[Expr, str], tuple[list[Expr], int]] = {}
         facts, names = list(domain.facts), list(domain.ranges)
         while names:
             # The variable for which the most facts can be solved is placed last.
@@ -76,9 +134,22 @@ class Sampler:
         self._constant_facts = facts
 
     def _axis(self, name: str, facts: list[Fact]) -> Axis:
-        found = {f: roots(f.expr, name, self.domain) for f in facts if name in f.expr.variables}
-        edges = list(dict.fromkeys(x for xs in found.values() for x in xs))
-        return Axis(name, [f for f in found if found[f]], [f for f in found if not found[f]], edges)
+        found = {f: self._solve(f.expr, name) for f in facts if name in f.expr.variables}
+        solved = [fact for fact in found if found[fact][0]]
+        edges = [edge for fact in solved for edge in found[fact][0]]
+        sides = [(found[fact][1], fact.strict) for fact in solved]
+        unsolved = [fact for fact in found if fact not in solved]
+        return Axis(name, solved, unsolved, edges, sides if all(s for s, _ in sides) else None)
+
+    def _solve(self, e: Expr, name: str) -> tuple[list[Expr], int]:
+        """Return the roots, and the sign of the slope if `e` is affine and that sign is known."""
+        if (e, name) not in self._solved:
+            found, way = roots(e, name, self.domain), 0
+            if len(found) == 1 and (parts := affine_in(e, make_atom("var", name=name))):
+                slope = self.domain.bounds(parts[0])
+                way = slope.above_zero(True) - slope.negated().above_zero(True)
+            self._solved[e, name] = found, way
+        return self._solved[e, name]
 
     def at(self, position: Position) -> Point | None:
         """Return the point at a position, or None if it is outside the domain."""
@@ -88,7 +159,7 @@ class Sampler:
             if (value := self._place(axis, u, point)) is None:
                 return None
             point.values[axis.name] = value
-            if not _meets(point, axis.solved + axis.unsolved):
+            if not _meets(point, axis.unsolved if axis.sides else axis.solved + axis.unsolved):
                 return None
         return point if _meets(point, self._constant_facts) else None
 
@@ -104,54 +175,32 @@ class Sampler:
         return _meets(point, list(self.domain.facts))
 
     def _place(self, axis: Axis, u: Rational, point: Point) -> Ball | None:
-        span, is_whole = self.domain.ranges[axis.name], axis.name in self.domain.integers
-        lo, hi = _end(span.lo, ctx.prec), _end(span.hi, ctx.prec)
-        is_open = span.hi_open if u else span.lo_open
-        if axis.edges:
-            edges = [x for edge in axis.edges if (x := point(edge)).is_finite()]
-            edges = [x for x in edges if not (lo is not None and x < lo)]
-            edges = sorted((x for x in edges if not (hi is not None and x > hi)), key=arb.mid)
-            cells = [
-                (a, b)
-                for a, b in itertools.pairwise([lo, *edges, hi])
-                if (a is None or b is None or a < b)
-                and _meets(point.moved(axis.name, _spread(a, b, _HALF)), axis.solved)
-            ] or [(x, x) for x in edges if _meets(point.moved(axis.name, x), axis.solved)]
-            if not cells:
+        span = self.domain.ranges[axis.name]
+        room = _Room(_end(span.lo, ctx.prec), _end(span.hi, ctx.prec), *span[2:])
+        if axis.sides is None:
+            if not (cells := _cells(axis, room, point)):
                 return None
             index = min(int(u * len(cells)), len(cells) - 1)
-            (lo, hi), u = cells[index], u * len(cells) - index
-            end = hi if u else lo
-            if u in (0, 1) and end is not None:
-                outer = span.hi if u else span.lo
-                is_outer = span[2 + bool(u)] and abs(outer) != inf and end.overlaps(to_ball(outer))
-                is_open = is_outer or not _meets(point.moved(axis.name, end), axis.solved)
-        if u in (0, 1) and (is_open or (hi if u else lo) is None):
-            u, point.tame = abs(u - _NEAREST), False
-        value = _spread(lo, hi, u)
-        if not is_whole:
-            return value
-        whole = (value + 0.5).mid().floor()
-        whole += 1 if lo is not None and whole < lo else -1 if hi is not None and whole > hi else 0
-        for step in (0, 1, -1) if axis.edges else ():
-            if _meets(point.moved(axis.name, whole + step), axis.solved):
-                whole += step
-                break
-        is_outside = span.lo != -inf and whole < to_ball(span.lo)
-        return None if is_outside or (span.hi != inf and whole > to_ball(span.hi)) else whole
+            room, u = cells[index], u * len(cells) - index
+        else:
+            for edge, (side, strict) in zip(axis.edges, axis.sides, strict=True):
+                if not (x := point(edge)).is_finite():
+                    return None
+                room = room.above(x, strict) if side == 1 else room.below(x, strict)
+        if axis.name in self.domain.integers:
+            room = room.integers()
+        if room.is_empty:
+            return None
+        point.tame &= u not in (0, 1) or not room[2 + int(u)]
+        value = room.at(u)
+        return (value + 0.5).mid().floor() if axis.name in self.domain.integers else value
 
     def positions(self, seed: int, grid: Sequence[Rational]) -> Iterator[Position]:
         """Yield positions without end. Coordinates are often at an end, and often equal."""
         rng = random.Random(seed)
         while True:
-            shared = rng.choice(grid)
-            yield tuple(
-                rng.choice((
-                    rng.choice(_SIMPLE[:2]), rng.choice(_SIMPLE), rng.choice(grid), shared,
-                    mpq(rng.randrange(1, 1009), 1009),
-                ))
-                for _ in self.axes
-            )  # fmt: skip
+            kinds = (_ENDS, _ENDS, _SIMPLE, _NEAR_ENDS, grid, [rng.choice(grid)], _UNIFORM)
+            yield tuple(rng.choice(rng.choice(kinds)) for _ in self.axes)
 
     def small_integers(self, count: int) -> list[Point]:
         """Return the points nearest to 0, if every variable is an integer."""
@@ -183,7 +232,7 @@ class Sampler:
         for position in tried:
             if position not in found and (point := self.at(position)):
                 found[position] = point
-                if size > 1 and len(found) >= _POINTS + 4 * size:
+                if size > 1 and len(found) >= _POINTS + 8 * size:
                     break
         return found
 
@@ -192,16 +241,28 @@ class Sampler:
         return list(self.samples.values())
 
 
-def _spread(lo: Ball | None, hi: Ball | None, u: Rational) -> Ball:
-    """Map [0, 1] increasingly onto an interval. An end that is None is infinite."""
-    before, after = int(u.numerator), int(u.denominator - u.numerator)
-    if lo is not None and hi is not None:
-        return (lo * after + hi * before) / (before + after)
-    if lo is not None:
-        return lo + arb(before) / after
-    if hi is not None:
-        return hi - arb(after) / before
-    return arb(before - after) / min(before, after)
+def _cells(axis: Axis, room: _Room, point: Point) -> list[_Room]:
+    """Return the stretches between edges on which the facts hold, or else the edges that do."""
+
+    def holds(x: Ball) -> bool:
+        return _meets(point.moved(axis.name, x), axis.solved)
+
+    edges = [x for edge in dict.fromkeys(axis.edges) if (x := point(edge)).is_finite()]
+    edges = sorted(
+        (x for x in edges if not room.above(x, False).below(x, False).is_empty), key=arb.mid
+    )
+    cells = []
+    for lo, hi in itertools.pairwise([None, *edges, None]):
+        cell = room if lo is None else room.above(lo, not holds(lo))
+        cell = cell if hi is None else cell.below(hi, not holds(hi))
+        if not cell._replace(lo_open=True).is_empty and holds(cell.at(_HALF)):
+            cells.append(cell)
+    return cells or [_Room(x, x, False, False) for x in edges if holds(x)]
+
+
+def value_within(span: Interval, u: Rational) -> Ball:
+    """Return the number at a position in an interval."""
+    return _Room(_end(span.lo, ctx.prec), _end(span.hi, ctx.prec), *span[2:]).at(u)
 
 
 @lru_cache(maxsize=256)

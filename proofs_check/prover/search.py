@@ -7,6 +7,8 @@ goes to true ones. Work is counted in steps, so the proof found does not depend 
 
 from __future__ import annotations
 
+# The steps that the best option gets before one of twice its weight is looked at.
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,14 +21,13 @@ from proofs_check.prover.balls import Point
 from proofs_check.prover.moves import SURE, Counterexample, Move, Tactic, View, size
 from proofs_check.prover.sampling import Sampler
 from proofs_check.prover.tactics import TACTICS
+from proofs_check.prover.tactics.variables import unused_variables
 from proofs_check.prover.text import spell
-
-# The steps that the best option gets before one of twice its weight is looked at.
-import os
 
 _HEAD_START = float(os.environ.get("H", 8))
 _GREED = float(os.environ.get("G", 1.5))
-_MAX_DEPTH = 60
+_SPECIAL_CASE = 0.06
+_MAX_DEPTH = 80
 # A step that takes longer than this has met a blow-up, and is abandoned.
 _STEP_SECONDS = 1.5
 
@@ -40,6 +41,20 @@ class _Option:
     work: float = 0
     args: list[Any] = field(default_factory=list)
     children: list[Node] | None = None
+
+    def weigh(self, goal: Goal) -> None:
+        """Weigh a move anew by what it has left to prove."""
+        assert isinstance(self.source, Move) and self.children
+        self.weight, rule = self.source.weight, self.source.rule
+        sizes = [size(child.goal.expr) for child in self.children if not child.is_proved]
+        if not self.source.then and self.weight > SURE:
+            growth = (0.8 * max(sizes) + 0.2 * sum(sizes)) / size(goal.expr)
+            self.weight *= min(max(growth, 0.3), 3) ** 1.5
+        # What is left is then a special case of the goal, so it can hardly be harder.
+        if rule in ("monotone", "concave") and self.children[-1].is_proved:
+            self.weight = min(self.weight, _SPECIAL_CASE)
+        elif rule == "cases" and any(half.is_proved for half in self.children[-2:]):
+            self.weight *= 0.6
 
 
 @dataclass(eq=False)
@@ -59,22 +74,27 @@ class Node:
 
 class Search:
     def __init__(self, on_counterexample: Callable[[Point], None]) -> None:
-        self._nodes: dict[tuple[Goal, Tactic | None], Node] = {}
+        self._nodes: dict[tuple[Goal, Tactic | Move | None], Node] = {}
         self._samplers: dict[Domain, Sampler] = {}
         self._report = on_counterexample
 
-    def node(self, goal: Goal, only: Tactic | None = None) -> Node:
-        if (goal, only) not in self._nodes:
+    def node(self, goal: Goal, only: Tactic | Move | None = None) -> Node:
+        key = goal, only
+        if key not in self._nodes:
             node = Node(goal, is_proved=goal.is_evident)
             if not node.is_proved:
-                if goal.domain not in self._samplers:
-                    self._samplers[goal.domain] = Sampler(goal.domain)
-                view = View(goal, self._samplers[goal.domain])
-                if not view.counterexample():
-                    tactics = [(SURE, only)] if only else TACTICS
-                    node.options = [_Option(weight, tactic(view)) for weight, tactic in tactics]
-            self._nodes[goal, only] = node
-        return self._nodes[goal, only]
+                node.options = self._options(goal, only or unused_variables(goal))
+            self._nodes[key] = node
+        return self._nodes[key]
+
+    def _options(self, goal: Goal, only: Tactic | Move | None) -> list[_Option]:
+        if isinstance(only, Move):
+            return [_Option(only.weight, only)]
+        if goal.domain not in self._samplers:
+            self._samplers[goal.domain] = Sampler(goal.domain)
+        view = View(goal, self._samplers[goal.domain])
+        tactics = [] if view.counterexample() else [(SURE, only)] if only else TACTICS
+        return [_Option(weight, tactic(view)) for weight, tactic in tactics]
 
     def step(self, node: Node, above: tuple[Node, ...] = ()) -> float:
         """Do a little work on an open goal, and return how much."""
@@ -92,6 +112,8 @@ class Search:
             then = [child.proof for child in option.children]
             node.proof = {"rule": option.source.rule, "args": option.args, "then": then}
             node.is_proved, node.options = True, []
+        elif option.children:
+            option.weigh(node.goal)
         option.work += work
         node.work += work
         return work
@@ -101,7 +123,7 @@ class Search:
             with time_limit(_STEP_SECONDS):
                 if isinstance(option.source, Move):
                     self._apply(node, option, option.source)
-                    return 1
+                    return 2
                 for item in option.source:
                     if not isinstance(item, Move):
                         return item
@@ -115,7 +137,7 @@ class Search:
         except OutOfTime:
             tick()
         node.options.remove(option)
-        return 0.2
+        return 0.5
 
     def _apply(self, node: Node, option: _Option, move: Move) -> None:
         goal = node.goal
@@ -132,10 +154,6 @@ class Search:
             if other.children and left == {c for c in other.children if not c.is_proved} != set():
                 raise Rejected("another move leaves the same goals")
         option.children = children[::-1]
-        sizes = [size(child.goal.expr) for child in children if not child.is_proved]
-        if sizes and not move.then:
-            growth = (0.8 * max(sizes) + 0.2 * sum(sizes)) / size(goal.expr)
-            option.weight *= min(max(growth, 0.3), 5) ** 1.5
 
 
 def _written(arg: Any, domain: Domain) -> Any:

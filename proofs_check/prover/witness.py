@@ -92,7 +92,7 @@ def exact_points(sampler: Sampler, point: Point) -> Iterator[Exact]:
         for keep_edges in (False, True):
             exact: Exact = {}
             with suppress(Rejected):
-                for name, _, _, edges in sampler.axes:
+                for name, _, _, edges, _ in sampler.axes:
                     x = point.values[name]
                     edge = next((e for e in edges if keep_edges and point(e).overlaps(x)), None)
                     form = next(closed_forms(x), None) if accuracy is None else None

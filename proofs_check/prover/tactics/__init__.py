@@ -1,30 +1,40 @@
 """The tactics, each with its weight. A lighter one is tried sooner."""
 
 from proofs_check.prover.moves import SURE, Tactic
-from proofs_check.prover.tactics import algebra, calculus, pieces, smt, subdivision, variables
+from proofs_check.prover.tactics import (
+    abstraction,
+    algebra,
+    calculus,
+    pieces,
+    smt,
+    subdivision,
+    variables,
+)
 
 TACTICS: list[tuple[float, Tactic]] = [
     (SURE / 3, variables.tidy),
     (SURE / 2, algebra.identity),
     (0.1, algebra.factor),
+    (0.12, algebra.open_brackets),
     (0.15, pieces.branches),
     (0.2, subdivision.first_look),
-    (0.3, algebra.unwrap),
+    (0.11, algebra.unwrap),
+    (0.35, abstraction.generalise),
     (0.4, calculus.monotone),
     (0.5, calculus.taylor),
     (0.7, variables.change),
     (0.6, algebra.isolate),
     (0.55, calculus.turning_points),
-    (0.8, pieces.floors),
+    (0.25, pieces.floors),
     (0.9, calculus.concave),
-    (1.0, variables.abstract),
+    (1.0, abstraction.abstract),
     (1.1, algebra.drop_terms),
     (1.2, pieces.integers),
     (1.0, calculus.tight_points),
     (1.3, variables.shift),
     (1.4, smt.polynomial),
     (1.5, subdivision.subdivide),
-    (1.6, variables.taylor_bounds),
+    (1.6, abstraction.taylor_bounds),
     (1.8, algebra.use_facts),
     (2.0, calculus.doubt),
 ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from math import lcm
+from math import lcm, prod
 
 from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import distribute, expand, is_zero
@@ -15,8 +15,7 @@ from proofs_check.prover.moves import SURE, Move, View, script, size
 from proofs_check.prover.tactics import calculus
 
 _MAX_POWER = 12
-# Opening brackets is tried only below this size, where it is quick.
-_SMALL = 400
+_MAX_OPENED_TERMS = 100
 
 
 def identity(view: View) -> Iterator[Move]:
@@ -62,7 +61,7 @@ def factor(view: View) -> Iterator[Move]:
     yield from _product(view, factors, 0.25 if is_split else 0.5 if is_algebraic else 1.2)
     if any(atom.op in ("sin", "cos") for atom in view.atoms):
         with suppress(Rejected):
-            if (reduced := expand(e, angles=True)) is not e:
+            if (reduced := expand(e, fully=True)) is not e:
                 yield from _product(view, factorise(reduced), 0.7)
 
 
@@ -84,14 +83,33 @@ def _is_root(atom: Atom, q: Rational) -> bool:
     return q.denominator > 1 and atom.op != "exp" and bool(atom.variables)
 
 
+def open_brackets(view: View) -> Iterator[Move]:
+    e = view.expr
+    if _opened_length(e) < _MAX_OPENED_TERMS and (opened := expand(e)) is not e:
+        if size(opened) < size(e) * 1.2:
+            is_better = size(opened) < size(e) * (1 if len(view.names) == 1 else 0.85)
+            yield Move("expanded", (), 0.15 if is_better else 1)
+
+
+def _opened_length(e: Expr) -> float:
+    """Bound the number of terms that opening the brackets gives, at any depth."""
+    if "length" not in e.cache:
+        lengths = [_opened_length(arg) for mono, _ in e.terms for a, _ in mono for arg in a.args]
+        top = sum(
+            prod(
+                _opened_length(a.args[0]) ** int(min(q, 6))
+                for a, q in m
+                if a.op == "group" and q > 0
+            )
+            for m, _ in e.terms
+        )
+        e.cache["length"] = min(max([top, *lengths]), 1e9)
+    return float(e.cache["length"])
+
+
 def unwrap(view: View) -> Iterator[Move]:
     """Take logarithms, exponentials or powers of both sides, to remove the outermost function."""
-    e = view.expr
-    if size(e) < _SMALL:
-        with suppress(Rejected):
-            if (opened := expand(e)) is not e and size(opened) < size(e) * 1.2:
-                yield Move("expanded", (), 0.4 if size(opened) < size(e) else 1.2)
-    if len(e.terms) > 1:
+    if len(view.expr.terms) > 1:
         yield from _logarithms(view)
         yield from _exponentials(view)
         yield from _squares(view)
@@ -105,7 +123,9 @@ def _logarithms(view: View) -> Iterator[Move]:
         rest = e - distribute([monomial(part), c])
         found = view.signs(c)
         if part and len(found) == 1 and view.signs(rest) == {-min(found)}:
-            weight = 0.3 if len(e.terms) == 2 else 0.7 if len(parts) == 2 else 1.6
+            weight = (
+                0.1 if len(e.terms) == 2 else 0.6 if len(parts) == 2 or _has_one_sign(rest) else 1.6
+            )
             left = term if found == {1} else rest
             if len(c.terms) == 1:
                 yield Move("compare", (left, "log", 1), weight)
@@ -117,6 +137,10 @@ def _logarithms(view: View) -> Iterator[Move]:
         q > _MAX_POWER or _is_root(a, q) for m, _ in e.terms for a, q in m
     ):
         yield Move("compare", (sides(e)[0], "log", 1), 0.8)
+
+
+def _has_one_sign(e: Expr) -> bool:
+    return len({c > 0 for _, c in e.terms}) == 1
 
 
 def _exponentials(view: View) -> Iterator[Move]:

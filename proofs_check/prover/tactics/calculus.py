@@ -18,6 +18,7 @@ from proofs_check.prover.equations import roots
 from proofs_check.prover.moves import Counterexample, Move, View, atoms_in, script, size
 from proofs_check.prover.numbers import between, closed_forms, simplest
 from proofs_check.prover.sampling import GRID
+from proofs_check.prover.tactics.subdivision import subdivide
 
 # An end of the box with more bits than this only approximates an irrational bound.
 _EXACT_END_BITS = 120
@@ -76,7 +77,9 @@ def monotone_in(view: View, name: str, weight: float = 1) -> Iterator[Move]:
 
 def monotone(view: View) -> Iterator[Move]:
     for name, slope in slopes(view):
-        yield from monotone_in(view, name, 0.8 * (size(slope) / size(view.expr)) ** 0.5)
+        growth = size(slope) / size(view.expr)
+        is_stuck = growth >= 1 and len(view.names) == 1
+        yield from monotone_in(view, name, (1.2 if is_stuck else 0.7) * min(growth, 2) ** 0.5)
 
 
 def concave(view: View) -> Iterator[Move]:
@@ -122,7 +125,7 @@ def _before_turn(run: list[Point], name: str, e: Expr, outer: Rational) -> Ratio
         return None
     near = inside[-1]
     if abs(outer) == inf:
-        return simplest(*sorted((near, 2 * near - turn)))
+        return simplest(*sorted((near, near + max(abs(near - turn), 1) * (1 if outer > 0 else -1))))
     return simplest(*sorted((near - (near - outer) / 4, near - (near - outer) / 20)))
 
 
@@ -140,11 +143,13 @@ def taylor(view: View) -> Iterator[Move]:
             e, order = derivative(e, name) * side, order + 1
         if order < 2 or not corner(e) > 0:
             continue
-        steps = [Move("monotone", (name, end, side, False, view.strict), 0.5)] * order
+        steps = [Move("monotone", (name, end, side, False, view.strict))] * order
         cut = _before_turn(line[::side], name, e, to_rational(corner.values[name]))
+        if cut is None and abs(view.domain.ranges[name][side == 1]) == inf:
+            cut = to_rational(corner.values[name]) // 1 + 2 * side
         if cut is not None:
-            steps.insert(0, Move("cases", ((x - cut) * side,), 0.5))
-        yield script(*steps)
+            steps.insert(0, Move("cases", ((x - cut) * side,)))
+        yield script(*steps, subdivide, weight=0.5)
 
 
 def by_derivative(view: View) -> Iterator[Move]:

@@ -10,7 +10,7 @@ from proofs_check.checker.terms import Atom, Expr
 from proofs_check.prover.balls import sign, to_rational
 from proofs_check.prover.equations import roots
 from proofs_check.prover.moves import Move, View, atoms_in, script
-from proofs_check.prover.tactics.variables import replace_by_bound
+from proofs_check.prover.tactics.abstraction import replace_by_bound
 
 # A floor or an integer with at most this many values is taken value by value.
 _FEW = 12
@@ -43,7 +43,7 @@ def floors(view: View) -> Iterator[Move]:
     in_facts = [atom for fact in view.domain.facts for atom in atoms_in(fact.expr)]
     for atom in [a for a in dict.fromkeys(view.atoms + in_facts) if a.op == "floor"][::-1][:3]:
         inside, span = atom.args[0], view.domain.bounds(atom.expr)
-        note = Move("floor", (inside,), 0.6)
+        note = Move("floor", (inside,), 0.15)
         for bound in (inside, inside - 1):
             yield from replace_by_bound(view, atom, bound, note)
         name = view.fresh_name()
