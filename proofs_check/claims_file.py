@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from exactlat.arguments import to_choice, to_tolerance
+from exactlat.arguments import to_choice
 from exactlat.errors import InputError, LimitError, quoted, warn
 from exactlat.formats.text import PathLike, file_label, read_text
-from exactlat.reals.enclosure import to_float
+from proofs_check.checking import read_timeout
 from proofs_check.claims import Claim
 from proofs_check.entries import PROVER_VERDICTS, SEVERITIES, Entry
 from proofs_check.scope import Scope
@@ -110,13 +110,6 @@ def check_format(number: object, newest: int) -> None:
         )
 
 
-def read_seconds(value: object) -> float:
-    """Return a time limit for one claim."""
-    if isinstance(value, float) and value > 0:
-        return value
-    return to_float(to_tolerance(value, "timeout"))
-
-
 @contextmanager
 def _at(place: str) -> Iterator[None]:
     try:
@@ -197,7 +190,7 @@ def _read_entry(table: dict[str, Any], scope: Scope, part: str, experiments: boo
         _read_claim(table, scope) if kinds == ["statement"] else None,
         args=table.get("args", {}),
         expect=to_choice(_text(table, "expect").lower() or verdicts[0], "expect", verdicts),
-        timeout=read_seconds(table["timeout"]) if "timeout" in table else None,
+        timeout=read_timeout(table["timeout"]) if "timeout" in table else None,
         part=part,
         **prose,
     )

@@ -7,7 +7,7 @@ from typing import Any
 from exactlat.budget import Budget
 from exactlat.errors import LimitError, UndecidedError
 from exactlat.parallel import as_executor, run_tasks, worker_count
-from proofs_check.claims_file import read_seconds
+from proofs_check.checking import check_claim, read_timeout
 from proofs_check.entries import Entry
 from proofs_check.outcomes import RESULT_KEYS, Outcome
 
@@ -29,7 +29,7 @@ def run_entries(
     `timeout` limits each claim, and overrides an entry's own. `executor` is an Executor or a Dask
     Client; without one, `workers` prover processes run on this machine.
     """
-    limit = None if timeout is None else read_seconds(timeout)
+    limit = None if timeout is None else read_timeout(timeout)
     threads, pool = worker_count(workers), as_executor(executor)
     claims = [
         (entry, limit or entry.timeout or DEFAULT_TIMEOUT) for entry in entries if entry.claim
@@ -48,8 +48,6 @@ def run_entries(
 
 
 def _run_claim(entry: Entry, timeout: float) -> Outcome:
-    from proofs_check.checking import check_claim
-
     assert entry.claim is not None
     result = check_claim(entry.claim, timeout).as_table()
     return Outcome(entry, **{key: result[key] for key in RESULT_KEYS})

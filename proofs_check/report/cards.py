@@ -119,9 +119,9 @@ def _grounds(outcome: Outcome) -> Iterator[tuple[str, Content]]:
     else:
         yield "Experiment" if outcome.entry.experiment else "Reason", outcome.reason
     yield "Open on", assignments(outcome.region or {}, "in")
-    yield "Least margin", outcome.margin
+    yield "Margin", outcome.margin and f"{outcome.margin}, the smallest seen"
     if outcome.certificate:
-        yield "Proof", method_of(outcome)
+        yield "Method", method_of(outcome)
 
 
 def _listed(items: Sequence[Markup]) -> Markup | None:

@@ -10,8 +10,8 @@ import pytest
 
 from exactlat import LimitError
 from exactlat.budget import Budget
-from proofs_check import paper, verify
-from proofs_check.auditing import audit_file
+from proofs_check import paper, running, verify
+from proofs_check.auditing import audit_file, paper_entries
 from proofs_check.entries import Entry
 from proofs_check.running import run_entries
 from tests.report.samples import CLAIMS, HOSTILE, MARKUP, STORED_REPORT, VERDICTS
@@ -136,10 +136,8 @@ def test_a_closed_pipe_does_not_hide_a_failure(failing):
 
 
 def test_the_option_overrides_a_claims_own_timeout(monkeypatch):
-    from proofs_check import checking
-
-    limits, check_claim = [], checking.check_claim
-    monkeypatch.setattr(checking, "check_claim", lambda c, t: limits.append(t) or check_claim(c, t))
+    limits, check_claim = [], running.check_claim
+    monkeypatch.setattr(running, "check_claim", lambda c, t: limits.append(t) or check_claim(c, t))
     for timeout in (None, "7.5"):
         audit_file(CLAIMS, ["budget", "empty"], timeout=timeout, workers=1)
     assert limits == [20, 10, 7.5, 7.5]
@@ -157,6 +155,15 @@ def test_an_executor_gets_every_claim_and_the_order_is_kept():
         report = audit_file(CLAIMS, executor=pool)
     assert [(o.entry.id, o.verdict) for o in report.outcomes] == list(VERDICTS.items())
     assert pool.submitted == 5
+
+
+def test_paper_says_how_it_reads_the_paper_and_runs_only_what_is_asked(command, tmp_path):
+    entries = paper_entries()
+    ids = [next(e.id for e in entries if getattr(e, kind)) for kind in ("experiment", "reason")]
+    done = command("paper", "--only", ids[0], "--only", ids[1], "--html", tmp_path / "audit.html")
+    assert done.status == 0 and "\n2 claims: " in done.out
+    assert paper.READINGS[0] in " ".join(done.out.split())
+    assert (tmp_path / "audit.html").read_text(encoding="utf-8").count("<article") == 2
 
 
 def test_an_experiment_over_a_limit_is_undecided(monkeypatch):
