@@ -218,3 +218,11 @@ def test_weyl_bounds_a_theta_function_by_the_shortest_vector(tilt):
         assert excess < 1.54
         tightest = max(tightest, size / (excess * math.sqrt(tilt / short)))
     assert 0.99 < tightest < 1 + 1e-9
+
+
+def test_dropped_values_count_as_error():
+    with problem_of(Ball("1/pi", dim=3, radius=100)) as problem:
+        (table,) = Atoms(Layout(problem, 400, Budget()), math.inf)
+        costs = true_costs(problem)
+        true = true_sum(costs, arb.const_log2(), 0).real / 2 ** len(costs).bit_length()
+        assert table.kept.sum() < true < Weighted(table, 1).upper_sums()[0]

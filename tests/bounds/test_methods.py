@@ -11,6 +11,7 @@ from exactlat import Ball, LimitError, bounds
 from exactlat.ball import geometry_of
 from exactlat.budget import Budget
 from exactlat.counting.bounds.fourier.inversion import Fourier
+from exactlat.counting.bounds.fourier.schedule import Scheduler
 from exactlat.counting.bounds.rounded import Rounded
 from exactlat.counting.bounds.theta import theta_bounds
 from exactlat.counting.bounds.twins import twin_of
@@ -173,3 +174,39 @@ def test_one_tiny_shift_splits_a_shell(strict):
     bound = 30 + center[0] ** 2
     found = bounds(Ball(center, bound=bound, strict=strict), rel="1e-6", method="fourier")
     assert encloses(found, naive_count(center, bound, strict=strict), "1e-6")
+
+
+def test_rounding_up_leaves_out_an_open_sphere_that_falls_on_the_grid():
+    center = [0, 0, 0, 0, Fraction(1, 2**60)]
+    bound = 4 + center[-1] ** 2
+    count = naive_count(center, bound, strict=True)
+    with problem_of(Ball(center, bound=bound, strict=True)) as problem:
+        for fineness in range(20, 30):
+            lower, upper = Rounded(problem, Budget()).run(1 / fineness)
+            assert lower <= count <= upper
+
+
+def coarse_blocks(schedule):
+    stretches = [stretch._replace(fineness=1) for stretch in schedule.stretches]
+    return schedule._replace(stretches=stretches, allowance=math.inf)
+
+
+@pytest.mark.parametrize(
+    ("target", "spoil"),
+    [
+        (30, lambda schedule: schedule._replace(level=1e-12)),
+        (1e-8, lambda schedule: schedule._replace(level=0.01)),
+        (1e-8, coarse_blocks),
+    ],
+    ids=["a short period", "many nodes left out", "coarse blocks"],
+)
+def test_each_error_is_covered_when_it_is_by_far_the_largest(target, spoil, monkeypatch):
+    """The window is exact here, so no gap between two windows hides a missing error term."""
+    schedule = Scheduler.schedule
+    monkeypatch.setattr(Scheduler, "schedule", lambda self, _: spoil(schedule(self, target)))
+    monkeypatch.setattr("exactlat.counting.bounds.fourier.schedule._EXACT_ADVANTAGE", 10**9)
+    with problem_of(Ball(dim=12, bound=20_000, degree=1, box=(0, None))) as problem:
+        lower, upper = Fourier(problem, Budget()).run(target)
+    count = math.comb(20_012, 12)
+    assert lower <= count <= upper
+    assert 1e-6 < (upper - lower) / count < 20
