@@ -51,8 +51,16 @@ _flint_lock = threading.Lock()
 class _TaskBudget(Budget):
     """The limits of work within a task, which also ends when the task's job does."""
 
+    _is_checking = False
+
     def check(self, best: Any = None) -> None:
-        checkpoint()
+        # Within a count's own tasks, `checkpoint` leads back here.
+        if not self._is_checking:
+            self._is_checking = True
+            try:
+                checkpoint()
+            finally:
+                self._is_checking = False
         super().check(best)
 
 
