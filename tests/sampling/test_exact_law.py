@@ -9,7 +9,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from exactlat import Ball, points
+from exactlat import Ball, count, points
 from exactlat.ball import geometry_of
 from exactlat.budget import Budget
 from exactlat.counting.axes import reduce_ball
@@ -18,7 +18,7 @@ from exactlat.sampling.membership import Membership
 from exactlat.sampling.rejection import Rejection
 from exactlat.sampling.source import Source
 from tests.counting.twin import cases
-from tests.sampling.fit import is_uniform
+from tests.sampling.fit import fits, is_uniform
 
 # Coarse settings give small balls the long blocks and wide cells that huge ones have.
 RESOLUTIONS = [
@@ -124,6 +124,40 @@ def test_trials_follow_that_law_and_succeed_as_often_as_it_says(ball, resolution
     expected = trials * float(sum(chances.values()))
     assert abs(len(drawn) - expected) < 5 * math.sqrt(expected)
     assert is_uniform(drawn, chances)
+
+
+@pytest.mark.parametrize("resolution", RESOLUTIONS)
+@pytest.mark.parametrize(("degree", "radius"), [(1, 30), (2, 20)])
+def test_a_steep_tilt_is_undone_exactly(degree, radius, resolution):
+    """In two or three dimensions the weights are nearly level, so their faults would not show."""
+
+    def ball(first=None):
+        return Ball("1/3", dim=7, radius=radius, degree=degree, box=[first] + [None] * 6)
+
+    _, sampler = prepared(ball(), resolution)
+    proposal, total, trials = sampler.proposal, count(ball()), 100_000
+    q = 1 - Fraction(1, 2**proposal.coins.bits)
+    chance_of_zero, _, _ = value_laws(proposal, 0)[0]
+    expected = trials * float(total * chance_of_zero**7 * q**proposal.top)
+    drawn = sampler.run(trials, Source.from_seed(3))
+    assert abs(len(drawn) - expected) < 5 * math.sqrt(expected)
+    sides = {y: (y, y) for y in range(-6, 7)} | {-7: (None, -7), 7: (7, None)}
+    chances = {y: count(ball(side)) / total for y, side in sides.items()}
+    assert fits(drawn[:, 0].clip(-7, 7).tolist(), chances)
+
+
+@pytest.mark.parametrize("degree", [1, 2, 3])
+def test_a_shared_table_encloses_the_costs_of_each_member(degree):
+    ball = Ball([0, "1/10", "1/pi", "2/5"], radius=150, degree=degree)
+    _, sampler = prepared(ball, Resolution(coin_bits=8, fineness=40, slots_per_block=2))
+    member, proposal = sampler.ball, sampler.proposal
+    assert len(set(proposal.families)) < 4
+    laws = {family: value_laws(proposal, family) for family in set(proposal.families)}
+    for axis, center, family in zip(member.axes, member.centers, proposal.families, strict=True):
+        values = list(range(axis.low, axis.high + 1))
+        for u, cost in zip(values, member.costs(center, values), strict=True):
+            _, level, gap = laws[family][u]
+            assert level <= Fraction(cost * proposal.top, member.limit) <= level + gap
 
 
 @pytest.mark.parametrize("dim", [3, 3000])

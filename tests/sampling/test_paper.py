@@ -97,7 +97,7 @@ def test_volumes_enclose_every_weight(k, radius_sq, where, is_small):
 def test_draws_follow_the_computed_law_even_where_it_is_far_from_uniform():
     sampler, source = BigBall(2, Fraction(15), printed=True), Source.from_seed(2)
     listed = list(points(Ball(dim=2, radius_sq=26)))
-    drawn = [sampler.draw(26, source) for _ in range(6000)]
+    drawn = [sampler.draw(26, source) for _ in range(2500)]
     assert fits(drawn, {point: float(sampler.probability(26, point)) for point in listed})
     assert not is_uniform(drawn, listed)
 

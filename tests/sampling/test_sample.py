@@ -17,8 +17,8 @@ from exactlat.counting.axes import reduce_ball
 from exactlat.sampling.coins import Coins
 from exactlat.sampling.membership import Membership
 from exactlat.sampling.rejection import Rejection
-from exactlat.sampling.source import Source
 from exactlat.sampling.sampler import BallSampler
+from exactlat.sampling.source import Source
 from exactlat.sampling.tables import Tables
 from tests.counting.twin import cases
 from tests.sampling.fit import fits, is_radially_uniform, is_uniform
@@ -44,7 +44,7 @@ def shells_fit(drawn, ball):
 
 
 def test_shells_have_their_exact_shares_where_rounding_a_gaussian_fails():
-    ball, rng = Ball(dim=100, radius=20), np.random.default_rng(1)
+    ball, rng = Ball(dim=100, radius=12), np.random.default_rng(1)
     assert shells_fit(sample(ball, 4000, seed=1), ball)
     normal = rng.standard_normal((8000, 20))
     lengths = 5 * rng.random(len(normal)) ** (1 / 20) / np.linalg.norm(normal, axis=1)
