@@ -4,9 +4,11 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
+from exactlat.arguments import to_int
 from exactlat.ball import Ball, geometry_of
 from exactlat.budget import Budget
 from exactlat.errors import InputError, quoted
@@ -37,7 +39,9 @@ class _Object(dict[str, Any]):
 def parse_balls(text: str, label: str, budget: Budget) -> list[Ball]:
     """Return the balls in `text`. Numbers stay text until `Ball` reads them, so none is rounded."""
     entries = _entries(_load(text, label, budget), label)
-    balls, memory = [], 0
+    memory = sum(_BYTES_PER_BALL + _BYTES_PER_COORDINATE * _pointers(entry) for entry in entries)
+    budget.admit(f"reading {label}", memory=memory)
+    balls = []
     for number, entry in enumerate(entries, 1):
         if not isinstance(entry, _Object):
             raise InputError(
@@ -49,10 +53,6 @@ def parse_balls(text: str, label: str, budget: Budget) -> list[Ball]:
         except InputError as error:
             line = _line_of(text, entry.ordinal)
             raise InputError(f"{label}, line {line}, ball {number}: {error}") from None
-        # A short entry can give a large `dim`, so the rest is forecast from what is read.
-        memory += _BYTES_PER_BALL + _BYTES_PER_COORDINATE * balls[-1].dim * (1 + ("box" in entry))
-        if not budget.fits_memory(memory):
-            budget.admit(f"reading {label}", memory=memory * len(entries) / number)
         budget.report("reading", number, len(entries))
     return balls
 
@@ -106,6 +106,17 @@ def _entries(document: Any, label: str) -> list[Any]:
         raise InputError(f'{label}: expected a list of balls, or {{"format": 1, "balls": [...]}}')
     check_entries(len(document), "balls", label)
     return document
+
+
+def _pointers(entry: Any) -> int:
+    """Return how many coordinates and sides a ball will hold: a short `dim` can ask for many."""
+    if not isinstance(entry, dict):
+        return 0
+    dim = len(center) if isinstance(center := entry.get("center"), list) else 0
+    if "dim" in entry:
+        with suppress(InputError):  # It is raised with its place when the ball is read.
+            dim = to_int(entry["dim"], "dim", least=0, most=MAX_ENTRIES)
+    return dim * (1 + ("box" in entry))
 
 
 def _read_ball(entry: _Object) -> Ball:

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from exactlat.errors import InputError, quoted
 from exactlat.formats.spelling import readable, readable_text
+from exactlat.reals.digits import MAX_DIGITS
 from exactlat.reals.irrational import Real
 
 _TRUTH = {
@@ -36,6 +37,8 @@ _LOOKALIKES = {
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _HIDDEN_FORMULA = re.compile(r'[,;][\s"]*[=+@-]')
 _HIDING_ESCAPES = {ord(mark): f"\\u{ord(mark):04x}" for mark in ",;"}
+# A fraction at the limit on digits, with its sign and brackets.
+_LONGEST_NUMBER = 2 * MAX_DIGITS + 5
 # A spreadsheet keeps a decimal of this many digits exactly.
 _SPREADSHEET_DIGITS = 15
 
@@ -49,6 +52,8 @@ class Numbers:
 
     def plain(self, cell: str) -> str:
         """Return the cell's text with a decimal point and no grouping, or raise InputError."""
+        if len(cell) > _LONGEST_NUMBER:
+            raise InputError(f"{quoted(cell)} has more than {MAX_DIGITS:,} digits, the limit")
         text = cell.removeprefix("'")  # A spreadsheet's mark for text.
         for pattern, reason in _LOOKALIKES.items():
             if pattern.fullmatch(text):

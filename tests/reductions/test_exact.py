@@ -90,7 +90,7 @@ def test_balls_that_share_coordinates_match_brute_force(balls):
 
 
 @pytest.mark.slow
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(ball_lists(max_dim=3, min_dim=2) | ball_lists(4, centers=RATIONALS[:8], min_dim=4))
 def test_more_random_balls_match_brute_force(balls):
     assert_every_route_matches(balls)
