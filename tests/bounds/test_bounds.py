@@ -5,6 +5,7 @@ import math
 import pickle
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import flint
@@ -173,6 +174,17 @@ def test_progress_is_reported_and_an_interrupt_restores_the_precision():
 def test_bad_arguments_are_named(arguments):
     with pytest.raises(InputError, match=next(iter(arguments))):
         bounds(FALCON, **arguments)
+
+
+def test_threads_get_the_same_ends_and_leave_the_precision_alone():
+    balls, before = [Ball(prime_roots(dim), radius=9) for dim in range(20, 26)], flint.ctx.prec
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(bounds, balls)) == list(map(bounds, balls))
+    assert flint.ctx.prec == before
+
+
+def test_a_disc_that_is_quick_to_count_is_counted():
+    assert bounds(Ball(dim=2, radius=1000), rel="1e-4").exact
 
 
 def test_the_result_is_a_short_frozen_value():

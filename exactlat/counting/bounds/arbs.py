@@ -65,10 +65,10 @@ def integers_between(lower: Arb, upper: Arb) -> tuple[int, int]:
 
 
 def to_double(ball: Arb) -> float:
-    """Return a non-negative value as a float, within two roundings and 2**-200."""
+    """Return a value of moderate size as a float, within two roundings and 2**-200."""
     if not ball.rad() < _DOUBLE_RADIUS:
         raise UndecidedError("FLINT's precision was lowered during the call, by another thread")
-    return max(float(ball), 0.0)
+    return float(ball)
 
 
 def log2_size(ball: Arb) -> int:

@@ -161,7 +161,7 @@ class Atoms:
 def _record(problem: Problem, group: Group, ray: Ray, span: Span) -> tuple[float, ...]:
     """Return a span as floats of at most 1, whatever the size of its numbers."""
     near: Arb = ray.start + span.first
-    base = to_double(problem.cost(group, near))
+    base = max(to_double(problem.cost(group, near)), 0)
     size = span.length * ray.copies / (1 << group.axis.width.bit_length())
     reach = span.length * span.blocks - 1
     if span.is_dropped:
@@ -170,7 +170,7 @@ def _record(problem: Problem, group: Group, ray: Ray, span: Span) -> tuple[float
         return 1, size, 0, base, 0, 0, 0, 0, 0
     far = near + reach
     scale = to_double(power(far, problem.degree - 1) * reach / problem.slack)
-    ratios = to_double(near / far), to_double(arb(reach) / far)
+    ratios = max(to_double(near / far), 0), to_double(arb(reach) / far)
     return (
         span.blocks,
         size,

@@ -12,6 +12,8 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
+from exactlat.counting.bounds.arbs import to_double
+
 Array: TypeAlias = NDArray[Any]
 
 ROUNDOFF = 2.0**-53
@@ -70,10 +72,10 @@ def _small_exp(arguments: Array) -> Array:
 
 @cache
 def _tables() -> tuple[Array, Array]:
-    with flint.ctx.workprec(128):
+    with flint.ctx.workprec(256):
         steps = [arb(place) / _TABLE_SIZE for place in range(_TABLE_SIZE)]
         halves = [arb(2) ** -step for step in steps]
         circle = [(2 * step).sin_cos_pi() for step in steps]
-        return np.array(list(map(float, halves))), np.array(
-            [complex(float(cosine), float(sine)) for sine, cosine in circle]
+        return np.array(list(map(to_double, halves))), np.array(
+            [complex(to_double(cosine), to_double(sine)) for sine, cosine in circle]
         )

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 from flint import arb
 
-from exactlat.counting.bounds.arbs import Arb
+from exactlat.counting.bounds.arbs import Arb, to_double
 from exactlat.counting.bounds.fourier.floats import Array, modulus, turn
 
 # Up to here, a node and twice the number of points are exact as floats.
@@ -35,8 +35,8 @@ class Window:
         self.unit: Arb = -1 / ((-decay).expm1() * points)
         # A bound on the sum of the moduli of either coefficient over all nodes.
         self.weight: Arb = 1 + decay * (points * (1 + arb(points).log()) * 0.55 + self.nodes * 2.8)
-        self._decay, self._ratio = float(decay), float((-decay).exp())
-        self._fall = float(-(-decay).expm1())
+        self._decay, self._ratio = to_double(decay), to_double((-decay).exp())
+        self._fall = to_double(-(-decay).expm1())
 
     def coefficients(self, nodes: Array) -> tuple[Array, Array, Array]:
         """Return the lower and upper coefficients, and a bound on both, doubled except at 0."""
