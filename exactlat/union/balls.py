@@ -19,6 +19,7 @@ from exactlat.budget import Budget
 from exactlat.counting.bounds import enclose_count
 from exactlat.counting.planner import Planner, count_geometry
 from exactlat.counting.points import iterate_points
+from exactlat.errors import LimitError
 from exactlat.geometry import OPEN_SIDE, Geometry, Side
 from exactlat.parallel import as_executor, checkpoint, run_tasks
 from exactlat.reals.decide import floor, floor_below, sign
@@ -188,7 +189,11 @@ def size_balls(
         (geometries[first : first + _SHAPES_PER_TASK], None if is_exact else 2 * slack, limits)
         for first in range(0, len(shapes), _SHAPES_PER_TASK)
     ]
-    answers = run_tasks(_enclose, tasks, budget, "sizes", executor=as_executor(executor))
+    try:
+        answers = run_tasks(_enclose, tasks, budget, "sizes", executor=as_executor(executor))
+    except LimitError as error:
+        # Its `best` is about one ball, and must not be taken for the union.
+        raise LimitError(f"while bounding the size of a ball: {error}") from None
     found = dict(zip(shapes, (ends for answer in answers for ends in answer), strict=True))
     return [found[ball.shape] for ball in balls]
 

@@ -18,10 +18,13 @@ from exactlat.union.sizes import Sizes
 from exactlat.union.stopping import Moments, StoppingRule
 
 # For this many rounds the schedule guesses the least work that will do, and few runs need more.
-# After them it assumes the worst, which costs queries and bounds the rounds.
+# After them it must also keep up with the worst case, which bounds the rounds.
 THRIFTY_ROUNDS = 16
 # Aim this far past a guess, since falling short costs a draw and its rounds of queries.
 _HEADROOM = 1.15
+# A batch may be this many times the samples so far. If those missed a rare long gap, the variance
+# is so large that about as many are needed anyway.
+_TRUSTED_GROWTH = 1024
 # A round shares goal * f1 / 64 queries among its open samples: an eighth of the goal when c1 = 0,
 # and never over 16 goals, which already leaves hardly any sample open.
 _SHARE_DIVISOR, _MOST_SHARED_GOALS = 64, 16
@@ -49,17 +52,21 @@ class GapSurvey:
         sure_goal = rule.sure_total * self._longest
         goal = 0
         while not rule.is_met(self.settled, self._longest):
-            is_hurried = self._network.tally.rounds >= THRIFTY_ROUNDS
-            if is_hurried:
-                goal = sure_goal
-            elif self.settled.total >= goal or not len(self._gaps):
+            if self.settled.total >= goal or not len(self._gaps):
                 goal = min(self._next_goal(rule), sure_goal)
-            shortfall = goal - self.settled.total - int(self._gaps.sum())
-            wanted = self._hurried_draws(rule) if is_hurried else self._thrifty_draws(goal)
+            wanted, horizon = self._thrifty_draws(goal), goal
+            if (overdue := self._network.tally.rounds - THRIFTY_ROUNDS) >= 0:
+                quota = rule.sure_total * self._growth**overdue - self._drawn
+                wanted, horizon = max(wanted, quota), sure_goal
+            shortfall = horizon - self.settled.total - int(self._gaps.sum())
             draws = max(min(wanted, shortfall), 0)
             self._network.admit(len(self._gaps) + draws, shortfall, LESS_WORK)
-            self._round(goal, draws)
+            self._round(goal, horizon, draws)
             self._settle()
+
+    @property
+    def _drawn(self) -> int:
+        return self.settled.count + len(self._gaps)
 
     def _next_goal(self, rule: StoppingRule) -> int:
         """Guess the sum of gaps at which the rule will be met."""
@@ -72,21 +79,17 @@ class GapSurvey:
 
     def _thrifty_draws(self, goal: int) -> int:
         """Draw only when even the longest gaps that are still possible fall well short."""
-        drawn = self.settled.count + len(self._gaps)
+        drawn = self._drawn
         if not drawn:
             return goal // self._longest
         most = self.settled.total + int(np.where(self._open, self._longest, self._gaps).sum())
         if len(self._gaps) and 2 * most > goal:
             return 0
-        return min(-(-(goal - most) * drawn // most), drawn * self._growth**2)
+        return min(-(-(goal - most) * drawn // most), drawn * max(_TRUSTED_GROWTH, self._growth**2))
 
-    def _hurried_draws(self, rule: StoppingRule) -> int:
-        drawn = self.settled.count + len(self._gaps)
-        return max(drawn * self._growth, rule.sure_total) - drawn
-
-    def _round(self, goal: int, draws: int) -> None:
-        """Draw, and widen the windows of the open samples that the goal may still need."""
-        is_needed = self._gaps.cumsum() - self._gaps < goal - self.settled.total
+    def _round(self, goal: int, horizon: int, draws: int) -> None:
+        """Draw, and widen the windows of the open samples whose turn comes before `horizon`."""
+        is_needed = self._gaps.cumsum() - self._gaps < horizon - self.settled.total
         asked = np.flatnonzero(self._open & is_needed)
         windows = self._windows(asked, self._share(goal, len(asked)))
         new_owners = self._sizes.choose(draws, self._rng) if draws else asked[:0]

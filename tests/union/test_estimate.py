@@ -51,6 +51,13 @@ def test_queries_grow_linearly_and_rounds_stay_few():
     assert large.rounds <= default_cost(read_setting(10**5, 0.1, 0.05, 1, None, 0)).rounds == 30
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(5))
+def test_deeply_nested_sets_do_not_draw_for_the_worst_case(seed):
+    found = estimate([range(i + 1) for i in range(100_000)], seed=seed, max_memory="1GiB")
+    assert found.lower <= 100_000 <= found.upper and found.samples < 10**7
+
+
 def test_heavy_tails_do_not_cost_m_squared():
     small, large = (estimate(heavy_tailed(m), epsilon=0.3) for m in (100, 2000))
     assert large.queries <= 3 * 20 * small.queries
