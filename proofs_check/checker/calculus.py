@@ -5,7 +5,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from proofs_check.checker import terms as t
-from proofs_check.checker.algebra import distribute, is_zero
+from proofs_check.checker.algebra import as_fraction, distribute, is_zero
 from proofs_check.checker.limits import require
 from proofs_check.checker.terms import Atom, Expr, Monomial, Rational, Term
 
@@ -120,6 +120,9 @@ class Asymptotics:
         c = t.total(lead.c * c for lead, c in leads if lead.order == order)
         if len(leads) == 1 or not is_zero(c):
             return Lead(order, c)
+        top, bottom = as_fraction(e)
+        if self.name in bottom.variables:
+            return self.lead(top / bottom)
         if order[1] and (regrouped := self._by_logarithm(e)) is not e:
             return self.lead(regrouped)
         return self._past_cancellation(e, order)
@@ -134,15 +137,15 @@ class Asymptotics:
         return t.total(t.power(log.expr, k) * t.from_terms(group) for k, group in groups.items())
 
     def _past_cancellation(self, e: Expr, order: tuple[Rational, Rational]) -> Lead:
-        """Apply l'Hôpital's rule to e/x**p, which tends to 0."""
+        """Apply l'Hôpital's rule to `e`, which is o(x**order), scaled so that it tends to 0."""
         if not order[1] and self._cancellations < _MAX_CANCELLATIONS:
             self._cancellations += 1
-            scale = t.power(t.variable(self.name), -order[0])
-            scaled = t.total(t.from_terms([term]) * scale for term in e.terms)
+            shift = min(order[0], 0)
+            scaled = distribute([e, t.power(t.variable(self.name), -shift)])
             (p, q), c = self.lead(derivative(scaled, self.name))
             self._cancellations -= 1
             if p > -1:
-                return Lead((order[0] + p + 1, q), c / (p + 1))
+                return Lead((shift + p + 1, q), c / (p + 1))
         return Lead(order, t.ZERO)
 
     def _monomial(self, mono: Monomial) -> Lead:

@@ -7,8 +7,6 @@ goes to true ones. Work is counted in steps, so the proof found does not depend 
 
 from __future__ import annotations
 
-# The steps that the best option gets before one of twice its weight is looked at.
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,9 +22,14 @@ from proofs_check.prover.tactics import TACTICS
 from proofs_check.prover.tactics.variables import unused_variables
 from proofs_check.prover.text import spell
 
-_HEAD_START = float(os.environ.get("H", 8))
-_GREED = float(os.environ.get("G", 1.5))
+# An option starts with this much work to its name, so the best one runs alone for a while.
+_HEAD_START = 8
+# Shares go as weight**-_GREED. A deep proof needs most of the work at every level.
+_GREED = 2.3
+# The weight of a move once all that it leaves is a special case of its goal.
 _SPECIAL_CASE = 0.06
+# A cut with a lower weight than this was made for a reason, and is not one of an endless series.
+_GOOD_CUT = 0.7
 _MAX_DEPTH = 80
 # A step that takes longer than this has met a blow-up, and is abandoned.
 _STEP_SECONDS = 1.5
@@ -54,7 +57,7 @@ class _Option:
         if rule in ("monotone", "concave") and self.children[-1].is_proved:
             self.weight = min(self.weight, _SPECIAL_CASE)
         elif rule == "cases" and any(half.is_proved for half in self.children[-2:]):
-            self.weight *= 0.6
+            self.weight = _SPECIAL_CASE if self.source.weight < _GOOD_CUT else 0.6 * self.weight
 
 
 @dataclass(eq=False)

@@ -88,7 +88,7 @@ def open_brackets(view: View) -> Iterator[Move]:
     if _opened_length(e) < _MAX_OPENED_TERMS and (opened := expand(e)) is not e:
         if size(opened) < size(e) * 1.2:
             is_better = size(opened) < size(e) * (1 if len(view.names) == 1 else 0.85)
-            yield Move("expanded", (), 0.15 if is_better else 1)
+            yield Move("expanded", (), 0.08 if is_better else 1)
 
 
 def _opened_length(e: Expr) -> float:

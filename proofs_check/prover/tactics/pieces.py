@@ -7,9 +7,9 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import as_fraction, expand
 from proofs_check.checker.enclosure import is_integer
 from proofs_check.checker.terms import Atom, Expr
-from proofs_check.prover.balls import sign, to_rational
+from proofs_check.prover.balls import sign, to_ball, to_rational
 from proofs_check.prover.equations import roots
-from proofs_check.prover.moves import Move, View, atoms_in, script
+from proofs_check.prover.moves import Move, View, atoms_in, script, size
 from proofs_check.prover.tactics.abstraction import replace_by_bound
 
 # A floor or an integer with at most this many values is taken value by value.
@@ -40,10 +40,13 @@ def branches(view: View) -> Iterator[Move]:
 
 
 def floors(view: View) -> Iterator[Move]:
+    is_whole = is_integer(view.expr, view.domain.integers)
+    if is_whole and not view.strict and any(atom.op == "floor" for atom in view.atoms):
+        yield Move("have", (view.expr + 1, True), 0.2)  # An integer above -1 is at least 0.
     in_facts = [atom for fact in view.domain.facts for atom in atoms_in(fact.expr)]
     for atom in [a for a in dict.fromkeys(view.atoms + in_facts) if a.op == "floor"][::-1][:3]:
         inside, span = atom.args[0], view.domain.bounds(atom.expr)
-        note = Move("floor", (inside,), 0.15)
+        note = Move("floor", (inside,), 0.15 + size(view.expr) / 2000)
         for bound in (inside, inside - 1):
             yield from replace_by_bound(view, atom, bound, note)
         name = view.fresh_name()
@@ -80,6 +83,17 @@ def _remainders(view: View, atom: Atom, name: str) -> Iterator[Move]:
                 )
 
 
+def _fails_nearby(view: View, name: str) -> bool:
+    """Say whether the goal needs the variable to be whole, or is tight, at its first value."""
+    lo = to_ball(view.domain.ranges[name].lo)
+    first = [point for point in view.points if point.values[name] == lo]
+    if any(atom.op == "floor" for atom in view.atoms):
+        return any(sign(point(view.expr)) == 0 for point in first) and not any(
+            sign(point(view.expr)) == 0 for point in view.points if point.values[name] > lo + 8
+        )
+    return any(point.moved(name, lo + k / 8)(view.expr) < 0 for point in first for k in (1, 4, 7))
+
+
 def integers(view: View) -> Iterator[Move]:
     """Take an integer's first value apart from the rest, which may hold for all reals."""
     for name in sorted(view.domain.integers):
@@ -87,6 +101,10 @@ def integers(view: View) -> Iterator[Move]:
         if hi - lo < _FEW and lo < hi:
             yield Move("cases", (x - (lo + hi + 1) // 2,), 1)
         elif lo != -inf and lo < hi:
-            yield Move("cases", (x - lo - 1,), 1.5 + abs(float(min(lo, 100))) / 2)
+            yield Move(
+                "cases",
+                (x - lo - 1,),
+                0.6 if _fails_nearby(view, name) else 2 + abs(float(min(lo, 100))) / 2,
+            )
         elif hi != inf and lo < hi:
             yield Move("cases", (x - hi,), 3)

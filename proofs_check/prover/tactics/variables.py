@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import permutations, product
+from itertools import combinations, product
 
 from gmpy2 import mpq
 
@@ -10,8 +10,9 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Expr
-from proofs_check.prover.equations import factorise, roots
+from proofs_check.prover.equations import factorise, monomial, roots
 from proofs_check.prover.moves import SURE, Move, View, script, size
+from proofs_check.prover.sampling import Sampler
 from proofs_check.prover.tactics.abstraction import likely_range
 from proofs_check.prover.tactics.calculus import ends
 
@@ -58,40 +59,55 @@ def _essential_size(e: Expr, domain: Domain) -> float:
     return min(size(e), max(size(factor) for factor, _ in factorise(e)))
 
 
+def _subterms(view: View) -> list[Expr]:
+    """Return the candidates for a new variable, smallest first."""
+    args = [arg for atom in view.atoms for arg in atom.args]
+    terms = [atom.expr for atom in view.atoms if atom.op in ("log", "exp")]
+    terms += [arg for atom in view.atoms if atom.op != "group" for arg in atom.args]
+    terms += [monomial(mono) for arg in args for mono, _ in arg.terms if len(mono) > 1]
+    terms += [
+        t.power(atom.expr, mpq(1, q.denominator))
+        for atom, q in t.powers_in(view.expr)
+        if q.denominator > 1 and atom.op in ("var", "group")
+    ]
+    if len(view.names) <= 3:
+        terms += [t.variable(x) / t.variable(y) for x, y in combinations(view.names, 2)]
+    plain = size(t.variable("x"))
+    return sorted((term for term in dict.fromkeys(terms) if size(term) > plain), key=size)[:10]
+
+
 def change(view: View) -> Iterator[Move | float]:
     """Make a subterm, a ratio or a product the new variable, if the goal gets simpler."""
     if size(view.expr) > _SMALL:
         return
     name, moves = view.fresh_name(), []
-    u, now = t.variable(name), _essential_size(view.expr, view.domain)
-    terms = [atom.expr for atom in view.atoms if atom.op in ("log", "exp")]
-    terms += [arg for atom in view.atoms if atom.op != "group" for arg in atom.args]
-    terms += [t.from_terms([(mono, mpq(1))]) for atom in view.atoms for arg in atom.args
-              for mono, _ in arg.terms if len(mono) > 1]  # fmt: skip
-    terms += [t.power(a.expr, mpq(1, q.denominator)) for a, q in t.powers_in(view.expr)
-              if q.denominator > 1 and a.op in ("var", "group") and a.variables]  # fmt: skip
-    if 2 <= len(view.names) <= 3:
-        terms += [t.variable(x) / t.variable(y) for x, y in permutations(view.names, 2) if x < y]
-    for term in sorted(dict.fromkeys(terms), key=size)[:10]:
-        if size(term) <= size(u):
-            continue
-        span, proofs = (
-            likely_range(view, term) if view.domain.facts else (view.domain.bounds(term), [])
-        )
-        box = Domain.of({**view.domain.ranges, name: span}, (), ())
+    now = _essential_size(view.expr, view.domain)
+    for term in _subterms(view):
+        box = Domain.of({**view.domain.ranges, name: view.domain.bounds(term)}, (), ())
         for old in sorted(term.variables)[:3]:
-            x = t.variable(old)
-            for new in roots(term - u, old, box)[:2]:
+            for new in roots(term - t.variable(name), old, box)[:2]:
                 with suppress(Rejected):
-                    if view.signs(t.at(new, name, term) - x):
-                        continue
-                    after = _essential_size(t.at(view.expr, old, new), box)
-                    if after < 0.9 * now:
-                        weight = (after / now) ** 2 * (2 if old in view.domain.integers else 1.3)
-                        step = Move("substitute", (name, term, x, new))
-                        moves.append(script(*proofs, step, weight=weight))
+                    if _essential_size(t.at(view.expr, old, new), box) < 0.9 * now:
+                        moves += _changed(view, name, term, old, new, now)
     yield from sorted(moves, key=lambda move: move.weight)[:3]
     yield 3.0
+
+
+def _changed(view: View, name: str, term: Expr, old: str, new: Expr, now: float) -> list[Move]:
+    """Weigh a change of variable. The facts are dropped if the goal holds without them."""
+    x, after = t.variable(old), t.at(view.expr, old, new)
+    if view.signs(t.at(new, name, term) - x):
+        return []
+    span, steps = likely_range(view, term)
+    box = Domain.of({**view.domain.ranges, name: span}, view.domain.integers - {old}, ())
+    cost, step = _essential_size(after, box), Move("substitute", (name, term, x, new))
+    if not any(point(after) < 0 for point in Sampler(box).points):
+        steps += [step, Move("forget", ([],))]
+    else:
+        steps = [step]
+        facts = [x, *(e for e, _ in view.domain.facts)]
+        cost += sum(max(size(t.at(e, old, new)) - size(e), 0) for e in facts) / 2
+    return [script(*steps, weight=(cost / now) ** 2 * (2 if old in view.domain.integers else 1.3))]
 
 
 def shift(view: View) -> Iterator[Move]:
