@@ -76,11 +76,12 @@ class View:
             found = sign(point(self.expr))
             if found == -1 or (found == 0 and self.strict and point.tame):
                 return point
-        if len(self.sampler.axes) < 3 or not self.points:
+        if len(self.sampler.axes) < 2 or not self.points:
             return None
         # Samples miss most corners in several variables, so walk to the worst one.
         corner = lowest_corner(self.sampler, partial(Point.relative, e=self.expr))
-        return corner if corner(self.expr) < 0 else None
+        probes = [corner, *self.sampler.extremes(corner), *self.sampler.extremes(self.points[0])]
+        return next((point for point in probes if point(self.expr) < 0), None)
 
     @cached_property
     def atoms(self) -> list[Atom]:

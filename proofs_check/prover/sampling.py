@@ -30,6 +30,7 @@ Position = tuple[Rational, ...]
 _HALF = mpq(1, 2)
 # How near a position of 0 or 1 comes to an open or infinite end.
 _NEAREST = mpq(1, 10**24)
+_VAST = arb(2) ** 10**12
 _TAME = mpq(1, 200)
 _SIMPLE = [
     mpq(p, q) for q in (1, 2, 3, 4, 5, 10) for p in range(q + 1) if mpq(p, q).denominator == q
@@ -202,6 +203,14 @@ class Sampler:
             kinds = (_ENDS, _ENDS, _SIMPLE, _NEAR_ENDS, grid, [rng.choice(grid)], _UNIFORM)
             yield tuple(rng.choice(rng.choice(kinds)) for _ in self.axes)
 
+    def extremes(self, point: Point) -> Iterator[Point]:
+        """Yield points with one coordinate of `point` moved vastly near to 0 or infinity."""
+        for (name, span), u in itertools.product(self.domain.box, _ENDS):
+            if span[2 + int(u)] and span[int(u)] in (0, inf, -inf):
+                moved = point.moved(name, value_within(span, u))
+                if _meets(moved, list(self.domain.facts)):
+                    yield moved
+
     def small_integers(self, count: int) -> list[Point]:
         """Return the points nearest to 0, if every variable is an integer."""
         names = list(self.domain.ranges)
@@ -261,8 +270,18 @@ def _cells(axis: Axis, room: _Room, point: Point) -> list[_Room]:
 
 
 def value_within(span: Interval, u: Rational) -> Ball:
-    """Return the number at a position in an interval."""
+    """Return the number at a position in an interval.
+
+    An open end at 0 or infinity is approached so closely that even a logarithm notices.
+    """
+    if u in (0, 1) and span[2 + int(u)] and span[int(u)] in (0, inf, -inf):
+        return _VAST ** (1 if span[int(u)] else -1) * (1 if (u == 1) == bool(span[int(u)]) else -1)
     return _Room(_end(span.lo, ctx.prec), _end(span.hi, ctx.prec), *span[2:]).at(u)
+
+
+@lru_cache(maxsize=512)
+def sampler_of(domain: Domain) -> Sampler:
+    return Sampler(domain)
 
 
 @lru_cache(maxsize=256)

@@ -17,7 +17,7 @@ from proofs_check.checker.replay import apply_rule
 from proofs_check.checker.terms import Expr
 from proofs_check.prover.balls import Point
 from proofs_check.prover.moves import SURE, Counterexample, Move, Tactic, View, size
-from proofs_check.prover.sampling import Sampler
+from proofs_check.prover.sampling import sampler_of
 from proofs_check.prover.tactics import TACTICS
 from proofs_check.prover.tactics.variables import unused_variables
 from proofs_check.prover.text import spell
@@ -78,7 +78,6 @@ class Node:
 class Search:
     def __init__(self, on_counterexample: Callable[[Point], None]) -> None:
         self._nodes: dict[tuple[Goal, Tactic | Move | None], Node] = {}
-        self._samplers: dict[Domain, Sampler] = {}
         self._report = on_counterexample
 
     def node(self, goal: Goal, only: Tactic | Move | None = None) -> Node:
@@ -93,9 +92,7 @@ class Search:
     def _options(self, goal: Goal, only: Tactic | Move | None) -> list[_Option]:
         if isinstance(only, Move):
             return [_Option(only.weight, only)]
-        if goal.domain not in self._samplers:
-            self._samplers[goal.domain] = Sampler(goal.domain)
-        view = View(goal, self._samplers[goal.domain])
+        view = View(goal, sampler_of(goal.domain))
         tactics = [] if view.counterexample() else [(SURE, only)] if only else TACTICS
         return [_Option(weight, tactic(view)) for weight, tactic in tactics]
 

@@ -42,6 +42,8 @@ def _product(view: View, factors: list[tuple[Expr, int]], weight: float) -> Iter
 
 def factor(view: View) -> Iterator[Move]:
     e = view.expr
+    if e.value is not None:
+        return
     if len(e.terms) == 1:
         yield from _product(view, _powers(e), SURE * 50)
         return

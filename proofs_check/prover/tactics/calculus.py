@@ -44,10 +44,11 @@ def ends(view: View, name: str, side: int) -> list[Expr | None]:
     end = span.lo if side == 1 else span.hi
     if abs(end) == inf:
         found.append(None)
-    elif t.bits(end) <= _EXACT_END_BITS or not view.domain.facts:
+    elif t.bits(end) <= _EXACT_END_BITS:
         found.append(t.number(end))
     elif not found:
-        found.append(t.number(simplest(*sorted((end, end - side * abs(end) / 1000)))))
+        found.append(t.number(simplest(*sorted((end, end - side * abs(end) / 10**6)))))
+        found += [] if view.domain.facts else [t.number(end)]
     return list(dict.fromkeys(found))[:3]
 
 

@@ -9,10 +9,12 @@ from gmpy2 import mpq
 from proofs_check.checker import terms as t
 from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.limits import Rejected
+from proofs_check.checker.rules import forget
 from proofs_check.checker.terms import Expr
+from proofs_check.prover.balls import signs
 from proofs_check.prover.equations import factorise, monomial, roots
 from proofs_check.prover.moves import SURE, Move, View, script, size
-from proofs_check.prover.sampling import Sampler
+from proofs_check.prover.sampling import sampler_of
 from proofs_check.prover.tactics.abstraction import likely_range
 from proofs_check.prover.tactics.calculus import ends
 
@@ -47,10 +49,17 @@ def tidy(view: View) -> Iterator[Move]:
     own = [index for index, fact in enumerate(facts) if fact.expr.variables <= set(view.names)]
     # A fact about one variable is as cheap as the box, and may say more.
     single = [index for index in own if len(facts[index].expr.variables) == 1]
-    if len(single) < len(facts):
-        yield Move("forget", (single,), 0.12)
-    if len(single) < len(own) < len(facts):
-        yield Move("forget", (own,), 0.15)
+    for keep, weight in ((single, 0.12), (own, 0.15)):
+        if len(keep) < len(facts) and _stays_defined(forget(view.goal, keep)[0]):
+            yield Move("forget", (keep,), weight)
+
+
+def _stays_defined(goal: Goal) -> bool:
+    """Say whether no denominator changes sign, and no logarithm or root loses its value."""
+    points = sampler_of(goal.domain).points
+    bases = [atom.expr for atom, q in t.powers_in(goal.expr) if q < 0]
+    is_finite = all(point(goal.expr).is_finite() for point in points if point.tame)
+    return is_finite and all(len(signs(base, points)) < 2 for base in bases)
 
 
 def _essential_size(e: Expr, domain: Domain) -> float:
@@ -101,7 +110,7 @@ def _changed(view: View, name: str, term: Expr, old: str, new: Expr, now: float)
     span, steps = likely_range(view, term)
     box = Domain.of({**view.domain.ranges, name: span}, view.domain.integers - {old}, ())
     cost, step = _essential_size(after, box), Move("substitute", (name, term, x, new))
-    if not any(point(after) < 0 for point in Sampler(box).points):
+    if not any(point(after) < 0 for point in sampler_of(box).points):
         steps += [step, Move("forget", ([],))]
     else:
         steps = [step]
