@@ -23,6 +23,7 @@ _GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεϵζηθκλμνξρστφχ�
 _RELATIONS = {"<": "<", ">": ">", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 _SUBSCRIPTED = re.compile(r"([^\W\d_]+)(?:_(\w+)|(\d\w*))")
+_WORD = re.compile(r"(\^\([^()]+\)|\^\w+(?![\w(^]|\.\d)|\w+|(?<= )[<>!]=(?= ))")
 # A number with more zeros than this at either end is shown with a power of ten.
 _MOST_ZEROS = 5
 # A typeset number cannot wrap, so a longer one is shown as text, which can.
@@ -60,13 +61,16 @@ def symbol(name: str) -> Markup:
 
 
 def prose(text: str, names: Container[str]) -> Markup:
-    """Return a sentence in which `names` look as they do in the formulas."""
-    return join(
-        symbol(word)
-        if word in names and (word in _GREEK or _SUBSCRIPTED.fullmatch(word))
-        else _RELATIONS.get(word, word)
-        for word in re.split(r"(\w+|(?<= )[<>!]=(?= ))", text)
-    )
+    """Return a sentence in which `names`, powers and relations look as they do in formulas."""
+    return join(_word(word, names) for word in _WORD.split(text))
+
+
+def _word(word: str, names: Container[str]) -> str:
+    if word in names and (word in _GREEK or _SUBSCRIPTED.fullmatch(word)):
+        return symbol(word)
+    if word.startswith("^") and _WORD.fullmatch(word):
+        return tag("sup", prose(word[1:].strip("()"), names))
+    return _RELATIONS.get(word, word)
 
 
 def membership(name: str, span: Range) -> Markup:

@@ -43,7 +43,7 @@ def html_page(report: Report) -> str:
     cards = Cards(names, _shared_definitions(report), _repairs(report))
     sections = _sections(report)
     main = [
-        _overview(report),
+        _overview(report, names),
         _index(sections.get("Errors", []), cards),
         _notation(claims, cards.notation),
         tag("div", _filters(report), (_section(*pair, cards) for pair in sections.items())),
@@ -109,7 +109,7 @@ def _section(heading: str, outcomes: list[Outcome], cards: Cards) -> Markup:
     return tag("section", tag("h2", heading), each_card(), class_="claims")
 
 
-def _overview(report: Report) -> Markup:
+def _overview(report: Report, names: set[str]) -> Markup:
     bars, start = [], 0
     for verdict, count in report.tally.items():
         bars.append(tag("rect", x=start, width=count, height=1, class_=verdict))
@@ -119,7 +119,7 @@ def _overview(report: Report) -> Markup:
         tag("tr", tag("td", f"{count:,}"), tag("th", badge(verdict)), tag("td", VERDICTS[verdict]))
         for verdict, count in report.tally.items()
     )
-    readings = [tag("li", reading) for reading in report.readings]
+    readings = [tag("li", mathml.prose(reading, names)) for reading in report.readings]
     return join(
         tag("h1", report.title),
         tag("p", f"{plural(start, 'claim')}, each with its verdict from this run.", class_="lead"),
@@ -181,7 +181,8 @@ def _index(errors: list[Outcome], cards: Cards) -> Markup | None:
         )
         for place, (name, rows) in enumerate(groups.items())
     )
-    return tag("nav", tag("h2", "The errors at a glance"), lists)
+    lead = tag("p", "Each of these claims fails as it is stated.", class_="lead")
+    return tag("nav", tag("h2", "The errors at a glance"), lead, lists)
 
 
 def _notation(claims: list[Claim], shared: Mapping[str, str]) -> Markup | None:

@@ -5,17 +5,22 @@ These floats only draw a picture; no verdict rests on them.
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from flint import arb
 
 from exactlat.errors import ExactlatError
-from exactlat.reals.convert import to_real
 from exactlat.reals.enclosure import enclose
-from proofs_check.claims import Claim
-from proofs_check.prover.values import in_domain, term_values
+from exactlat.reals.evaluate import evaluate
+from exactlat.reals.grammar import parse
+from exactlat.reals.tree import Node
+from proofs_check.claims import Claim, Parsed
+from proofs_check.prover.values import Evaluator, NoValue, Unsure, decided
 
 _SAMPLES = 96
 # Integers are drawn one by one in a window of at most this many.
@@ -24,8 +29,11 @@ _MOST_DOTS = 40
 _PROBES = tuple(map(Fraction, ("1/4", "3/4", "15/16", "4095/4096", "2", "8", "64", "4096")))
 # Each step narrows the window fourfold, so this reaches a failure 1e-36 wide.
 _MOST_ZOOMS = 60
-# A claim that is very slow to evaluate goes without a picture.
+# A claim that is very slow to evaluate goes without a picture. CPU time, so load does not matter.
 _MAX_SECONDS = 3.0
+# A value is drawn once this many of its bits are right, or once it is too small for a float.
+_DRAWN_BITS = 40
+_NEGLIGIBLE = 1e-307
 
 
 class Sample(NamedTuple):
@@ -48,15 +56,11 @@ class Section(NamedTuple):
 
 def section_through(claim: Claim, witness: Mapping[str, str], link: int) -> Section | None:
     """Return the most telling section, or None if no variable gives one that can be drawn."""
-    chain = claim.parse().chain
-    left, right = (f"({text})" for text in chain.texts[link : link + 2])
-    margin = f"{left} - {right}" if chain.relations[link][0] == ">" else f"{right} - {left}"
-    # As a third term, the margin is computed before rounding, and so survives a close call.
-    sides = replace(claim, statement=f"{left} < {right} < {margin}")
-    deadline = time.monotonic() + _MAX_SECONDS
+    parsed, deadline = claim.parse(), time.process_time() + _MAX_SECONDS
+    names = parsed.mentioned(parsed.chain.terms[link : link + 2])
     try:
-        names = sides.parse().mentioned(sides.parse().chain.terms)
-        lines = [_Line(sides, witness, n, deadline) for n in witness if n in names]
+        point = {name: parse(text) for name, text in witness.items()}
+        lines = [_Line(parsed, link, point, name, deadline) for name in point if name in names]
         return _best_section(lines)
     except (ExactlatError, RecursionError, TimeoutError):
         return None
@@ -80,30 +84,41 @@ def _best_section(lines: list[_Line]) -> Section | None:
 class _Line:
     """The points that differ from the witness in one variable only."""
 
-    sides: Claim
-    witness: Mapping[str, str]
+    claim: Parsed
+    link: int
+    witness: Mapping[str, Node]
     variable: str
     deadline: float
 
     def __post_init__(self) -> None:
-        value = to_real(self.witness[self.variable], self.variable)
-        self.is_integer = self.sides.parse().ranges[self.variable].integer
+        value = evaluate(self.witness[self.variable], {})
+        self.is_integer = self.claim.ranges[self.variable].integer
         self.middle = (
             value if isinstance(value, Fraction) else Fraction(enclose(value, 200)[0], 2**200)
         )
         self.scale = max(abs(self.middle), Fraction(10 * self.is_integer)) or Fraction(1)
 
     def sample(self, at: Fraction) -> Sample | None:
-        if time.monotonic() > self.deadline:
+        if time.process_time() > self.deadline:
             raise TimeoutError
         at = Fraction(round(at)) if self.is_integer else at
-        point: dict[str, Fraction | str] = dict(self.witness)
+        point = dict(self.witness)
         if at != self.middle:
-            point[self.variable] = at
-        if not in_domain(self.sides, point):
+            point[self.variable] = Node("num", value=at)
+        try:
+            values = decided(self._values, self.claim, point)
+        except (NoValue, Unsure):
             return None
-        values = [value for value in term_values(self.sides, point) if value is not None]
-        return Sample(at, *values) if len(values) == 3 else None
+        return Sample(at, *values) if values and all(map(math.isfinite, values)) else None
+
+    def _values(self, at: Evaluator) -> list[float] | None:
+        if not at.in_domain():
+            return None
+        chain = self.claim.chain
+        left, right = map(at.value, chain.terms[self.link : self.link + 2])
+        # The margin is taken before rounding, and so survives a close call.
+        margin = left - right if chain.relations[self.link][0] == ">" else right - left
+        return [_to_float(arb(value)) for value in (left, right, margin)]
 
     def holds_at(self, offset: Fraction) -> bool:
         sample = self.sample(self.middle + offset)
@@ -149,3 +164,12 @@ class _Line:
             else:
                 outside = halfway
         return inside
+
+
+def _to_float(ball: Any) -> float:
+    """Return a ball's value, or raise Unsure so that it is computed to more digits."""
+    if abs(ball) < _NEGLIGIBLE:
+        return 0.0
+    if ball.rel_accuracy_bits() < _DRAWN_BITS:
+        raise Unsure
+    return float(ball)

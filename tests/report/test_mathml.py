@@ -90,3 +90,8 @@ def test_ranges(span, expected):
 def test_a_sentence_typesets_only_the_names_that_are_declared():
     markup = mathml.prose("the gamma function of eps1 <= a <b>", {"eps1", "a"})
     assert markup == f"the gamma function of {mathml.symbol('eps1')} ≤ a &lt;b&gt;"
+
+
+def test_a_sentence_raises_only_the_exponents_whose_end_is_plain():
+    text = "d^(3/2)/m^2. x^1.5 x^log(y) x^(a(b))"
+    assert mathml.prose(text, ()) == "d<sup>3/2</sup>/m<sup>2</sup>. x^1.5 x^log(y) x^(a(b))"
