@@ -42,7 +42,7 @@ def render_errata(report: Row) -> str:
 def _preamble(report: Row, graded: Mapping[str, Sequence[Row]]) -> Iterator[str]:
     yield "# Errata"
     yield (
-        f"The claims of {report['title']} that fail as printed, each with a witness and a repair. "
+        f"{report['title']}: the claims that fail as printed, with witnesses and repairs. "
         "[The audit](audit.md) says which results survive, and how this page is generated from "
         "a run. Do not edit it."
     )
@@ -81,8 +81,9 @@ def _statement(claim: Row) -> str:
 def _witness(claim: Row) -> str:
     point = _code([f"{name} = {value}" for name, value in claim["witness"].items()])
     if claim["left"] is None:
-        return f"{point}: {_plain(claim['reason']).rstrip('.')}."
-    return f"{point}: the sides are {claim['left']} and {claim['right']}."
+        reason = _plain(claim["reason"]).rstrip(".")
+        return f"{point}. {reason[0].upper()}{reason[1:]}."
+    return f"{point}. The sides are `{claim['left']}` and `{claim['right']}`."
 
 
 def _code(texts: Sequence[str]) -> str:
