@@ -58,6 +58,8 @@ def as_sequence(value: object) -> list[object] | None:
     """Return the items of an ordered collection, or None if `value` is a single value or text."""
     if isinstance(value, str | bytes | Set | Mapping) or getattr(value, "shape", None) == ():
         return None
+    if hasattr(value, "denominator"):  # A gmpy2 integer looks like a sequence of bits.
+        return None
     if isinstance(value, Iterable) or (hasattr(value, "__getitem__") and hasattr(value, "__len__")):
         return list(value)  # type: ignore[call-overload,no-any-return]
     return None

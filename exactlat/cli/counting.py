@@ -1,13 +1,13 @@
 """The commands `count`, `shells` and `points`."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import accumulate
 
 from exactlat.ball import geometry_of
 from exactlat.budget import Budget, format_bytes, format_seconds
 from exactlat.cli import options as shared
-from exactlat.cli.runner import Handler, Options, Parser, note, print_json
+from exactlat.cli.runner import Handler, Options, Parser, note, print_json, print_points
 from exactlat.counting.job import Plan
 from exactlat.counting.planner import LOAD_SECONDS, METHODS, Planner
 from exactlat.counting.points import points
@@ -106,13 +106,5 @@ def points_command(parser: Parser) -> Handler:
 
 
 def _points(options: Options) -> None:
-    limits = shared.limits_from(options)
-    limits["progress"] &= not sys.stdout.isatty()
-    listed = points(shared.ball_from(options), **limits)
-    rows: Iterator[str] = (",".join(map(format_int, point)) for point in listed)
-    if options.json:
-        sys.stdout.write('{"format": 1, "points": [')
-        sys.stdout.writelines(f", [{row}]" if k else f"[{row}]" for k, row in enumerate(rows))
-        print("]}")
-    else:
-        sys.stdout.writelines(f"{row}\n" for row in rows)
+    listed = points(shared.ball_from(options), **shared.streaming_limits_from(options))
+    print_points(([point] for point in listed), {} if options.json else None)

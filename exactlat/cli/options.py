@@ -1,5 +1,6 @@
 """The options that several commands take."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -97,6 +98,11 @@ def add_limit_options(parser: Parser) -> None:
 def limits_from(options: Options) -> dict[str, Any]:
     """Return the limits as keywords for a library call."""
     return {name: getattr(options, name) for name in ("max_seconds", "max_memory", "progress")}
+
+
+def streaming_limits_from(options: Options) -> dict[str, Any]:
+    """Return the limits for a command that prints as it goes, with no bar over its output."""
+    return {**limits_from(options), "progress": options.progress and not sys.stdout.isatty()}
 
 
 def add_json_option(parser: Parser) -> None:

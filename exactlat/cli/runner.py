@@ -5,12 +5,13 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from typing import Any, TypeAlias
 
 from exactlat import __version__
 from exactlat.errors import ExactlatError, InputError
+from exactlat.reals.digits import format_int
 
 Parser: TypeAlias = argparse.ArgumentParser
 Options: TypeAlias = argparse.Namespace
@@ -107,3 +108,24 @@ def note(text: str) -> None:
 def print_json(fields: Mapping[str, Any]) -> None:
     """Write the one object of `--json`."""
     print(json.dumps({"format": 1, **fields}))
+
+
+def print_points(
+    batches: Iterable[Sequence[tuple[int, ...]]], json_fields: Mapping[str, Any] | None
+) -> None:
+    """Stream points as CSV, or as `points` in a JSON object that has these other fields."""
+    rows = (list(map(_row, batch)) for batch in batches if batch)
+    if json_fields is None:
+        sys.stdout.writelines("\n".join(lines) + "\n" for lines in rows)
+        return
+    sys.stdout.write(json.dumps({"format": 1, **json_fields, "points": []}).removesuffix("]}"))
+    for place, lines in enumerate(rows):
+        sys.stdout.write(f"{', ' if place else ''}[{'], ['.join(lines)}]")
+    print("]}")
+
+
+def _row(point: tuple[int, ...]) -> str:
+    try:
+        return ",".join(map(str, point))
+    except ValueError:  # `str` is the quicker, but refuses integers of thousands of digits.
+        return ",".join(map(format_int, point))

@@ -1,11 +1,9 @@
 """The `sample` command."""
 
-import sys
-
 from exactlat.ball import geometry_of
 from exactlat.budget import Budget
 from exactlat.cli import options as shared
-from exactlat.cli.runner import Handler, Options, Parser, note
+from exactlat.cli.runner import Handler, Options, Parser, note, print_points
 from exactlat.reals.digits import format_int
 from exactlat.sampling.sample import METHODS, SampleRun
 from exactlat.sampling.seeds import JSON_SEED_BITS, read_seed
@@ -34,22 +32,9 @@ def sample_command(parser: Parser) -> Handler:
 
 def _run(options: Options) -> None:
     geometry, seed = geometry_of(shared.ball_from(options)), read_seed(options.seed)
-    limits = shared.limits_from(options)
-    limits["progress"] &= not sys.stdout.isatty()  # A bar would be drawn over the points.
-    with Budget(**limits) as budget:
+    with Budget(**shared.streaming_limits_from(options)) as budget:
         run = SampleRun(geometry, options.n, seed, options.method, options.alpha, budget)
         if options.seed is None:
             note(f"seed {seed}; repeat this run with --seed {seed}")
-        # `str` is quicker, but refuses integers of thousands of digits.
-        to_text = str if run.bits < 64 else format_int
-        batches = ([",".join(map(to_text, point)) for point in batch] for batch in run if batch)
-        if options.json:
-            shown = f'"{format_int(seed)}"' if seed >> JSON_SEED_BITS else seed
-            fields = f'"format": 1, "method": "{options.method}", "seed": {shown}'
-            sys.stdout.write(f'{{{fields}, "points": [')
-            for place, rows in enumerate(batches):
-                sys.stdout.write(f"{', ' if place else ''}[{'], ['.join(rows)}]")
-            print("]}")
-        else:
-            for rows in batches:
-                print("\n".join(rows))
+        shown = format_int(seed) if seed >> JSON_SEED_BITS else seed
+        print_points(run, {"method": options.method, "seed": shown} if options.json else None)
