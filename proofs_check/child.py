@@ -6,6 +6,7 @@ caller's `__main__`. Children are kept between calls, one for each call in progr
 
 import atexit
 import faulthandler
+import gc
 import os
 import pickle
 import queue
@@ -140,6 +141,8 @@ def serve() -> None:
     # FLINT prints its errors on standard output, which would corrupt the replies.
     replies = os.fdopen(os.dup(1), "wb", buffering=0)
     os.dup2(2, 1)
+    # The work builds many small objects that live long, and frequent collections only rescan them.
+    gc.set_threshold(50_000)
     with suppress(EOFError):
         while True:
             module, function, args, seconds = _receive(sys.stdin.buffer)

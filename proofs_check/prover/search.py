@@ -24,12 +24,13 @@ from proofs_check.prover.text import spell
 
 # An option starts with this much work to its name, so the best one runs alone for a while.
 _HEAD_START = 8
-# Shares go as weight**-_GREED. A deep proof needs most of the work at every level.
-_GREED = 2.3
+# Shares go as weight**-greed. A deep proof needs most of the work at every level, so greed starts
+# high. It falls with the work spent on a goal, in case the favourite is a dead end.
+_FIRST_GREED, _LAST_GREED, _WORK_PER_GREED = 2.5, 1.3, 700
 # The weight of a move once all that it leaves is a special case of its goal.
 _SPECIAL_CASE = 0.06
-# A cut with a lower weight than this was made for a reason, and is not one of an endless series.
-_GOOD_CUT = 0.7
+# A cut with a lower weight than this was made for a reason. A long series of cuts may be endless.
+_GOOD_CUT, _MAX_GOOD_CUTS = 0.7, 3
 _MAX_DEPTH = 80
 # A step that takes longer than this has met a blow-up, and is abandoned.
 _STEP_SECONDS = 1.5
@@ -45,17 +46,19 @@ class _Option:
     args: list[Any] = field(default_factory=list)
     children: list[Node] | None = None
 
-    def weigh(self, goal: Goal) -> None:
+    def weigh(self, node: Node) -> None:
         """Weigh a move anew by what it has left to prove."""
         assert isinstance(self.source, Move) and self.children
         self.weight, rule = self.source.weight, self.source.rule
         sizes = [size(child.goal.expr) for child in self.children if not child.is_proved]
         if not self.source.then and self.weight > SURE:
-            growth = (0.8 * max(sizes) + 0.2 * sum(sizes)) / size(goal.expr)
+            growth = (0.8 * max(sizes) + 0.2 * sum(sizes)) / size(node.goal.expr)
             self.weight *= min(max(growth, 0.3), 3) ** 1.5
         # What is left is then a special case of the goal, so it can hardly be harder.
         if rule in ("monotone", "concave") and self.children[-1].is_proved:
             self.weight = min(self.weight, _SPECIAL_CASE)
+        elif rule == "cases" and node.cuts >= _MAX_GOOD_CUTS:
+            self.weight = max(self.weight, node.cuts / 4)
         elif rule == "cases" and any(half.is_proved for half in self.children[-2:]):
             self.weight = _SPECIAL_CASE if self.source.weight < _GOOD_CUT else 0.6 * self.weight
 
@@ -69,6 +72,7 @@ class Node:
     is_proved: bool = False
     proof: dict[str, Any] | None = None
     work: float = 0
+    cuts: int = 0  # how often the domain has been cut since the expression last changed
 
     @property
     def has_failed(self) -> bool:
@@ -79,6 +83,7 @@ class Search:
     def __init__(self, on_counterexample: Callable[[Point], None]) -> None:
         self._nodes: dict[tuple[Goal, Tactic | Move | None], Node] = {}
         self._report = on_counterexample
+        sampler_of.cache_clear()
 
     def node(self, goal: Goal, only: Tactic | Move | None = None) -> Node:
         key = goal, only
@@ -98,7 +103,8 @@ class Search:
 
     def step(self, node: Node, above: tuple[Node, ...] = ()) -> float:
         """Do a little work on an open goal, and return how much."""
-        option = min(node.options, key=lambda o: (o.work + _HEAD_START) * o.weight**_GREED)
+        greed = max(_LAST_GREED, _FIRST_GREED - node.work / _WORK_PER_GREED)
+        option = min(node.options, key=lambda o: (o.work + _HEAD_START) * o.weight**greed)
         work, above = 0.0, (*above, node)
         waiting = [child for child in option.children or () if not child.is_proved]
         if option.children is None:
@@ -113,7 +119,7 @@ class Search:
             node.proof = {"rule": option.source.rule, "args": option.args, "then": then}
             node.is_proved, node.options = True, []
         elif option.children:
-            option.weigh(node.goal)
+            option.weigh(node)
         option.work += work
         node.work += work
         return work
@@ -153,6 +159,9 @@ class Search:
         for other in node.options:
             if other.children and left == {c for c in other.children if not c.is_proved} != set():
                 raise Rejected("another move leaves the same goals")
+        for child in left:
+            if child.goal.expr is goal.expr and not child.work:
+                child.cuts = node.cuts + (move.rule == "cases")
         option.children = children[::-1]
 
 

@@ -14,14 +14,28 @@ _EFFORT_PER_STEP = 4_000
 # z3's count of its own effort misses some slow work, so a clock stops it as well.
 _SECONDS_PER_EFFORT = 1e-5
 _MODEL_DIGITS = 60
+_EXACT = {"var", "group", "abs", "max", "floor"}
+
+
+def _operations(view: View) -> set[str]:
+    exprs = [view.expr, *(fact.expr for fact in view.domain.facts)]
+    return {atom.op for e in exprs for atom in atoms_in(e)}
 
 
 def polynomial(view: View) -> Iterator[Move | float]:
-    atoms = [*view.atoms, *(atom for fact in view.domain.facts for atom in atoms_in(fact.expr))]
-    is_exact = all(atom.op in ("var", "group", "abs", "max", "floor") for atom in atoms)
-    has_integers = bool(view.domain.integers) or any(atom.op == "floor" for atom in atoms)
-    if not is_exact:
-        yield 6.0  # Other functions become free variables, which seldom suffices.
+    """Ask about a goal that z3 can state in full."""
+    if _operations(view) <= _EXACT:
+        yield from _ask(view, is_exact=True)
+
+
+def relaxed(view: View) -> Iterator[Move | float]:
+    """Ask about any other goal. Its functions become free variables, which seldom suffices."""
+    if not _operations(view) <= _EXACT:
+        yield from _ask(view, is_exact=False)
+
+
+def _ask(view: View, is_exact: bool) -> Iterator[Move | float]:
+    has_integers = bool(view.domain.integers) or "floor" in _operations(view)
     modes, effort = [False, True] if has_integers else [False], _FIRST_EFFORT
     while modes and effort <= MAX_EFFORT // 4:
         for integers in list(modes):
