@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from exactlat.ball import Ball, geometry_of
 from exactlat.ball_lists import geometries_of
 from exactlat.budget import Budget
-from exactlat.errors import InputError, quoted
+from exactlat.errors import ExactlatError, InputError, quoted
 from exactlat.formats.cells import Numbers, name_cell, number_cell, read_name, read_truth
 from exactlat.formats.columns import SIZES, meaning, read_header
 from exactlat.formats.spelling import spell_each
@@ -192,11 +192,22 @@ class _Table:
     def _refuse_data_above_header(self) -> None:
         for number, line in enumerate(islice(split_lines(self.text), self.header.line - 1), 1):
             cells = [cell.strip(' "') for cell in line.split(self.delimiter, _MAX_COLUMNS)]
-            if sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(self.columns.center) > 0:
+            if sum(map(_is_number, cells)) > len(self.columns.center) > 0:
                 raise InputError(
                     f"{self.label}, row {number}: this looks like a ball, but the header is on "
                     f"row {self.header.line}; put the header first"
                 )
+
+
+def _is_number(cell: str) -> bool:
+    """Say whether a cell is a number in either decimal convention, or an expression."""
+    if not cell or _NUMBER.fullmatch(cell):
+        return bool(cell)
+    try:
+        to_real(cell.removeprefix("'").replace(",", "."), "cell")
+    except ExactlatError:
+        return False
+    return True
 
 
 def format_balls(balls: list[Ball], delimiter: str) -> Iterator[str]:

@@ -23,6 +23,7 @@ _DECIMAL = re.compile(r"[0-9]*+([.,])[0-9]++")
 _GROUPED = re.compile(
     r"([-+−]?[1-9][0-9]{0,2}([.,'’\s])[0-9]{3}(?:\2[0-9]{3})*)((?!\2)[.,][0-9]+)?"
 )
+_OTHER_MARK = {".": ",", ",": "."}
 _BRACKETED_FRACTION = re.compile(r"\(-?[0-9]+/[0-9]+\)")
 _TAKES_A_LIST = re.compile(r"\b(?:log|min|max)\s*\(")
 # Each of these is also arithmetic, and would be read as a quite different number.
@@ -74,7 +75,7 @@ class Numbers:
 
     def _with_point(self, match: re.Match[str]) -> str:
         number = match[0]
-        if _EITHER_WAY.fullmatch(number) and not self._is_decimal_mark(number[-4]):
+        if _reads_either_way(match) and not self._is_decimal_mark(number[-4]):
             whole, rest = number[:-4], number[-3:]
             raise InputError(
                 f"{quoted(number)} is ambiguous in this file; write {whole}{rest} if the mark "
@@ -89,18 +90,27 @@ class Numbers:
 
     @cached_property
     def _shown_marks(self) -> set[str]:
-        """The decimal marks of the file's numbers that can be read in only one way."""
-        marks = set()
+        """The decimal marks that follow from the numbers that can be read in only one way."""
+        marks: set[str] = set()
         for cell in self._cells():
             if ("." in cell or "," in cell) and not _TAKES_A_LIST.search(cell):
-                for number in _DIGITS_AND_MARKS.findall(cell):
-                    if (decimal := _DECIMAL.fullmatch(number)) and not _EITHER_WAY.fullmatch(
-                        number
-                    ):
-                        marks.add(decimal[1])
-                    elif (grouped := _GROUPED.fullmatch(number)) and grouped[3]:
-                        marks.add(grouped[3][0])
+                marks.update(filter(None, map(_shown_mark, _DIGITS_AND_MARKS.finditer(cell))))
         return marks
+
+
+def _reads_either_way(number: re.Match[str]) -> bool:
+    has_exponent = number.string.startswith(("e", "E"), number.end())
+    return not has_exponent and _EITHER_WAY.fullmatch(number[0]) is not None
+
+
+def _shown_mark(number: re.Match[str]) -> str | None:
+    if _reads_either_way(number):
+        return None
+    if decimal := _DECIMAL.fullmatch(number[0]):
+        return decimal[1]
+    # A mark that groups thousands, as in 1.234.567, leaves the other for decimals.
+    grouped = _GROUPED.fullmatch(number[0])
+    return _OTHER_MARK[grouped[2]] if grouped else None
 
 
 def read_truth(cell: str) -> bool:

@@ -63,6 +63,9 @@ def read_header(titles: list[str], place: str) -> Columns:
         )
     fields = {field: found.pop(field) for field in _FIELDS.values() if field in found}
     center = _take_center(found, place)
+    # Balls of dimension 0 are written with a bound. A radius alone has lost its coordinates.
+    if not center and "bound" not in fields:
+        raise InputError(f"{place}: the header names no coordinate; add x, y, z or x1, x2, ...")
     box = [
         (found.pop(f"lo{k}", None), found.pop(f"hi{k}", None))
         for k in range(1, len(center) + 1 if found else 0)

@@ -20,7 +20,7 @@ from exactlat.formula import Clause, Formula
 
 _HEADER = re.compile(r"p\s+(cnf|dnf)\s+([0-9]+)\s+([0-9]+)", re.IGNORECASE)
 _LITERAL = re.compile(r"([-+−]?)([0-9]+)")
-_TRAILING_COMMENT = re.compile(r"\s(?:[cC](?!\S)|#)")
+_TRAILING_COMMENT = re.compile(r"\s(?:[cC](?!\S)|#|%\s*\S)")
 _WEIGHT = re.compile(r"(?:w|c\s+(?:p\s+weight|weights?|w))\s+[-+]?[0-9.]", re.IGNORECASE)
 _PROJECTION = re.compile(r"(?:vp|c\s+(?:p\s+show|ind))\s+[0-9]", re.IGNORECASE)
 _EXTENSIONS = {
@@ -103,7 +103,7 @@ class _Reader:
             return
         if line[0] not in "-0123456789" and self.read_directive(line):
             return
-        if "c" in line or "C" in line or "#" in line:
+        if "c" in line or "C" in line or "#" in line or "%" in line:
             line = _TRAILING_COMMENT.split(line, 1)[0].rstrip()
         if line[0] in "pP":
             self.read_header(line)

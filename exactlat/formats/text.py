@@ -1,6 +1,7 @@
 """The one decoder for text files, and output that replaces a file only once it is complete."""
 
 import codecs
+import errno
 import io
 import os
 import stat
@@ -55,7 +56,7 @@ def read_text(path: PathLike) -> tuple[str, bool]:
     label = file_label(path)
     try:
         if path == "-":
-            data = _read_limited(sys.stdin.buffer, label)
+            data = _read_limited(_standard_input(), label)
         else:
             with open(path, "rb") as file:
                 _check_size(os.fstat(file.fileno()).st_size, label)
@@ -71,7 +72,9 @@ def read_text(path: PathLike) -> tuple[str, bool]:
         raise InputError(f"cannot read {quoted(label)}: {error}") from None
     text, is_guessed = _decode(data, label)
     # Old DOS programs end a file with Ctrl-Z, and joined files hold a mark at each joint.
-    text = text.rstrip("\x1a").lstrip("\ufeff").replace("\n\ufeff", "\n")
+    if "\x1a" in text[len(body := text.rstrip("\x1a\r\n")) :]:
+        text = body + "\n"
+    text = text.lstrip("\ufeff").replace("\n\ufeff", "\n")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), is_guessed
 
 
@@ -89,6 +92,15 @@ def check_entries(number: int, what: str, place: str) -> None:
     """Refuse a file with more balls, clauses or coordinates than the limit."""
     if number > MAX_ENTRIES:
         raise LimitError(f"{place}: more than {MAX_ENTRIES:,} {what}, the limit; split the job")
+
+
+def _standard_input() -> BinaryIO:
+    if sys.stdin is None:
+        raise OSError(errno.EBADF, "it is closed")
+    if hasattr(sys.stdin, "buffer"):
+        return sys.stdin.buffer
+    # Notebooks and IDEs replace the standard streams with ones that carry only text.
+    return io.BytesIO(sys.stdin.read(MAX_FILE_BYTES + 1).encode("utf-8", "surrogateescape"))
 
 
 def _check_size(size: int, label: str) -> None:
@@ -140,10 +152,15 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """Yield a file that takes the place of `path` on success. `-` is standard output."""
     label = file_label(path)
     if path == "-":
-        sys.stdout.flush()
-        yield sys.stdout.buffer
+        with _standard_output() as output:
+            yield output
         return
-    target = os.path.realpath(path)
+    if not os.path.basename(label):
+        raise InputError(f"cannot write {quoted(label)}: give the name of a file")
+    try:
+        target = os.path.realpath(path)
+    except ValueError as error:
+        raise InputError(f"cannot write {quoted(label)}: {error}") from None
     draft = os.path.join(os.path.dirname(target), f".{os.urandom(6).hex()}.part")
     try:
         if os.path.exists(path) and not os.path.isfile(path):
@@ -162,6 +179,17 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             os.unlink(draft)
+
+
+@contextmanager
+def _standard_output() -> Iterator[BinaryIO]:
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+    else:
+        held = io.BytesIO()
+        yield held
+        print(held.getvalue().decode("utf-8", "replace"), end="")
 
 
 def write_text(path: PathLike, text: str) -> None:

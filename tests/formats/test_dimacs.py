@@ -20,6 +20,7 @@ CLAUSES = ((1, -2), (2, 3))
         "p cnf 3 2\n1 -2 0\n2 3\n%\n0\n",
         "C up\nP\tCNF\t3\t2\r\n\t1\t-2\t0\t\r\n2 3 0\r\n",
         "p cnf 3 2 c why\n1 -2 0 c first 4 0\nc4 0\n# aside\n% aside\n2 3 0 # last\n",
+        "p cnf 3 2\n1 -2 0 % first 4 0\n2 3 0 %last\n",
         "%\np cnf 3 2\np cnf 3 2\n+1\u00a0−2 0\n002 3 00\n",
         "c independent sets, weights of 3\np cnf 3 2\n1 -2 0 2 3 0",
         "c Привет\np cnf 3 2\n1 -2 0\n2 3 0\n".encode("cp1251"),

@@ -1,6 +1,8 @@
 import codecs
 import gzip
+import io
 import os
+import sys
 
 import pytest
 
@@ -23,6 +25,30 @@ def test_files_read_like_a_clean_one(saved, newline, encoding, pack):
 
 def test_marks_at_joints_and_a_closing_ctrl_z_are_dropped(saved):
     assert read_text(saved((codecs.BOM_UTF8 + b"1\r\n") * 2 + b"\x1a"))[0] == "1\n1\n"
+
+
+def test_a_line_end_may_follow_the_ctrl_z(saved):
+    assert read_text(saved(b"1\r\n\x1a\r\n"))[0] == "1\n"
+
+
+def test_standard_streams_may_carry_only_text_as_in_a_notebook(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO(CLEAN))
+    monkeypatch.setattr(sys, "stdout", io.StringIO())
+    write_text("-", read_text("-")[0])
+    assert sys.stdout.getvalue() == CLEAN
+
+
+def test_closed_standard_input_is_refused(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", None)
+    with pytest.raises(InputError, match="standard input: it is closed"):
+        read_text("-")
+
+
+def test_a_name_that_no_file_can_have_is_not_written(tmp_path):
+    for name in ("a\0b", "folder/", "missing/file"):
+        with pytest.raises(InputError, match="cannot write"):
+            write_text(f"{tmp_path}/{name}", "new")
+    assert not list(tmp_path.iterdir())
 
 
 def test_one_stray_byte_does_not_garble_the_rest(saved):
