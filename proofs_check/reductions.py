@@ -131,7 +131,7 @@ def _faces(terms: Sequence[Clause], cube: Box, budget: Budget) -> dict[frozenset
     """Return the face of the cube on which each term holds, as a plain box, by its fixed ends."""
     dim, faces = len(cube), {}
     budget.admit("holding the clauses", memory=len(terms) * (8 * dim + 500))
-    solid = piece_of(Geometry((Fraction(0),) * dim, Fraction(dim), box=cube))
+    solid = piece_of(Geometry((Fraction(0),) * dim, Fraction(dim), box=cube), budget)
     for literals in map(distinct_literals, terms):
         budget.check()
         if solid and literals is not None:

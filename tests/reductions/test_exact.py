@@ -12,11 +12,12 @@ from exactlat import (
     Formula,
     InputError,
     LimitError,
+    count,
     count_intersection,
     count_union,
     to_balls,
 )
-from exactlat.union.exact import cube, faces, planes, planner, shared, sweep, tiles
+from exactlat.union.exact import cube, faces, planes, planner, shared, sizes, sweep, tiles
 from proofs_check import formulas
 from tests.reductions.naive import (
     RATIONALS,
@@ -38,6 +39,8 @@ ROUTES = {
         (planes, "_BATCH_ROWS", 5),
     ],
     "relations": [(planner, "_FEW_ROWS", 0)],
+    "leaders": [(planner, "_FEW_ROWS", 0), (planner, "_FEW_PIECES", 1), (planner, "_LEADERS", 2)],
+    "sizes": [(sizes, "_GAIN", 1), (sizes, "_ROWS_PER_CUT", 0)],
     "tiles": [(tiles, "_MIN_ROWS", 0), (tiles, "_TILE_ROWS", 1), (tiles, "_CUTS_PER_TILE", 1000)],
     "series": [(shared, "_MIN_STEPS", 0), (shared, "_MIN_COORDINATES", 1)],
     "no faces": [(faces, "_SPARE_STEPS", 0), (faces, "_STEPS_PER_COORDINATE", 0)],
@@ -58,8 +61,8 @@ def assert_every_route_matches(balls, values=GRID):
 
 
 def count_models(formula, degree=2, **limits):
-    count = count_intersection if formula.kind == "cnf" else count_union
-    return count(to_balls(formula, degree=degree), **limits)
+    counter = count_intersection if formula.kind == "cnf" else count_union
+    return counter(to_balls(formula, degree=degree), **limits)
 
 
 def rows_by_isqrt(discs):
@@ -128,12 +131,14 @@ def test_the_search_and_the_sweep_agree_with_a_truth_table(kind, clauses, width,
         assert both_counts(to_balls(formula), route)[kind == "cnf"] == len(models(formula))
 
 
-def test_a_chain_of_clauses_counts_fibonacci():
+def test_a_chain_of_clauses_counts_fibonacci(monkeypatch):
+    # Its first descent is long, which must not be taken for a search with no end.
+    monkeypatch.setattr(cube, "_FIRST_FORECAST_SECONDS", 1e-4)
     formula = Formula("cnf", 200, [[k, k + 1] for k in range(1, 200)])
-    previous, count = 1, 2
+    previous, current = 1, 2
     for _ in range(199):
-        previous, count = count, previous + count
-    assert count_models(formula) == count
+        previous, current = current, previous + current
+    assert count_models(formula) == current
 
 
 def test_the_search_goes_deeper_than_pythons_stack():
@@ -217,6 +222,38 @@ def test_balls_that_are_apart_need_no_sweep():
     assert (
         count_intersection([Ball(dim=50, radius=10**6), Ball(300_000, dim=50, radius=10**6)]) == 0
     )
+
+
+def test_many_nested_or_equal_balls_need_no_sweep():
+    balls = [Ball(dim=8, radius=400 - k % 40) for k in range(80)]
+    assert count_union(balls, max_memory="16MiB") == count(balls[0])
+    assert count_intersection(balls, max_memory="16MiB") == count(balls[39])
+
+
+@pytest.mark.parametrize("other_large", [[], [Ball([-(10**9), 0], radius=10**9)]])
+def test_small_balls_on_the_rim_of_huge_ones_need_no_sweep(other_large):
+    large = [Ball([0, 0], radius=10**9), *other_large]
+    offsets = [(x, y) for x in range(-2, 3) for y in range(-2, 3) if x * x + y * y <= 4]
+    centers = [(10**9 - k % 3, 3 * k) for k in range(60)] + [(0, 10**9), (5, 5)]
+    points = {(a + x, b + y) for a, b in centers for x, y in offsets}
+    beyond = sum(x * x + y * y > 10**18 for x, y in points)
+    small = [Ball(center, radius=2) for center in centers]
+    assert count_union(small + large, max_memory="64MiB") == count_union(large) + beyond
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_power_that_overflows_a_float_is_outside():
+    speck = Ball(["1e-13", 5100], radius="2e-13", degree=24)
+    discs = [(0, 0, 5000**2), (100, 100, 5000**2), (-100, 101, 5000**2)]
+    balls = [speck, *(Ball([x, y], radius_sq=size) for x, y, size in discs)]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(planner, "_TERMS_PER_PIECE", 0)
+        assert count_union(balls) == rows_by_isqrt([*discs, (0, 5100, 0)])[0]
+
+
+def test_long_irrational_costs_keep_to_the_limits():
+    with pytest.raises(LimitError, match=r"irrational costs .* max_memory"):
+        count_union([Ball(["1/pi + E"], radius=5, degree=16)], max_memory="64KiB")
 
 
 def test_no_balls():

@@ -24,6 +24,8 @@ _BYTES_PER_STATE = 220
 _SECONDS_PER_REPORT = 0.1
 # A shorter search says too little about how it will go on.
 _FIRST_FORECAST_SECONDS = 16.0
+# With fewer states than this for each level, a search is slow for its size, not for branching.
+_STATES_PER_LEVEL = 16
 
 
 class Search:
@@ -192,7 +194,8 @@ class Search:
                 if earlier is not None and budget.max_seconds is None:
                     # Doubling the time has closed this many branches; suppose that it goes on so.
                     doublings = min(least / max(earlier - least, 1), 500)
-                    self._job.admit(elapsed * (2**doublings - 1))
+                    is_branching = len(self._counts) > _STATES_PER_LEVEL * deepest
+                    self._job.admit(elapsed * (2**doublings - 1 if is_branching else 1))
                 earlier, least, next_forecast = least, self._dim, 2 * elapsed
             yield
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
+from exactlat.budget import Budget
 from exactlat.counting.axes import integer_root, span
 from exactlat.reals.decide import floor, floor_below, is_within
 from exactlat.reals.enclosure import enclose
@@ -64,7 +65,7 @@ class Encoding(Scale):
     decoded and decided exactly. The lowest bit marks the bound of a strict ball.
     """
 
-    def __init__(self, values: Sequence[Real], weights: Sequence[int]) -> None:
+    def __init__(self, values: Sequence[Real], weights: Sequence[int], budget: Budget) -> None:
         """Cover every combination of `values` with integer factors up to `weights` in size."""
         forms = [terms_of(value) for value in values]
         self._denominator = math.lcm(*(c.denominator for form in forms for c in form.values()))
@@ -79,8 +80,11 @@ class Encoding(Scale):
         # Each monomial is off by at most 2, and the coefficients' own bits add less than 1.
         error = 2 * height + 1
         precision = error.bit_length() + GUARD_BITS
+        memory = (len(self._monomials) + len(values)) * (self._shift + precision) / 7
+        budget.admit("holding a ball's irrational costs", memory=memory)
         self._codes = {UNIT: 1 << precision << self._shift}
         for place, monomial in enumerate(self._monomials):
+            budget.check()
             value = enclose(from_terms({monomial: Fraction(1)}), precision)[0]
             self._codes[monomial] = (value << self._shift) + (2 << place * self._width)
         self.tolerance = error << self._shift
@@ -136,7 +140,7 @@ class EncodedCurve(Curve):
 
 
 def make_curves(
-    centers: dict[Real, int], bound: Real, degree: int, strict: bool
+    centers: dict[Real, int], bound: Real, degree: int, strict: bool, budget: Budget
 ) -> tuple[list[Curve], int, Scale, int]:
     """Return a curve for each centre, the limit on their sum, their scale, and a radius.
 
@@ -153,23 +157,24 @@ def make_curves(
         # About an integer centre the radius is exact, which spares a huge degree from 2**degree.
         return curves, floor_below(bound * scale.unit, strict), scale, radius - (unit == 1)
 
-    polynomials = [_expand(center - floor(center), degree) for center in centers]
+    polynomials = [_expand(center - floor(center), degree, budget) for center in centers]
     # A budget takes each coordinate's least cost and one other, and is compared with one more.
     weights = [
         4 * times * (radius + 1) ** power
         for times in centers.values()
         for power in range(degree, -1, -1)
     ]
-    encoding = Encoding([bound, *(c for p in polynomials for c in p)], [1, *weights])
+    encoding = Encoding([bound, *(c for p in polynomials for c in p)], [1, *weights], budget)
     curves = [EncodedCurve(c, p, encoding) for c, p in zip(centers, polynomials, strict=True)]
     return curves, encoding.encode(bound) - strict, encoding, radius
 
 
-def _expand(offset: Real, degree: int) -> list[Real]:
+def _expand(offset: Real, degree: int, budget: Budget) -> list[Real]:
     """Return the coefficients of (u - offset)**degree, the leading one first."""
     # Refuses a degree at which the powers would be too long to hold.
     rational_power(Fraction(1 << GUARD_BITS), degree * degree)
     powers: list[Real] = [Fraction(1)]
     for _ in range(degree):
+        budget.check()
         powers.append(powers[-1] * -offset)
     return [power * math.comb(degree, place) for place, power in enumerate(powers)]

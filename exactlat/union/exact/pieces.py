@@ -64,11 +64,11 @@ def pieces_of(geometries: Sequence[Geometry], budget: Budget) -> list[Piece | No
     pieces: list[Piece | None] = []
     for geometry in geometries:
         budget.report("preparing balls", len(pieces), len(geometries))
-        pieces.append(piece_of(geometry))
+        pieces.append(piece_of(geometry, budget))
     return pieces
 
 
-def piece_of(geometry: Geometry) -> Piece | None:
+def piece_of(geometry: Geometry, budget: Budget) -> Piece | None:
     """Return a ball as a piece, or None if it is empty."""
     # Hashing a Fraction is slow, and most coordinates are one object repeated.
     identities = list(map(id, geometry.center))
@@ -78,8 +78,9 @@ def piece_of(geometry: Geometry) -> Piece | None:
     totals = [0] * len(places)
     for key, place in place_of.items():
         totals[place] += times[key]
+    centers = dict(zip(places, totals, strict=True))
     distinct, limit, scale, radius = make_curves(
-        dict(zip(places, totals, strict=True)), geometry.bound, geometry.degree, geometry.strict
+        centers, geometry.bound, geometry.degree, geometry.strict, budget
     )
     curves = tuple(distinct[place_of[key]] for key in identities)
     around = {curve: (curve.nearest - radius, curve.nearest + radius) for curve in distinct}

@@ -19,7 +19,7 @@ from exactlat.union.exact.pieces import Box, Piece
 _BATCH_ROWS = 1 << 13
 # With offsets below this, floats hold them exactly and row * width + column fits in 63 bits.
 _MAX_OFFSET = 1 << 40
-# No power of such an offset overflows a float.
+# No power of such an offset overflows a float. In a ball's own units one may, and is outside.
 _MAX_DEGREE = 24
 # Floats add and multiply integers up to this without error.
 _EXACT = 1 << 52
@@ -109,7 +109,8 @@ class Planes:
                 degree = pieces[part.entry % len(pieces)].geometry.degree
                 by_degree.setdefault(degree, []).append((part, starts[-1] + part.first - first))
             starts.append(starts[-1] + height)
-        groups = [self._intervals(parts, degree) for degree, parts in by_degree.items()]
+        with np.errstate(over="ignore", under="ignore"):
+            groups = [self._intervals(parts, degree) for degree, parts in by_degree.items()]
         rows, low, high = map(np.concatenate, zip(*groups, strict=True))
         combine = self._unite if self._rows.is_union else self._intersect
         sizes = combine(rows, low, high, np.array(starts))

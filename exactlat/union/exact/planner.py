@@ -6,11 +6,13 @@ from itertools import combinations
 
 from exactlat.budget import Budget
 from exactlat.geometry import Geometry
+from exactlat.reals.enclosure import to_float
 from exactlat.union.exact.cube import Search
 from exactlat.union.exact.faces import barred_faces
 from exactlat.union.exact.job import Job
 from exactlat.union.exact.pieces import Box, Piece, hull, meet, narrow, pieces_of, rows_of, volume
 from exactlat.union.exact.relations import are_apart, clusters, holds
+from exactlat.union.exact.sizes import split_by_size
 from exactlat.union.exact.sweep import Sweep
 from exactlat.union.exact.tiles import tiles
 
@@ -18,6 +20,8 @@ from exactlat.union.exact.tiles import tiles
 _FEW_ROWS = 200
 # Every pair of pieces is compared only while there are this few.
 _FEW_PIECES = 48
+# Among more, each is compared with this many of the likeliest to make it needless.
+_LEADERS = 4
 # Inclusion and exclusion is used while it has this few terms for each piece.
 _TERMS_PER_PIECE = 3
 
@@ -30,7 +34,15 @@ def union_size(geometries: Sequence[Geometry], budget: Budget) -> int:
         return 0
     if (count := _count_on_cube(pieces, hull(p.box for p in pieces), True, job)) is not None:
         return count
-    return sum(_count_cluster(cluster, job) for cluster in clusters(pieces, budget))
+    total, pending = 0, [(1, pieces)]
+    while pending:
+        sign, pieces = pending.pop()
+        for cluster in clusters(pieces, budget):
+            if terms := split_by_size(cluster, budget):
+                pending += [(sign * factor, group) for factor, group in reversed(terms)]
+            else:
+                total += sign * _count_cluster(cluster, job)
+    return total
 
 
 def intersection_size(geometries: Sequence[Geometry], budget: Budget) -> int:
@@ -49,6 +61,7 @@ def _count_common(pieces: list[Piece], job: Job) -> int:
     pieces, box = narrowed
     if (count := _count_on_cube(pieces, box, False, job)) is not None:
         return count
+    pieces = _thinned(pieces, box, False, job)
     if _repays_planning(pieces, box):
         if any(are_apart(*pair) for pair in combinations(pieces, 2)):
             return 0
@@ -62,6 +75,7 @@ def _count_cluster(pieces: list[Piece], job: Job) -> int:
     box = hull(piece.box for piece in pieces)
     if (count := _count_on_cube(pieces, box, True, job)) is not None:
         return count
+    pieces = _thinned(pieces, box, True, job)
     if _repays_planning(pieces, box):
         pieces = _without(pieces, lambda piece, other: holds(other, piece), job)
         # One ball alone has much faster methods, and an intersection is smaller than its balls.
@@ -105,6 +119,25 @@ def _count_on_cube(pieces: list[Piece], box: Box, is_union: bool, job: Job) -> i
 
 def _repays_planning(pieces: list[Piece], box: Box) -> bool:
     return 1 < len(pieces) <= _FEW_PIECES and rows_of(box) > _FEW_ROWS * len(pieces)
+
+
+def _thinned(pieces: list[Piece], box: Box, is_union: bool, job: Job) -> list[Piece]:
+    """Among many pieces, drop those that the largest hold (union) or that hold the smallest."""
+    if len(pieces) <= _FEW_PIECES or rows_of(box) <= _FEW_ROWS * len(pieces):
+        return pieces
+    leaders: list[Piece] = []
+    needless = set()
+    for piece in sorted(pieces, key=_rough_size, reverse=is_union):
+        job.budget.check()
+        if any(holds(other, piece) if is_union else holds(piece, other) for other in leaders):
+            needless.add(piece)
+        elif len(leaders) < _LEADERS:
+            leaders.append(piece)
+    return [piece for piece in pieces if piece not in needless]
+
+
+def _rough_size(piece: Piece) -> tuple[int, float]:
+    return volume(piece.box), to_float(piece.geometry.bound)
 
 
 def _without(

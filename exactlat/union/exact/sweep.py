@@ -95,8 +95,11 @@ class Sweep:
     def _advance(self, layer: Layer, level: Level, following: Level) -> Layer:
         sample = _sample(layer)
         works = [level.work(state) for state in sample]
-        if max(works) > _WIDE_STATE:
-            self._admit_wide(sample[works.index(max(works))], level, following)
+        # Where the box is wide, one state that the sample missed could fill the memory.
+        low, high = self._box[level.k]
+        widest = max(self._watched(layer) if high - low > _WIDE_STATE else sample, key=level.work)
+        if level.work(widest) > _WIDE_STATE:
+            self._admit_wide(widest, level, following)
         self._job.admit(to_float(sum(works)) / len(sample) * len(layer) * _STEP_SECONDS)
         state_bytes = _BYTES_PER_STATE + next(iter(layer.values())).bit_length() / 7
         held = len(layer) * (state_bytes + self._entry_bytes * _mean_length(sample))
