@@ -12,6 +12,7 @@ from exactlat import reductions
 from exactlat.union import parameters
 from proofs_check import verify
 from proofs_check.auditing import audit_paper
+from proofs_check.cli import main
 from proofs_check.paper.errata import render_errata
 
 ERRATA = Path(__file__).parents[2] / "docs" / "errata.md"
@@ -35,6 +36,7 @@ def test_changing_a_constant_in_f3_turns_the_audit_red(monkeypatch, constant, re
 
     monkeypatch.setattr(parameters, "equations", changed)
     assert unexpected("L778", "L901") == dict.fromkeys(red, "refuted")
+    assert main(["paper", "--only", "L778"]) == 1
 
 
 @pytest.mark.parametrize(
@@ -44,6 +46,7 @@ def test_moving_the_clause_ball_s_centre_turns_the_audit_red(monkeypatch, tilt, 
     monkeypatch.setattr(reductions, "_PAPER_TILT", Fraction(tilt))
     monkeypatch.setattr(reductions, "_clause_shape", reductions._clause_shape.__wrapped__)
     assert unexpected("L2501.2", "L2472.repaired") == dict.fromkeys(red, "refuted")
+    assert main(["paper", "--only", "L2501.2"]) == 1
 
 
 def test_an_erratum_has_its_witness_and_its_repair():
