@@ -221,3 +221,34 @@ def test_small_and_huge_balls_load_no_numpy():
         "sys.exit('numpy' in sys.modules or 'sympy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("ball", "known"),
+    [
+        (Ball(dim=30, radius=10, degree=100), 19**30 + 60),
+        (Ball(dim=1000, radius=3, degree=50), 5**1000 + 2000),
+        (
+            Ball(dim=100, bound=2 * 3**50, degree=50),
+            5**100 + 200 * 5**99 + 4 * math.comb(100, 2),
+        ),
+        (Ball(dim=100, bound=2 * 3**50, degree=50, strict=True), 5**100 + 200 * 5**99),
+    ],
+    ids=["cube", "wide", "two", "strict"],
+)
+def test_a_crowd_just_outside_the_sphere_at_a_high_degree(ball, known):
+    assert encloses(bounds(ball), known, "1e-3")
+
+
+def test_one_huge_axis_beside_many_thin_ones():
+    radius, thin = 10**6, 1000
+    ball = Ball(dim=thin + 1, radius=radius, box=[(None, None)] + [(0, 1)] * thin, degree=1)
+    known = 2**thin * (2 * radius + 1 - thin)
+    assert encloses(bounds(ball, rel="1e-5", method="volume"), known, "1e-5")
+    ball = Ball(dim=thin + 1, radius=radius, box=[(None, None)] + [(-3000, 3000)] * thin)
+    assert bounds(ball, rel="1e-5").method == "volume"
+
+
+def test_the_paper_refuses_ends_that_would_not_fit_in_memory():
+    with pytest.raises(LimitError, match="max_memory"):
+        bounds(Ball(dim=10**4, radius="1e999"), method="paper", max_memory="1MB")

@@ -1,10 +1,13 @@
 """Each method, forced in turn, encloses a naive count."""
 
+import itertools
 import math
 from fractions import Fraction
 
+import gmpy2
 import pytest
-from hypothesis import given, settings
+from flint import arb
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from exactlat import Ball, LimitError, bounds
@@ -12,8 +15,11 @@ from exactlat.ball import geometry_of
 from exactlat.budget import Budget
 from exactlat.counting.bounds.fourier.inversion import Fourier
 from exactlat.counting.bounds.fourier.schedule import Scheduler
+from exactlat.counting.bounds.result import Enclosure
 from exactlat.counting.bounds.rounded import Rounded
+from exactlat.counting.bounds.split import Split
 from exactlat.counting.bounds.theta import theta_bounds
+from exactlat.counting.bounds.thin import Thin
 from exactlat.counting.bounds.twins import twin_of
 from exactlat.counting.bounds.volume import sandwich, volume_bounds
 from tests.bounds.support import (
@@ -210,3 +216,69 @@ def test_each_error_is_covered_when_it_is_by_far_the_largest(target, spoil, monk
     count = math.comb(20_012, 12)
     assert lower <= count <= upper
     assert 1e-6 < (upper - lower) / count < 20
+
+
+@st.composite
+def slabs(draw):
+    """Draw a ball with one wide axis beside thin ones, and its count."""
+    degree, wide = draw(st.integers(1, 4)), draw(st.sampled_from([10**3, 10**4, 10**6]))
+    center = draw(st.lists(st.fractions(-1, 1, max_denominator=3), min_size=3, max_size=3))
+    starts = draw(st.lists(st.integers(-wide // 3, wide // 3), min_size=2, max_size=2))
+    box = [(start, start + draw(st.sampled_from([1, 4, 33, 70]))) for start in starts]
+    box.append(draw(st.sampled_from([(None, None), (0, None)])))
+    scaled = [int(6 * c) for c in center]
+    count = 0
+    for pair in itertools.product(*(range(low, high + 1) for low, high in box[:2])):
+        spent = sum(abs(6 * y - c) ** degree for y, c in zip(pair, scaled, strict=False))
+        reach = int(gmpy2.iroot((6 * wide) ** degree - spent, degree)[0])
+        first = -((reach - scaled[2]) // 6) if box[2][0] is None else 0
+        count += (scaled[2] + reach) // 6 - first + 1
+    return Ball(center, radius=wide, degree=degree, box=box), count
+
+
+@settings(max_examples=60)
+@given(slabs())
+def test_the_mean_over_thin_axes_holds_the_count(case):
+    ball, count = case
+    with problem_of(ball) as problem:
+        lower, upper = volume_bounds(problem)
+    assert lower <= count <= upper
+
+
+@pytest.mark.parametrize("dim", [1, 2, 6])
+@pytest.mark.parametrize("degree", [1, 2, 5])
+def test_the_mean_power_is_enclosed_where_its_remainder_is_sharp(dim, degree):
+    # Two values reach the bound on the variance, and 40 are summed by integrals.
+    ball = Ball(dim=4, bound=4 * 40**degree, degree=degree, box=[(38, 39)] * 3 + [(0, 39)])
+    slack = 4 * 40**degree - 3 * 38**degree
+    with problem_of(ball) as problem:
+        for group, values in zip(problem.groups, ([38, 39], range(40)), strict=True):
+            costs = [arb(y**degree - values[0] ** degree) / slack for y in values]
+            sums = list(map(sum, itertools.product(costs, repeat=group.times)))
+            exponent = arb(dim) / degree
+            true = sum((1 - cost) ** exponent for cost in sums) / len(sums)
+            assert Thin(problem, [group]).mean_power(arb(1), exponent).overlaps(true)
+
+
+@settings(max_examples=60)
+@given(counted_balls())
+def test_the_parts_of_a_split_ball_add_up_to_its_count(case):
+    def counted(part, rel):
+        count = naive_count(part.center, part.bound, part.degree, part.strict, part.box)
+        return Enclosure(count, count, "exact")
+
+    ball, count = case
+    reduced = reduced_of(ball)
+    with problem_of(ball) as problem:
+        assume(isinstance(reduced.slack, Fraction))
+        assume(all(isinstance(axis.offset, Fraction) for axis in reduced.groups))
+        split = Split(reduced, problem, counted)
+        assume(math.isfinite(split.cost(0.1).seconds))
+        assert split.run(0.1) == (count, count)
+
+
+def test_a_far_box_gets_no_end_longer_than_its_own_size():
+    ball = Ball(dim=50, bound="50e800 + 1e401", box=("1e400", None))
+    with problem_of(ball) as problem:
+        lower, upper = volume_bounds(problem)
+    assert lower <= math.comb(54, 4) <= upper <= 5**50

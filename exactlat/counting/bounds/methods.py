@@ -29,11 +29,15 @@ _TWIN_SECONDS, _TWIN_RUNS = 0.008, 2
 
 
 class Offer(NamedTuple):
-    """A method to make if the cheapest so far takes more than `worth` seconds."""
+    """A method to make if the cheapest so far takes more than `worth` seconds.
+
+    One that is `for_crowds` waits until another has missed its target by far.
+    """
 
     name: str
     worth: float
     make: Callable[[], Method | None]
+    for_crowds: bool = False
 
 
 def offers(geometry: Geometry, reduced: Reduced, problem: Problem, budget: Budget) -> list[Offer]:

@@ -7,13 +7,14 @@ from flint import arb
 
 from exactlat.budget import Budget
 from exactlat.counting.bounds.arbs import absolutely, ceil_of, floor_of
-from exactlat.counting.bounds.result import Enclosure
+from exactlat.counting.bounds.result import Enclosure, admit_ends
 from exactlat.counting.bounds.volume import ball_volume, sandwich
 from exactlat.counting.lambdas import irrational_pencil
 from exactlat.counting.planner import count_geometry
 from exactlat.errors import InputError, LimitError
 from exactlat.geometry import Geometry
 from exactlat.reals.decide import sign
+from exactlat.reals.enclosure import enclose
 
 _GUARD_BITS = 128
 
@@ -29,6 +30,9 @@ def paper_bounds(geometry: Geometry, rel: Fraction, budget: Budget) -> Enclosure
         raise InputError(
             'method="paper" is Theorem 33, which needs degree 2 and no box; use the default method'
         )
+    # The radius has half the bits of the bound, and an axis has about twice as many values.
+    radius_bits = max(enclose(geometry.bound, 0)[1], 0).bit_length() / 2
+    admit_ends(geometry.dim * (radius_bits + 1), budget)
     beta = rel / (2 + rel)
     precision = _GUARD_BITS + (beta.denominator // beta.numerator).bit_length()
     if sign(geometry.bound - volume_threshold(geometry.dim, beta)) > 0:

@@ -70,6 +70,11 @@ class Problem:
         self.groups = sorted(groups, key=lambda g: (g.times, g.axis.width), reverse=True)
         self.dim = sum(group.times for group in groups)
 
+    @property
+    def box(self) -> Arb:
+        """The number of ways to choose a value on every axis."""
+        return math.prod(arb(group.axis.width) ** group.times for group in self.groups)
+
     def cost(self, group: Group, distance: Arb) -> Arb:
         """Return the cost of a value at this distance from the centre."""
         return (power(distance, self.degree) - group.least) / self.slack

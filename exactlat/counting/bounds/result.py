@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
+from exactlat.budget import Budget
 from exactlat.reals.digits import format_int
 
 # A repr shows integers in full up to this many bits, and otherwise their leading digits.
 _FULL_BITS = 133
 _LEADING_DIGITS = 12
+# The two ends, and the copies that are made of them while they are rounded and compared.
+_BYTES_PER_BIT = 1
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,11 @@ class Method(Protocol):
 
     def run(self, target: float) -> tuple[int, int] | None:
         """Return proved ends, or None if the run proved nothing."""
+
+
+def admit_ends(bits: float, budget: Budget) -> None:
+    """Raise LimitError if two ends of this many bits are past the limit on memory."""
+    budget.admit("the size of the bounds", memory=bits * _BYTES_PER_BIT)
 
 
 def meets(enclosure: Enclosure, rel: Fraction) -> bool:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import flint
 from flint import arb
 
 from exactlat.budget import Budget
-from exactlat.counting.axes import Reduced
+from exactlat.counting.axes import Reduced, reduce_ball
 from exactlat.counting.bounds.arbs import integers_between
 from exactlat.counting.bounds.methods import Offer, offers
 from exactlat.counting.bounds.problem import Problem
@@ -19,10 +20,12 @@ from exactlat.counting.bounds.result import (
     Cost,
     Enclosure,
     Method,
+    admit_ends,
     meets,
     narrowed,
     relative_width,
 )
+from exactlat.counting.bounds.split import Split
 from exactlat.counting.bounds.theta import theta_bounds
 from exactlat.counting.bounds.volume import volume_bounds
 from exactlat.errors import LimitError, UndecidedError
@@ -40,19 +43,24 @@ _LEAST_TIGHTENING, _MOST_TIGHTENING = 2.0, 16.0
 # Points on the sphere keep an enclosure wide at any resolution. After this many runs that did
 # not halve it, a method gets no more long runs unless the caller set aside time for them.
 _STALLED_RUNS, _STALLED_SECONDS = 3, 5.0
+# A run that ends this many times wider than it aimed has met a crowd of points at the sphere.
+_CROWDED_MISS = 8
 # Three years: no limit that a caller might raise would let such a run end.
 _HOPELESS_SECONDS = 1e8
-# The two ends, and the copies that are made of them while they are rounded and compared.
-_BYTES_PER_BIT = 1
 
 
 def search(
-    geometry: Geometry, reduced: Reduced, rel: Fraction, budget: Budget, method: str
+    geometry: Geometry,
+    reduced: Reduced,
+    rel: Fraction,
+    budget: Budget,
+    method: str,
+    may_split: bool = True,
 ) -> Enclosure:
     """Return an enclosure within `rel` of the count of a ball that is not empty."""
     widths = [(axis.width, times) for axis, times in reduced.free_groups.items()]
     bits = sum(times * math.log2(width) for width, times in widths)
-    budget.admit("the size of the bounds", memory=bits * _BYTES_PER_BIT)
+    admit_ends(bits, budget)
     if sum(times for _, times in widths) <= 1 or sign(reduced.slack) == 0:
         return _whole_box(widths)
     widest = max(width for width, _ in widths)
@@ -61,15 +69,25 @@ def search(
     with flint.ctx.workprec(problem.precision):
         if sum(group.times * problem.dearest(group) for group in problem.groups) < 1:
             return _whole_box(widths)
-        box = math.prod(arb(width) ** times for width, times in widths)
-        best = Enclosure(*integers_between(arb(widest), box), "volume")
+        best = Enclosure(*integers_between(arb(widest), problem.box), "volume")
         for name, closed_form in _CLOSED_FORMS.items():
             if method in ("auto", name) and not meets(best, rel) and (ends := closed_form(problem)):
                 best = narrowed(best, *ends, name)
         chosen = [
             o for o in offers(geometry, reduced, problem, budget) if method in ("auto", o.name)
         ]
+        if method == "auto" and may_split:
+            make = partial(Split, reduced, problem, partial(_enclose_part, budget))
+            chosen.append(Offer("split", 0, make, for_crowds=True))
         return _Search(chosen, best, rel, budget).finish(method)
+
+
+def _enclose_part(budget: Budget, geometry: Geometry, rel: Fraction) -> Enclosure:
+    """Enclose one part of a split ball. It is not split again, which bounds the work."""
+    budget.check()
+    if (reduced := reduce_ball(geometry)) is None:
+        return Enclosure(0, 0, "exact")
+    return search(geometry, reduced, rel, budget, "auto", may_split=False)
 
 
 def _whole_box(widths: list[tuple[int, int]]) -> Enclosure:
@@ -93,6 +111,7 @@ class _Search:
     def __init__(self, chosen: list[Offer], best: Enclosure, rel: Fraction, budget: Budget) -> None:
         self._candidates = [_Candidate(offer) for offer in chosen]
         self._best, self._rel, self._budget = best, rel, budget
+        self._is_crowded = False
 
     def finish(self, method: str) -> Enclosure:
         """Return an enclosure within `rel`, or raise a LimitError that holds the best one."""
@@ -136,6 +155,8 @@ class _Search:
     def _cheapest(self) -> tuple[_Candidate | None, Cost]:
         choice, least, fits = None, OUT_OF_REACH, False
         for candidate in self._candidates:
+            if candidate.offer.for_crowds and not self._is_crowded:
+                continue
             if fits and not candidate.is_made and least.seconds <= candidate.offer.worth:
                 continue
             cost = self._cost(candidate, self._goal() / candidate.tightening)
@@ -191,4 +212,6 @@ class _Search:
         if not ends:
             return math.inf
         self._best = narrowed(self._best, *ends, candidate.offer.name)
-        return relative_width(*ends)
+        width = relative_width(*ends)
+        self._is_crowded |= width > _CROWDED_MISS * target
+        return width

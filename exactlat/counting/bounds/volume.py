@@ -5,6 +5,7 @@ from flint import arb
 
 from exactlat.counting.bounds.arbs import Arb, absolutely, integers_between, power, root
 from exactlat.counting.bounds.problem import Group, Problem
+from exactlat.counting.bounds.thin import Thin
 from exactlat.geometry import Geometry
 
 _SANDWICH_PRECISION = 256
@@ -31,13 +32,13 @@ def sandwich(geometry: Geometry, precision: int = _SANDWICH_PRECISION) -> tuple[
 def volume_bounds(problem: Problem) -> tuple[int, int]:
     """Return the sandwich, extended to axes that a box cuts on one side or on both."""
     degree = problem.degree
-    factor, margin, least, spent, reach = arb(1), arb(0), arb(0), arb(0), arb(1)
-    dim = 0
+    factor, margin, least, reach = arb(1), arb(0), arb(0), arb(1)
+    dim, closed = 0, []
     for group in problem.groups:
         ends = open_ends(problem, group)
         if not ends:
             factor *= arb(group.axis.width) ** group.times
-            spent += group.times * problem.dearest(group)
+            closed.append(group)
             continue
         if len(ends) == 1:
             factor /= arb(2) ** group.times
@@ -45,12 +46,28 @@ def volume_bounds(problem: Problem) -> tuple[int, int]:
         margin += group.times * power(_displacement(group, set(ends)), degree)
         least += group.times * group.least
         reach = min(reach, *(cost.lower() for cost in ends.values()))
+    thin = Thin(problem, closed)
     if dim == 0:
-        return integers_between(factor if spent < 1 else arb(0), factor)
+        return integers_between(factor if thin.spent < 1 else arb(0), factor)
     margin = root(margin, degree)
-    inner = root((reach - spent) * problem.slack + least, degree) - margin
-    outer = root(problem.slack + least, degree) + margin
-    return integers_between(*(factor * ball_volume(dim, r, degree) for r in (inner, outer)))
+
+    def radius(cost: Arb) -> Arb:
+        return root(cost * problem.slack + least, degree)
+
+    def averaged(cost: Arb, change: Arb) -> Arb:
+        """Bound the mean over the thin axes of the volume at what they leave of this cost."""
+        scale = root(problem.slack, degree) * (1 + change / radius(cost - thin.spent))
+        mean = thin.mean_power(cost + least / problem.slack, arb(dim) / degree)
+        return ball_volume(dim, scale, degree) * mean
+
+    lower = ball_volume(dim, radius(reach - thin.spent) - margin, degree)
+    upper = ball_volume(dim, radius(arb(1)) + margin, degree)
+    if closed and thin.spent < reach:
+        below, above = averaged(reach, -margin), averaged(arb(1), margin)
+        if below.is_finite() and above.is_finite():
+            lower, upper = max(lower.lower(), below.lower()), min(upper.upper(), above.upper())
+    # Far from the centre the volume can have many more digits than the memory admitted for the box.
+    return integers_between(factor * lower, min((factor * upper).upper(), problem.box.upper()))
 
 
 def open_ends(problem: Problem, group: Group) -> dict[int, Arb]:
