@@ -290,6 +290,16 @@ def test_states_past_the_memory_limit_are_refused():
         count_models(random_formula("cnf", 80, 150, 3, seed=0), max_memory="512KiB")
 
 
+def test_one_wide_state_among_narrow_ones_is_refused_before_it_is_expanded(monkeypatch):
+    monkeypatch.setattr(sweep, "sweep_order", lambda *_: range(4))
+    monkeypatch.setattr(sizes, "_MAX_LARGE", 0)
+    monkeypatch.setattr(planner, "_TERMS_PER_PIECE", 0)
+    rod = Ball(["1/7", 0, 0, 0], radius=50, box=[None, (-50, 50), (0, 1), (0, 1)])
+    sheet = Ball(dim=4, radius=10**5, box=[(-47, -47), None, (0, 1), (1, 2)])
+    with pytest.raises(LimitError, match="max_memory"):
+        count_union([rod, sheet], max_memory="8MiB")
+
+
 def test_a_search_with_no_end_in_sight_is_refused(monkeypatch):
     formula = random_formula("cnf", 200, 300, 3, seed=0)
     with pytest.raises(LimitError, match="max_seconds"):

@@ -95,18 +95,21 @@ class Sweep:
     def _advance(self, layer: Layer, level: Level, following: Level) -> Layer:
         sample = _sample(layer)
         works = [level.work(state) for state in sample]
+        if max(works) > _WIDE_STATE:
+            self._admit_wide(sample[works.index(max(works))], level, following)
+        self._job.admit(to_float(sum(works)) / len(sample) * len(layer) * _STEP_SECONDS)
         # Where the box is wide, one state that the sample missed could fill the memory.
         low, high = self._box[level.k]
-        widest = max(self._watched(layer) if high - low > _WIDE_STATE else sample, key=level.work)
-        if level.work(widest) > _WIDE_STATE:
-            self._admit_wide(widest, level, following)
-        self._job.admit(to_float(sum(works)) / len(sample) * len(layer) * _STEP_SECONDS)
+        is_wide = high - low > _WIDE_STATE
+        wide_work = 2 * max(*works, _WIDE_STATE)
         state_bytes = _BYTES_PER_STATE + next(iter(layer.values())).bit_length() / 7
         held = len(layer) * (state_bytes + self._entry_bytes * _mean_length(sample))
         merged: Layer = defaultdict(int)
         next_check = 0
         for state in self._watched(layer):
             prefixes = layer[state]
+            if is_wide and level.work(state) > wide_work:
+                self._admit_wide(state, level, following)
             for child in level.children(state):
                 merged[child] += prefixes
             if len(merged) > next_check:
