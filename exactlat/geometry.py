@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -44,7 +45,10 @@ class Geometry:
 
     def distance(self, point: Sequence[int]) -> Real:
         """Return the sum that is compared with the bound."""
-        return total(cost(y, c, self.degree) for y, c in zip(point, self.center, strict=True))
+        # Hashing a Fraction is slow, and many coordinates are mostly one object repeated.
+        centers = {id(c): c for c in self.center}
+        pairs = Counter(zip(point, map(id, self.center), strict=True))
+        return total(cost(y, centers[key], self.degree) * n for (y, key), n in pairs.items())
 
     def holds(self, point: Sequence[int]) -> bool:
         """Say exactly whether a point of Python ints, of the right length, is in the ball."""

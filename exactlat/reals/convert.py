@@ -30,7 +30,10 @@ def to_real(value: object, name: str) -> Real:
     >>> to_real("sqrt(8)/√2 + 0.1", "radius")
     Fraction(21, 10)
     """
-    if isinstance(value, Irrational) or type(value) is Fraction:
+    if isinstance(value, Irrational):
+        return value
+    # A Fraction made from NumPy integers keeps them, and its arithmetic then wraps around.
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
         return value
     try:
         return _convert(value, name)
@@ -59,7 +62,8 @@ def _convert(value: Any, name: str) -> Real:
         return _from_rounded(str(value), name, digits)
     if type(value).__name__ == "mpfr":
         return _from_binary(value, value.precision, name)
-    if type(value).__name__ == "arb" and value.is_exact() and value.is_finite():
+    is_point = type(value).__name__ == "arf" or (type(value).__name__ == "arb" and value.is_exact())
+    if is_point and value.is_finite():
         mantissa, exponent = value.man_exp()
         scale = Node("pow", tuple(Node("num", value=Fraction(int(n))) for n in (2, exponent)))
         return evaluate(scale, {}) * int(mantissa)

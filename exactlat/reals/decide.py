@@ -63,6 +63,9 @@ def is_within(slack: Real | int, strict: bool) -> bool:
 
 
 def _height_bits(value: Irrational) -> int:
-    parts = [value, *(atom.argument for atom, _ in factors_within(value))]
+    """Return the length of the longest number in `value`. A power counts as written out."""
+    factors = list(factors_within(value))
+    parts = [value, *(atom.argument for atom, _ in factors)]
     rationals: list[Fraction] = [c for part in parts for c in terms_of(part).values()]
-    return max(c.numerator.bit_length() + c.denominator.bit_length() for c in rationals)
+    lengths = [c.numerator.bit_length() + c.denominator.bit_length() for c in rationals]
+    return max(lengths + [math.ceil(abs(power)) for _, power in factors])

@@ -1,6 +1,7 @@
 """Proved enclosures of exact reals, in Arb balls or as integers."""
 
 import math
+import threading
 from fractions import Fraction
 from typing import Any
 
@@ -10,13 +11,15 @@ from exactlat.reals.irrational import Atom, Irrational, Real
 # Four million bits: past the cancellation that numbers within the input limits can cause.
 MAX_PRECISION = 1 << 22
 _CONSTANTS = {"pi": "pi", "EulerGamma": "const_euler", "Catalan": "const_catalan"}
+# FLINT has one precision for the whole process, which threads would change under one another.
+_PRECISION_LOCK = threading.RLock()
 
 
 def to_arb(value: Real | int, precision: int) -> Any:
     """Return an Arb ball that holds `value`. At too low a precision it may be wide, or nan."""
     import flint
 
-    with flint.ctx.workprec(precision):
+    with _PRECISION_LOCK, flint.ctx.workprec(precision):
         if not isinstance(value, Irrational):
             return flint.arb(value.numerator) / value.denominator
         known_precision, ball = value.enclosure
@@ -56,7 +59,7 @@ def enclose(value: Real | int, bits: int) -> tuple[int, int]:
     precision = max(bits, 0) + 64
     while precision <= 2 * max(MAX_PRECISION, bits):
         ball = to_arb(value, precision)
-        if ball.is_finite() and _scaled_floor(-ball.rad(), bits + 2) >= -1:
+        if ball.is_finite() and _scaled_floor(ball.rad(), bits + 2) == 0:
             # The radius is at most 1/4 and the midpoint is in [quarters/4, (quarters + 1)/4).
             quarters = _scaled_floor(ball.mid(), bits + 2)
             return (quarters - 1) // 4, (quarters + 5) // 4
@@ -65,7 +68,6 @@ def enclose(value: Real | int, bits: int) -> tuple[int, int]:
 
 
 def _scaled_floor(point: Any, bits: int) -> int:
-    # A radius has 30 bits and a precision at least 53, so negating one is exact.
     mantissa, exponent = map(int, point.man_exp())
     shift = exponent + bits
     return mantissa << shift if shift >= 0 else mantissa >> min(-shift, mantissa.bit_length())

@@ -26,6 +26,8 @@ _FACTORED_BITS = 100
 _TRIAL_DIVISORS = range(2, 1000)
 # Denominators of up to this many terms and this degree are made rational, as 1/(1 + sqrt(2)).
 _RATIONALISED_TERMS, _RATIONALISED_DEGREE = 4, 8
+# The cosine of up to this many times an arc tangent is written in radicals, which stay short.
+_MAX_TURNS = 8
 
 
 def power(base: Real, exponent: Real) -> Real:
@@ -100,6 +102,11 @@ def cos(value: Real) -> Real:
     half_turns = terms_of(value).get(next(iter(terms_of(PI))), ZERO)
     rest = value - PI * half_turns
     cosine, sine = _cos_pi(half_turns), _cos_pi(HALF - half_turns)
+    for monomial, times in terms_of(rest).items():
+        match list(monomial):
+            case [(Atom("atan", slope), 1)] if times.denominator == 1 and abs(times) <= _MAX_TURNS:
+                rest = rest - from_terms({monomial: times})
+                cosine, sine = _turned(cosine, sine, slope * sign(times), abs(int(times)))
     rest_sign = sign(rest)
     if rest_sign == 0:
         return cosine
@@ -119,6 +126,14 @@ def atan(value: Real) -> Real:
         if sign(value * value - square) == 0:
             return PI * value_sign / share
     return atom_value("atan", value * value_sign) * value_sign
+
+
+def _turned(cosine: Real, sine: Real, slope: Real, times: int) -> tuple[Real, Real]:
+    """Return the cosine and sine of an angle that is larger by `times * atan(slope)`."""
+    for _ in range(times):
+        cosine, sine = cosine - sine * slope, sine + cosine * slope
+    shrink = power(1 + slope * slope, Fraction(-times, 2))
+    return cosine * shrink, sine * shrink
 
 
 def _nonzero_atom(kind: str, argument: Real) -> Real:

@@ -22,12 +22,24 @@ _OPERATIONS = {
 }
 _DEFINITIONS = {
     "GoldenRatio": "(1 + sqrt(5))/2",
+    "TribonacciConstant": "(1 + (19 - 3*sqrt(33))**(1/3) + (19 + 3*sqrt(33))**(1/3))/3",
     "asin": "2*atan(x/(1 + sqrt(1 - x**2)))",
     "acos": "pi/2 - 2*atan(x/(1 + sqrt(1 - x**2)))",
     "sinh": "(exp(x) - exp(-x))/2",
     "cosh": "(exp(x) + exp(-x))/2",
     "tanh": "(exp(2*x) - 1)/(exp(2*x) + 1)",
+    "coth": "(exp(2*x) + 1)/(exp(2*x) - 1)",
+    "sech": "2/(exp(x) + exp(-x))",
+    "csch": "2/(exp(x) - exp(-x))",
+    "asinh": "log(x + sqrt(x**2 + 1))",
+    "acosh": "log(x + sqrt(x - 1)*sqrt(x + 1))",
+    "atanh": "log((1 + x)/(1 - x))/2",
     "cot": "cos(x)/sin(x)",
+    "sec": "1/cos(x)",
+    "csc": "1/sin(x)",
+    "acot": "atan(1/x)",
+    "frac": "x - floor(x)",
+    "UnevaluatedExpr": "x",
 }
 
 
@@ -38,6 +50,8 @@ def sympy_to_tree(value: Any, read_float: Callable[[Any], Fraction]) -> Node:
         return Node("num", value=Fraction(int(value.p), int(value.q)))
     if kind == "Float":
         return Node("num", value=read_float(value))
+    if kind == "AlgebraicNumber":
+        return sympy_to_tree(value.as_expr(), read_float)
     if kind in ("EulerGamma", "Catalan"):
         return Node("var", name=kind)
     if kind not in _OPERATIONS and kind not in _DEFINITIONS:

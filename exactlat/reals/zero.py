@@ -74,7 +74,7 @@ def _is_algebraic_zero(value: Real) -> bool:
     degree *= math.lcm(*(angle.denominator for angle in angles if isinstance(angle, Fraction)))
     upper, lower = _conjugate_bits(value)
     needed, bits = (degree - 1) * upper + lower + 2, 64
-    while bits <= MAX_PRECISION:
+    while needed <= MAX_PRECISION:
         low, high = enclose(value, min(bits, needed))
         if low > 0 or high < 0:
             return False

@@ -1,7 +1,9 @@
 """`Ball` as a value."""
 
 import pickle
+from fractions import Fraction
 
+import gmpy2
 import numpy as np
 import pytest
 import sympy
@@ -43,6 +45,18 @@ def test_from_lambda_and_arrays():
     assert ball == Ball(["1/pi", "1 - 3/pi"], bound=4)
     assert np.array([0, 0]) in ball
     assert (0.5, 0) not in ball
+
+
+@pytest.mark.parametrize("whole", [gmpy2.mpz, gmpy2.xmpz, np.uint8])
+def test_foreign_integers_are_single_numbers(whole):
+    ball = Ball(whole(3), dim=whole(2), radius=whole(2), box=(whole(0), whole(5)))
+    assert ball == Ball([3, 3], radius=2, box=(0, 5))
+    assert (whole(3), whole(1)) in ball
+
+
+def test_a_fraction_of_numpy_integers_does_not_wrap_around():
+    radius = Fraction(np.int64(2**40 + 1), np.int64(3))
+    assert Ball(dim=1, radius=radius).bound == sympy.Rational(2**40 + 1, 3) ** 2
 
 
 def test_a_ball_is_immutable():

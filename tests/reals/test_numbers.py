@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
 
@@ -52,7 +53,11 @@ def real(value):
         (gmpy2.mpz(7), 7),
         (flint.fmpq(1, 3), Fraction(1, 3)),
         (flint.fmpz(7), 7),
+        (flint.arf(0.25), Fraction(1, 4)),
         (np.int8(-7), -7),
+        (Fraction(np.int64(1), np.int64(3)), Fraction(1, 3)),
+        ("5*cos(atan(3/4))", 4),
+        ("25*sin(pi - 2*atan(3/4))", 24),
         (np.float32(0.1), Fraction(1, 10)),
         (sympy.Rational(1, 3), Fraction(1, 3)),
     ],
@@ -112,6 +117,8 @@ def test_a_rounded_float_warns_with_the_exact_spelling(value, spelling):
         ("sin(1)**2 + cos(1)**2 - 1", 0),
         ("4*cos(pi/5) - 1 - sqrt(5)", 0),
         ("log(cos(1e-200))", -1),
+        ("cos(exp(-30000)) - 1", -1),
+        ("cos(1 - atan(pi)) * sqrt(1 + pi**2) - cos(1) - pi*sin(1)", 0),
         ("sqrt(1e1000 + 1) - 1e500", 1),
         ("exp(pi*sqrt(163)) - 262537412640768744", -1),
         ("sqrt(2) + sqrt(3) - sqrt(5 + 2*sqrt(6) + 1e-2000)", -1),
@@ -119,6 +126,32 @@ def test_a_rounded_float_warns_with_the_exact_spelling(value, spelling):
 )
 def test_exact_signs(text, expected):
     assert sign(real(text)) == expected
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        *(f(-sympy.Rational(5, 3)) for f in (sympy.sec, sympy.csc, sympy.acot, sympy.asinh)),
+        *(f(-sympy.Rational(2, 3)) for f in (sympy.coth, sympy.sech, sympy.csch, sympy.atanh)),
+        sympy.acosh(3),
+        sympy.frac(-sympy.pi, evaluate=False),
+        sympy.TribonacciConstant,
+        sympy.AlgebraicNumber(sympy.sqrt(2), [3, 1]),
+    ],
+    ids=str,
+)
+def test_sympy_constants_keep_their_value(value):
+    assert abs(enclose(real(value), 100)[0] - value.evalf(60) * 2**100) < 3
+
+
+def test_threads_and_the_callers_precision_do_not_disturb_enclosures():
+    def digits(n):
+        return enclose(real(f"log({n})/atan({n})"), 64 * n)[0] >> (64 * n - 20)
+
+    with flint.ctx.workprec(2), ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(digits, range(2, 200)))
+        assert flint.ctx.prec == 2
+    assert found == [int(mp.log(n) / mp.atan(n) * 2**20) for n in range(2, 200)]
 
 
 def test_floors_beside_an_integer():
