@@ -19,6 +19,9 @@ from exactlat.reals.irrational import Real, rational_power, total
 PLAIN_DENOMINATOR = 128
 # A wider window takes over a second to scan, and gives a series too long to use.
 _MAX_WINDOW = 300_000
+# A centre may be a blurred fraction, as 0.1 + 0.2 is in floats, if it is this close to a short one.
+_SNAP_DENOMINATOR, _SNAP_DISTANCE = 1000, Fraction(1, 1 << 24)
+_SNAP_BITS = 512
 
 
 @dataclass(frozen=True)
@@ -49,13 +52,15 @@ class IntegerProblem:
 def integer_problem(reduced: Reduced) -> IntegerProblem | None:
     """Return the integer problem with the least limit that we can find, or None."""
     plain = rational_problem(reduced)
-    if reduced.degree > 2 or (plain and plain.unit <= PLAIN_DENOMINATOR):
+    if plain and plain.unit <= PLAIN_DENOMINATOR:
         return plain
-    values = [axis.offset for axis in reduced.free_groups]
-    rationals = [value for value in values if isinstance(value, Fraction)]
-    pencil = rational_pencil(rationals) if rationals == values else irrational_pencil(values)
-    moved = pencil and _moved_problem(reduced, pencil)
-    return min(filter(None, (plain, moved)), key=lambda problem: problem.limit, default=None)
+    problems = [plain, _snapped_problem(reduced)]
+    if reduced.degree <= 2:
+        values = [axis.offset for axis in reduced.free_groups]
+        rationals = [value for value in values if isinstance(value, Fraction)]
+        pencil = rational_pencil(rationals) if rationals == values else irrational_pencil(values)
+        problems.append(pencil and _moved_problem(reduced, pencil))
+    return min(filter(None, problems), key=lambda problem: problem.limit, default=None)
 
 
 def rational_problem(reduced: Reduced) -> IntegerProblem | None:
@@ -80,6 +85,26 @@ def _problem_around(
     divisor = divisor or 1
     limit = floor_below(slack * scale / divisor, strict)
     return IntegerProblem(centers, unit, degree, divisor, limit)
+
+
+def _snapped_problem(reduced: Reduced) -> IntegerProblem | None:
+    """Move each offset to a short fraction beside it, if no sum of costs can cross the slack."""
+    degree, drift = reduced.degree, Fraction(0)
+    offsets: dict[Axis, Real] = {}
+    for axis, times in reduced.free_groups.items():
+        low, high = (Fraction(end, 1 << _SNAP_BITS) for end in enclose(axis.offset, _SNAP_BITS))
+        offsets[axis] = simple = low.limit_denominator(_SNAP_DENOMINATOR)
+        if (distance := max(high - simple, simple - low)) > _SNAP_DISTANCE:
+            return None
+        farthest = Fraction(math.ceil(high) + axis.width)
+        drift += 2 * times * degree * distance * rational_power(farthest, degree - 1)
+    if drift >= 1:
+        return None
+    inner, outer = (
+        _problem_around(offsets, degree, reduced.slack + change, reduced.strict)
+        for change in (-drift, drift)
+    )
+    return inner if inner == outer else None
 
 
 def _moved_problem(reduced: Reduced, pencil: Pencil) -> IntegerProblem | None:

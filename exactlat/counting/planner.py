@@ -24,10 +24,12 @@ METHODS = {
     "ntt": "the same centres as flint, and a series of under 2**29 terms",
     "mixed": "a centre with both simple fractions and other numbers",
     "meet": "any ball",
+    "slices": "4 or more dimensions, of which all but a few take few values",
     "paper": "a centre of the form i + j*lambda",
     "enumerate": "any ball",
 }
-_SERIES_METHODS = {"flint", "recurrence", "ntt", "mixed"}
+# The methods of each set share code, so they are poor checks on one another.
+_RELATED = ({"flint", "recurrence", "ntt", "mixed"}, {"divisors", "slices"})
 _ON_REQUEST = ("paper", "enumerate")
 
 # Loading Numba and its cached kernels takes about this long, once in a process.
@@ -36,7 +38,7 @@ LOAD_SECONDS = 0.6
 _SHARED_LOAD_SECONDS = 0.025
 # Planning one method takes about this long. The slow ones take it again for each group of axes.
 _PLANNING_SECONDS = 0.002
-_SLOW_TO_PLAN = ("mixed", "meet")
+_SLOW_TO_PLAN = ("mixed", "meet", "slices")
 # A second count may take this long, or this many times the first, to share less with it.
 _CHECK_SECONDS, _CHECK_FACTOR = 10, 5
 _INSTEAD = 'For a proved enclosure use bounds(ball, rel="1e-3") or `exactlat bounds`'
@@ -84,8 +86,8 @@ class Planner:
         others = self.alternatives(chosen)
         affordable = max(_CHECK_SECONDS, _CHECK_FACTOR * chosen.seconds)
         for plan in others:
-            shares_costs = {plan.method, chosen.method} <= _SERIES_METHODS
-            if not shares_costs and self._rank(plan) < (False, affordable):
+            is_related = any({plan.method, chosen.method} <= related for related in _RELATED)
+            if not is_related and self._rank(plan) < (False, affordable):
                 return plan
         return others[0]
 

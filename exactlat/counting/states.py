@@ -104,13 +104,16 @@ def build_states(
     seen: set[Monomial] = {UNIT}
     layers = [axis for axis, times in groups.items() for _ in range(times)]
     steps = {axis: ruler.costs(axis) for axis in groups}
+    # Python's integers add their digits, and the sums of two layers are held at once.
+    digits = (book.size.bit_length() + ruler.limit.bit_length()) // 8
+    sum_bytes = _BYTES_PER_SUM + (2 * digits if object in (code_type, ruler.dtype) else 0)
     for done, axis in enumerate(layers):
         budget.report("listing distances", done, len(layers))
         if counts.dtype != object and (int(counts.sum()) * axis.width) >> _WORD_BITS:
             counts = counts.astype(object)
         room = np.array([ruler.limit + ruler.margin - step for step in steps[axis]], ruler.dtype)
         ends = np.searchsorted(costs, room, "right").tolist()
-        budget.admit("the list of distances", memory=_BYTES_PER_SUM * sum(ends))
+        budget.admit("the list of distances", memory=sum_bytes * sum(ends))
         costs = np.concatenate([costs[:n] + c for n, c in zip(ends, steps[axis], strict=True)])
         codes = np.concatenate(
             [codes[:n] + c for n, c in zip(ends, book.of_axis[axis], strict=True)]

@@ -142,3 +142,10 @@ def test_ctrl_c_ends_a_long_count(ball, method):
             child.stdout.readline()
         child.send_signal(signal.SIGINT)
         assert "KeyboardInterrupt" in child.communicate(timeout=30)[1]
+
+
+def test_long_exact_costs_count_towards_the_memory_limit():
+    ball = Ball([f"1/(1e300 + {p})" for p in PRIMES[:10]], radius_sq="12.5")
+    assert count(ball, max_memory="2 MiB") == count(Ball(dim=10, radius_sq=12))
+    with pytest.raises(LimitError, match="the list of distances"):
+        count(ball, method="meet", max_memory="8 MiB")

@@ -6,7 +6,7 @@ from itertools import islice
 from math import comb
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from exactlat import Ball, InputError, count, points, shells
@@ -135,3 +135,43 @@ def test_a_few_awkward_coordinates_ride_on_one_series(compiled, strict):
 def test_points_at_the_pole_of_a_huge_flat_ball_come_at_once():
     ball = Ball(["sqrt(2)", 0], bound="(1e30 + sqrt(2))**4 + 1", degree=4)
     assert list(islice(points(ball), 3)) == [(-(10**30), y) for y in (-1, 0, 1)]
+
+
+@settings(max_examples=25)
+@given(cases(st.integers(4, 5), reach=1))
+def test_slices_match_brute_force(case):
+    plans = every_plan(case.ball, ["slices"])
+    assume(plans)
+    assert {plan.run() for plan in plans[-2:]} == {len(case.distances())}
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_slab_of_a_huge_ball_is_counted_by_slices(strict):
+    needle = Ball(dim=6, radius=10**20, box=[(0, 1)] * 5 + [None], strict=strict)
+    assert count(needle) == 32 * (2 * 10**20 - 1) + (0 if strict else 2)
+    slab = Ball(dim=5, radius_sq=10**8, box=[(0, 1)] + [None] * 4, strict=strict)
+    layers = (Ball(dim=4, radius_sq=10**8 - z, strict=strict) for z in (0, 1))
+    assert count(slab, method="slices") == sum(map(count, layers))
+
+
+@pytest.mark.parametrize("degree", [1, 2, 3])
+def test_a_blurred_simple_centre_counts_as_the_simple_one(degree):
+    blurred = Ball([f"1/3 + sqrt({n})*1e-17" for n in range(2, 42)], bound="20.01", degree=degree)
+    assert count(blurred) == count(Ball("1/3", dim=40, bound="20.01", degree=degree))
+
+
+@pytest.mark.parametrize("degree", [1, 2, 3])
+@pytest.mark.parametrize("gap", ["0", "1e-12", "-1e-12", "1e-9", "1e-3"])
+def test_a_blur_that_moves_points_across_the_sphere_is_kept(degree, gap):
+    ball = Ball(["sqrt(2)*1e-10", "-pi*1e-10", "1e-11"], bound=f"9 + {gap}", degree=degree)
+    counts = {plan.run() for plan in every_plan(ball, ["flint", "binomials"]) if plan.seconds < 1}
+    assert counts | {count(ball)} == {count(ball, method="enumerate")}
+
+
+def test_many_near_ties_with_long_digits_are_settled_by_precision():
+    # At either size, the first terms of the series in 1/size decide each point of the last shell.
+    near, far = (
+        Ball([f"1/({size} + {n})" for n in (2, 3, 5, 7, 11)], radius_sq=14)
+        for size in ("1e1500", "1e9")
+    )
+    assert count(near, method="meet") == count(far, method="meet")

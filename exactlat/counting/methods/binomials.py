@@ -10,57 +10,74 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator
-from fractions import Fraction
+from typing import NamedTuple
 
-from exactlat.counting.axes import Axis, Reduced
+from exactlat.counting.axes import Axis
 from exactlat.counting.job import Job, Plan
 from exactlat.counting.size import capped, from_log
-from exactlat.reals.decide import floor_below
+from exactlat.reals.decide import floor_below, is_within
 from exactlat.reals.irrational import Real
 
 _SECONDS_PER_TERM, _BYTES_PER_TERM = 2e-5, 1000
+# Exponents that are ints are this many times quicker than exact reals.
+_INTEGER_SPEEDUP = 15
+
+Polynomial = dict[Real | int, int]
+
+
+class _Costs(NamedTuple):
+    """Each step outward costs `step`, but the one to u = 1 costs `first[axis]`."""
+
+    step: int
+    first: dict[Axis, Real | int]
+    slack: Real | int
+    strict: bool
+
+    def numerator(self, axis: Axis) -> Polynomial:
+        terms: Counter[Real | int] = Counter({0: 1})
+        terms[(1 - axis.low) * self.step] -= 1
+        if axis.high:
+            terms[self.first[axis]] += 1
+            terms[self.first[axis] + axis.high * self.step] -= 1
+        return self.within(terms)
+
+    def within(self, terms: Polynomial) -> Polynomial:
+        return {e: c for e, c in terms.items() if c and is_within(self.slack - e, self.strict)}
 
 
 def plans(job: Job) -> Iterator[Plan]:
     if job.reduced.degree != 1:
         return
-    reduced = job.reduced
-    numerators = [(_numerator(reduced, axis), n) for axis, n in reduced.free_groups.items()]
-    terms = from_log(sum(math.log(math.comb(n + len(f) - 1, n)) for f, n in numerators))
-    if job.integer:
-        terms = min(terms, capped(job.integer.limit + 1))
-    seconds = terms * (_SECONDS_PER_TERM * job.dim + 1e-10 * capped(job.bits) ** 1.5)
+    reduced, groups = job.reduced, job.reduced.free_groups
+    if problem := job.integer:
+        step, divisor = problem.unit, problem.divisor
+        first: dict[Axis, Real | int] = {a: problem.cost(a, 1) * divisor for a in groups}
+        costs = _Costs(step, first, problem.limit * divisor, strict=False)
+        most = capped(problem.limit * divisor // math.gcd(step, divisor) + 1)
+        term_seconds = _SECONDS_PER_TERM / _INTEGER_SPEEDUP
+    else:
+        costs = _Costs(1, {a: reduced.excess(a, 1) for a in groups}, reduced.slack, reduced.strict)
+        most, term_seconds = math.inf, _SECONDS_PER_TERM
+    numerators = [(costs.numerator(axis), times) for axis, times in groups.items()]
+    terms = min(most, from_log(sum(math.log(math.comb(n + len(f) - 1, n)) for f, n in numerators)))
+    seconds = terms * (term_seconds * job.dim + 1e-10 * capped(job.bits) ** 1.5)
     memory = terms * (_BYTES_PER_TERM + job.dim / 4)
     summary = f"a sum of about {terms:.2g} binomial coefficients"
-    yield Plan("binomials", summary, seconds, memory, lambda: _count(job, numerators))
+    yield Plan("binomials", summary, seconds, memory, lambda: _count(job, costs, numerators))
 
 
-def _numerator(reduced: Reduced, axis: Axis) -> dict[Real, int]:
-    terms: Counter[Real] = Counter({Fraction(0): 1})
-    terms[Fraction(1 - axis.low)] -= 1
-    if axis.high:
-        terms[reduced.excess(axis, 1)] += 1
-        terms[reduced.excess(axis, 1) + axis.high] -= 1
-    return _within(reduced, terms)
-
-
-def _within(reduced: Reduced, terms: Counter[Real]) -> dict[Real, int]:
-    return {exponent: c for exponent, c in terms.items() if c and reduced.allows(exponent)}
-
-
-def _count(job: Job, numerators: list[tuple[dict[Real, int], int]]) -> int:
+def _count(job: Job, costs: _Costs, numerators: list[tuple[Polynomial, int]]) -> int:
     import gmpy2
 
-    reduced = job.reduced
-    product: dict[Real, int] = {Fraction(0): 1}
+    product: Polynomial = {0: 1}
     for done, factor in enumerate(f for f, times in numerators for _ in range(times)):
         job.budget.report("multiplying numerators", done, job.dim)
-        terms: Counter[Real] = Counter()
+        terms: Counter[Real | int] = Counter()
         for exponent, coefficient in product.items():
             for step, weight in factor.items():
                 terms[exponent + step] += coefficient * weight
-        product = _within(reduced, terms)
+        product = costs.within(terms)
     by_room: Counter[int] = Counter()
     for exponent, coefficient in product.items():
-        by_room[floor_below(reduced.slack - exponent, reduced.strict)] += coefficient
+        by_room[floor_below(costs.slack - exponent, costs.strict) // costs.step] += coefficient
     return int(sum(c * gmpy2.comb(room + job.dim, job.dim) for room, c in by_room.items()))

@@ -18,9 +18,11 @@ from exactlat.reals.irrational import UNIT, terms_of
 _SECONDS_PER_SEARCH = 2e-8
 _IMPORT_SECONDS = 0.005
 # Each rise in precision, to be tried while too many pairs are too close to call.
-_GUARD_BITS = (None, 256, 4096)
+_GUARD_BITS = (None, 256, 4096, 1 << 16)
 # True ties are no more than the states. More pairs than this, on top, call for more precision.
 _TOLERATED_DOUBTS = 1000
+# Past this length, the time to settle a doubt grows with the square of its exact cost's length.
+_SHORT_CODE_BITS = 2000
 
 
 class Split(NamedTuple):
@@ -95,6 +97,7 @@ def _pair(
     prefixes = np.concatenate((np.zeros(1, dtype), np.cumsum(large.counts.astype(dtype))))
     weights = small.counts.astype(dtype)
     found, tolerated = 0, _TOLERATED_DOUBTS + 4 * len(large.costs)
+    tolerated //= 1 + (large.book.size.bit_length() // _SHORT_CODE_BITS) ** 2
     allows = cache(reduced.allows)
     for done, step in enumerate(ruler.costs(pivot)):
         budget.report("pairing the halves", done, pivot.width)
