@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from math import inf
 
 from gmpy2 import mpq
@@ -14,8 +14,6 @@ from proofs_check.checker.terms import Atom, Expr, Monomial, Rational, Term
 
 Shape = tuple[Term, ...]
 _ZERO, _ONE = mpq(0), mpq(1)
-# Regrouping a product tries subsets of the known ratios.
-_MAX_RATIOS = 5
 
 
 def _shape(e: Expr) -> tuple[Shape, Rational, Rational]:
@@ -50,18 +48,6 @@ class Enclosure:
         self.box, self.arithmetic = box, arithmetic
         self.known: dict[Shape, Interval] = {}
         self._memo: dict[object, Interval] = {}
-        self._is_sharp = False
-        self._ratios: list[tuple[Monomial, Interval]] = []
-
-    def sharpen(self) -> None:
-        """From now on, also regroup sums and products around what is known. This is slower."""
-        self._is_sharp = True
-        self._ratios = [
-            (shape[0][0], known)
-            for shape, known in self.known.items()
-            if len(shape) == 1 and len(shape[0][0]) > 1 and known.above_zero(strict=True)
-        ][:_MAX_RATIOS]
-        self._memo.clear()
 
     def learn(self, e: Expr, bounds: Interval) -> None:
         """From now on, count only the points at which `e` lies within `bounds`."""
@@ -71,81 +57,40 @@ class Enclosure:
             self.known[shape] = bounds.meet(self.known.get(shape, REALS))
             self._memo.clear()
 
-    def _narrowed(self, bounds: Interval, known: Interval) -> Interval:
-        # An empty meet means that no point counts, and then any interval is right.
-        both = bounds.meet(known)
-        return known if both.is_empty else both
-
     def __call__(self, e: Expr) -> Interval:
         if e not in self._memo:
             tick()
-            self._memo[e] = REALS  # A known ratio may lead back to `e` itself.
-            bounds = point(_ZERO)
-            for mono, c in e.terms:
-                bounds = bounds.plus(self.monomial(mono).times(point(c)))
-            if self.known and e.value is None:
-                shape, scale, offset = _shape(e)
-                if shape in self.known:
-                    known = self.known[shape].times(point(scale)).plus(point(offset))
-                    bounds = self._narrowed(bounds, known)
-            self._memo[e] = bounds
-            if self._is_sharp and len(e.terms) > 1 and bounds.lo <= 0 <= bounds.hi:
-                for other in self._regrouped_sum(e):
-                    self._memo[e] = self._narrowed(self._memo[e], other)
+            self._memo[e] = self._sum(e)
         return self._memo[e]
 
-    def _regrouped_sum(self, e: Expr) -> Iterator[Interval]:
-        """Bound `e` as a known sum plus a rest, and as its leading term times a bracket."""
-        coefficients = dict(e.terms)
-        for shape, known in self.known.items():
-            if len(shape) > 1 and all(mono in coefficients for mono, _ in shape):
-                for c in {coefficients[mono] / d for mono, d in shape}:
-                    yield known.times(point(c)).plus(self(e - t.from_terms(shape) * c))
-        parts = [self.monomial(mono).times(point(c)) for mono, c in e.terms]
-        for signed in (parts, [part.negated() for part in parts]):
-            leaders = [index for index, part in enumerate(signed) if part.hi > 0]
-            if len(leaders) == 1 and signed[leaders[0]].above_zero(strict=True):
-                leader, scale = e.terms[leaders[0]]
-                bracket, inverse = point(_ZERO), tuple((atom, -q) for atom, q in leader)
-                for mono, c in e.terms:
-                    ratio, c = t.multiply(mono + inverse, c / scale)
-                    bracket = bracket.plus(self.monomial(ratio).times(point(c)))
-                yield parts[leaders[0]].times(bracket)
+    def _sum(self, e: Expr) -> Interval:
+        bounds = point(_ZERO)
+        for mono, c in e.terms:
+            bounds = bounds.plus(self.monomial(mono).times(point(c)))
+        if self.known and e.value is None:
+            shape, scale, offset = _shape(e)
+            if shape in self.known:
+                return bounds.narrowed(self.known[shape].times(point(scale)).plus(point(offset)))
+        return bounds
 
-    def _product(self, mono: Monomial, ratios: list[tuple[Monomial, Interval]]) -> Interval:
-        """Bound a product factor by factor, and as a power of a known ratio times a rest."""
-        bounds, powers = point(_ONE), dict(mono)
+    def _product(self, mono: Monomial) -> Interval:
+        bounds = point(_ONE)
         for factor in mono:
             bounds = bounds.times(self.monomial((factor,))).rounded(self.arithmetic.precision)
-        exponents = [atom.args[0] * q for atom, q in mono if atom.op == "exp" and self._is_sharp]
-        if len(exponents) > 1:
-            rest = self.monomial(tuple(factor for factor in mono if factor[0].op != "exp"))
-            bounds = self._narrowed(
-                bounds, rest.times(self.arithmetic.exp(self(t.total(exponents))))
-            )
-        for index, (ratio, known) in enumerate(ratios):
-            shared = [powers[atom] / q for atom, q in ratio if atom in powers]
-            for k in {k for k in shared if len(shared) > 1 and k.denominator == 1}:
-                rest, c = t.multiply([*mono, *((atom, -k * q) for atom, q in ratio)], _ONE)
-                other = self.arithmetic.power(known, k).times(point(c))
-                bounds = self._narrowed(
-                    bounds, other.times(self._product(rest, ratios[index + 1 :]))
-                )
         return bounds
 
     def monomial(self, mono: Monomial) -> Interval:
         if mono not in self._memo:
-            self._memo[mono] = REALS
             precision = self.arithmetic.precision
             if len(mono) != 1:
-                bounds = self._product(mono, self._ratios)
+                bounds = self._product(mono)
             elif mono[0][1] == 1:
                 bounds = self._atom(mono[0][0])
             else:
                 base = self.monomial(((mono[0][0], _ONE),))
                 bounds = self.arithmetic.power(base, mono[0][1]).rounded(precision)
             if self.known and (known := self.known.get(((mono, _ONE),))):
-                bounds = self._narrowed(bounds, known)
+                bounds = bounds.narrowed(known)
             self._memo[mono] = bounds
         return self._memo[mono]
 
@@ -182,7 +127,7 @@ class Enclosure:
             if k and _shape(gap)[0] in self.known:
                 turns = (k + (op == "cos")) % 4
                 near = self.arithmetic.wave("cos" if turns % 2 else "sin", self(gap))
-                bounds = self._narrowed(bounds, near.negated() if turns >= 2 else near)
+                bounds = bounds.narrowed(near.negated() if turns >= 2 else near)
         return bounds
 
     def _pow(self, base: Interval, exponent: Interval) -> Interval:

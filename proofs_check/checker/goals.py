@@ -14,6 +14,7 @@ from proofs_check.checker.calculus import Fact, conditions
 from proofs_check.checker.enclosure import Enclosure, is_integer, sides
 from proofs_check.checker.intervals import REALS, Arithmetic, Interval, from_zero, point
 from proofs_check.checker.limits import Undefined
+from proofs_check.checker.regrouping import Regrouping
 from proofs_check.checker.terms import Atom, Expr
 
 FALSE = Fact(t.number(-1))
@@ -90,8 +91,7 @@ class Domain:
             if len(e.terms) == 2 and bounds(smaller).above_zero(True) and larger.terms:
                 bounds.learn(larger / smaller - 1, from_zero(strict))
                 bounds.learn(_settle(t.log(larger / smaller), bounds, ()), from_zero(strict))
-        bounds.sharpen()
-        return bounds
+        return Regrouping(bounds)
 
     def settle(self, e: Expr) -> Expr:
         """Resolve each abs, max, floor and power that the bounds decide."""

@@ -67,6 +67,11 @@ class Interval(NamedTuple):
         hi, hi_closed = min((self.hi, not self.hi_open), (other.hi, not other.hi_open))
         return Interval(lo, hi, lo_open, not hi_closed)
 
+    def narrowed(self, other: Interval) -> Interval:
+        """Meet two enclosures of one set. If they are apart it is empty, and either will do."""
+        both = self.meet(other)
+        return other if both.is_empty else both
+
     def absolute(self) -> Interval:
         if self.lo >= 0:
             return self

@@ -13,6 +13,7 @@ from proofs_check.checker.enclosure import Enclosure
 from proofs_check.checker.goals import Goal, narrow
 from proofs_check.checker.intervals import Arithmetic, Interval, closed, point
 from proofs_check.checker.limits import Rejected, require
+from proofs_check.checker.regrouping import Regrouping
 from proofs_check.checker.terms import Expr
 
 Box = Mapping[str, Interval]
@@ -55,8 +56,7 @@ def _mean_value(e: Expr, box: Box, arithmetic: Arithmetic, order: int) -> Interv
             centre[name] = point(c)
             change = change.plus(slope.times(span.plus(point(-c))))
         at_centre = centres.setdefault(tuple(centre.values()), Enclosure(centre, arithmetic))
-        both = at_centre(f).plus(change).meet(whole(f))
-        return whole(f) if both.is_empty else both
+        return at_centre(f).plus(change).narrowed(whole(f))
 
     return bound(e, order, True)
 
@@ -66,7 +66,9 @@ def enclose(goal: Goal, box: Box, arithmetic: Arithmetic, order: int) -> Interva
     bounds = narrow(box, goal.domain.integers, goal.domain.facts, arithmetic)
     if bounds is None:
         return None
-    return _mean_value(goal.expr, bounds.box, arithmetic, order) if order else bounds(goal.expr)
+    if order:
+        return _mean_value(goal.expr, bounds.box, arithmetic, order)
+    return Regrouping(bounds)(goal.expr) if bounds(goal.expr).lo == -inf else bounds(goal.expr)
 
 
 def subdivide(goal: Goal, precision: int, pieces: list[Any]) -> list[Goal]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from math import lcm
+from math import lcm, prod
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -120,6 +120,46 @@ def collect(e: Expr, is_wanted: Any) -> dict[Monomial, Expr]:
 
 def monomial(mono: Monomial) -> Expr:
     return t.from_terms([(mono, mpq(1))])
+
+
+def tidied(e: Expr) -> Expr:
+    """Collect like terms in the functions, and cancel within each rational coefficient."""
+
+    def is_function(atom: Atom) -> bool:
+        if atom.op == "group":
+            return any(is_function(a) or q.denominator > 1 for a, q in t.powers_in(atom.args[0]))
+        return atom.op != "var" and bool(atom.variables)
+
+    if "tidied" not in e.cache:
+        terms = []
+        for part, c in collect(expand(e), is_function).items():
+            factors = factorise(c)
+            is_worthwhile = sum(len(f.terms) for f, _ in factors[1:]) <= len(c.terms) + 2
+            c = (
+                t.product(t.power(f, k) for f, k in factors)
+                if is_worthwhile and len(c.terms) > 1
+                else c
+            )
+            terms.append(c * monomial(part))
+        e.cache["tidied"] = t.total(terms)
+    result: Expr = e.cache["tidied"]
+    return result
+
+
+def opened_length(e: Expr) -> float:
+    """Estimate the most terms that opening the brackets gives, at any depth."""
+    if "length" not in e.cache:
+        inner = [opened_length(arg) for mono, _ in e.terms for a, _ in mono for arg in a.args]
+        top = sum(
+            prod(
+                opened_length(a.args[0]) ** int(min(q, 6))
+                for a, q in mono
+                if _is_bracket(a) and q > 0
+            )
+            for mono, _ in e.terms
+        )
+        e.cache["length"] = min(max([top, *inner]), 1e9)
+    return float(e.cache["length"])
 
 
 def roots(e: Expr, name: str, domain: Domain, depth: int = 0) -> list[Expr]:

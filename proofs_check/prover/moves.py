@@ -9,10 +9,12 @@ from itertools import count, islice
 from typing import Any, TypeAlias
 
 from proofs_check.checker import terms as t
+from proofs_check.checker.algebra import expand
 from proofs_check.checker.goals import Goal
 from proofs_check.checker.terms import Atom, Expr
 from proofs_check.prover.balls import Point, sign, signs
 from proofs_check.prover.descent import lowest_corner
+from proofs_check.prover.equations import opened_length, tidied
 from proofs_check.prover.sampling import Sampler
 
 # A tactic yields moves. A number is a pause, and says how much work was done before it.
@@ -21,6 +23,7 @@ Tactic: TypeAlias = "Callable[[View], Iterator[Move | float]]"
 SURE = 0.001
 _ATOM_SIZES = {"var": 1, "pi": 0, "group": 1, "abs": 3, "max": 4, "floor": 8, "pow": 8}
 _TRANSCENDENTAL_SIZE = 6
+_MAX_OPENED_TERMS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,3 +124,10 @@ def size(e: Expr) -> float:
             ** 0.8
         ) * (1 + len(e.variables))
     return float(e.cache["size"])
+
+
+def simplest_form(e: Expr) -> Expr:
+    """Return the smallest of an expression, its expansion, and its tidied form."""
+    if opened_length(e) > _MAX_OPENED_TERMS:
+        return e
+    return min((e, expand(e), tidied(e)), key=size)

@@ -15,7 +15,7 @@ TACTICS: list[tuple[float, Tactic]] = [
     (SURE / 3, variables.tidy),
     (SURE / 2, algebra.identity),
     (0.1, algebra.factor),
-    (0.12, algebra.open_brackets),
+    (0.12, algebra.simplify),
     (0.15, pieces.branches),
     (0.2, subdivision.first_look),
     (0.11, algebra.unwrap),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from math import lcm, prod
+from math import lcm
 
 from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import distribute, expand, is_zero
@@ -10,8 +10,8 @@ from proofs_check.checker.enclosure import sides
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Atom, Expr, Rational
 from proofs_check.prover.balls import sign
-from proofs_check.prover.equations import collect, factorise, monomial
-from proofs_check.prover.moves import SURE, Move, View, script, size
+from proofs_check.prover.equations import collect, factorise, monomial, opened_length
+from proofs_check.prover.moves import SURE, Move, View, script, simplest_form, size
 from proofs_check.prover.tactics import calculus
 
 _MAX_POWER = 12
@@ -57,14 +57,18 @@ def factor(view: View) -> Iterator[Move]:
         outside = monomial(tuple(common.items()))
         yield from _product(view, [*_powers(outside), (divided(e, outside), 1)], 0.2)
     factors = factorise(e)
-    above = [f for f, k in factors if k > 0 and len(f.terms) > 1]
     is_algebraic = all(atom.op in ("var", "group") for atom in view.atoms)
-    is_split = len(above) != 1 or any(k > 1 and len(f.terms) > 1 for f, k in factors)
-    yield from _product(view, factors, 0.25 if is_split else 0.5 if is_algebraic else 1.2)
+    yield from _product(view, factors, 0.25 if _is_split(factors) else 0.5 if is_algebraic else 1.2)
     if any(atom.op in ("sin", "cos") for atom in view.atoms):
         with suppress(Rejected):
             if (reduced := expand(e, fully=True)) is not e:
-                yield from _product(view, factorise(reduced), 0.7)
+                factors = factorise(reduced)
+                yield from _product(view, factors, 0.2 if _is_split(factors) else 0.8)
+
+
+def _is_split(factors: list[tuple[Expr, int]]) -> bool:
+    """Say whether the numerator is anything but one irreducible sum."""
+    return sum(k for e, k in factors if k > 0 and len(e.terms) > 1) != 1
 
 
 def _powers(term: Expr) -> list[tuple[Expr, int]]:
@@ -85,28 +89,16 @@ def _is_root(atom: Atom, q: Rational) -> bool:
     return q.denominator > 1 and atom.op != "exp" and bool(atom.variables)
 
 
-def open_brackets(view: View) -> Iterator[Move]:
+def simplify(view: View) -> Iterator[Move]:
     e = view.expr
-    if _opened_length(e) < _MAX_OPENED_TERMS and (opened := expand(e)) is not e:
-        if size(opened) < size(e) * 1.2:
-            is_better = size(opened) < size(e) * (1 if len(view.names) == 1 else 0.85)
-            yield Move("expanded", (), 0.08 if is_better else 1)
-
-
-def _opened_length(e: Expr) -> float:
-    """Bound the number of terms that opening the brackets gives, at any depth."""
-    if "length" not in e.cache:
-        lengths = [_opened_length(arg) for mono, _ in e.terms for a, _ in mono for arg in a.args]
-        top = sum(
-            prod(
-                _opened_length(a.args[0]) ** int(min(q, 6))
-                for a, q in m
-                if a.op == "group" and q > 0
-            )
-            for m, _ in e.terms
+    if (simpler := simplest_form(e)) is not e:
+        weight = 0.08 if len(view.names) == 1 or size(simpler) < 0.85 * size(e) else 0.8
+        is_opened = simpler is expand(e)
+        yield (
+            Move("expanded", (), weight) if is_opened else Move("factor", ([simpler], [1]), weight)
         )
-        e.cache["length"] = min(max([top, *lengths]), 1e9)
-    return float(e.cache["length"])
+    elif opened_length(e) < _MAX_OPENED_TERMS and size(expand(e)) < 1.2 * size(e):
+        yield Move("expanded", (), 1.2)
 
 
 def unwrap(view: View) -> Iterator[Move]:

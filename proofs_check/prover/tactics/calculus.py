@@ -14,8 +14,16 @@ from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Expr, Rational
 from proofs_check.prover.balls import Point, sign, to_rational
 from proofs_check.prover.descent import descend, dips
-from proofs_check.prover.equations import roots
-from proofs_check.prover.moves import Counterexample, Move, View, atoms_in, script, size
+from proofs_check.prover.equations import monomial, roots
+from proofs_check.prover.moves import (
+    Counterexample,
+    Move,
+    View,
+    atoms_in,
+    script,
+    simplest_form,
+    size,
+)
 from proofs_check.prover.numbers import between, closed_forms, simplest
 from proofs_check.prover.sampling import GRID
 from proofs_check.prover.tactics.subdivision import subdivide
@@ -29,7 +37,8 @@ _MAX_DERIVATIVE_SIZE = 400
 def slopes(view: View) -> Iterator[tuple[str, Expr]]:
     for name in view.names:
         with suppress(Rejected):
-            yield name, derivative(view.expr, name)
+            slope = derivative(view.expr, name)
+            yield name, simplest_form(slope) if len(view.names) <= 2 else slope
 
 
 def ends(view: View, name: str, side: int) -> list[Expr | None]:
@@ -107,12 +116,21 @@ def turning_points(view: View) -> Iterator[Move]:
         line = sorted(view.points, key=lambda point: point.values[name].mid())
         for run, outer in zip((line, line[::-1]), view.domain.ranges[name], strict=False):
             if (cut := _before_turn(run, name, slope, outer)) is not None:
-                is_hard = not (run[0].tame and run[0].relative(view.expr) > 1e-6)
-                weight = (0.6 if is_hard else 2.5) * len(view.names) ** 1.3
+                weight = (0.6 if _is_hard_end(view, run[0]) else 2.5) * len(view.names) ** 1.3
                 cuts.append((weight, x - cut))
     # A part of the domain is no harder than the whole, so one good cut is enough.
     for rank, (weight, e) in enumerate(sorted(cuts, key=lambda cut: cut[0])[:4]):
         yield Move("cases", (e,), weight * (1 + rank))
+
+
+def _is_hard_end(view: View, outermost: Point) -> bool:
+    """Say whether an end is tight, infinite or singular, which subdivision may not close."""
+    if not outermost.relative(view.expr) > 1e-6:
+        return True
+    # An open end is sampled at a distance of 1e-24, where even a logarithm passes 50.
+    parts = [outermost(monomial((power,))) for power in t.powers_in(view.expr)]
+    is_regular = outermost(view.expr) > 1e-9 and all(abs(x) < 50 for x in parts)
+    return not (outermost.tame or is_regular)
 
 
 def _before_turn(run: list[Point], name: str, e: Expr, outer: Rational) -> Rational | None:
@@ -146,8 +164,8 @@ def taylor(view: View) -> Iterator[Move]:
             continue
         steps = [Move("monotone", (name, end, side, False, view.strict))] * order
         cut = _before_turn(line[::side], name, e, to_rational(corner.values[name]))
-        if cut is None and abs(view.domain.ranges[name][side == 1]) == inf:
-            cut = to_rational(corner.values[name]) // 1 + 2 * side
+        if cut is None and _is_hard_end(view, line[::side][-1]):
+            cut = between(*view.domain.ranges[name][:2])
         if cut is not None:
             steps.insert(0, Move("cases", ((x - cut) * side,)))
         yield script(*steps, subdivide, weight=0.5)
@@ -166,7 +184,7 @@ def tight_points(view: View) -> Iterator[Move | float]:
         for point in filter(None, map(view.sampler.at, lows)):
             if point(view.expr) < 0:
                 raise Counterexample(point)
-            zeros += [point] * (point.relative(view.expr) < 1e-25)
+            zeros += [point] * (point.tame and point.relative(view.expr) < 1e-25)
     cuts = []
     for name in view.names:
         x = t.variable(name)

@@ -65,6 +65,8 @@ def floors(view: View) -> Iterator[Move]:
 def _remainders(view: View, atom: Atom, name: str) -> Iterator[Move]:
     """Write a floor's argument as its whole part plus a fraction, or use that it is a quotient."""
     inside, note = atom.args[0], Move("floor", atom.args, 1.1)
+    whole, part = t.variable(name), t.variable(name + "f")
+    stand_in = Move("substitute", (name, atom.expr, atom.expr, whole))
     top, bottom = as_fraction(inside)
     scale = lcm(*(int(c.denominator) for _, c in top.terms))
     if all(is_integer(e * scale, view.domain.integers) for e in (top, bottom)):
@@ -72,13 +74,22 @@ def _remainders(view: View, atom: Atom, name: str) -> Iterator[Move]:
             # A positive integer is at least 1, which sharpens the strict bound.
             gap = expand((bottom * (atom.expr + 1) - top) * scale)
             yield script(note, Move("have", (gap, True)))
+        rest = expand((top - bottom * whole) * scale)
+        for old in sorted(top.variables - bottom.variables)[:1]:
+            for new in roots(rest - part, old, view.domain)[:1]:
+                if is_integer(new, {*view.domain.integers, name, name + "f"}):
+                    yield script(
+                        note,
+                        stand_in,
+                        Move("substitute", (name + "f", rest, t.variable(old), new)),
+                        weight=0.5,
+                    )
     elif sum(a.op == "floor" for a in view.atoms) > 1:
-        whole, part = t.variable(name), t.variable(name + "f")
         for old in sorted(inside.variables)[:1]:
             for new in roots(inside - whole - part, old, view.domain)[:1]:
                 yield script(
                     note,
-                    Move("substitute", (name, atom.expr, atom.expr, whole)),
+                    stand_in,
                     Move("substitute", (name + "f", inside - whole, t.variable(old), new)),
                 )
 

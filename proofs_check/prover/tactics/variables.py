@@ -45,7 +45,7 @@ def tidy(view: View) -> Iterator[Move]:
         x = t.variable(axis.name)
         for edge in axis.edges:
             if axis.name in view.names and not view.signs(x - edge):
-                yield Move("substitute", (view.fresh_name(), t.ZERO, x, edge), 0.2)
+                yield Move("substitute", (view.fresh_name(), t.ZERO, x, edge), 0.06)
     own = [index for index, fact in enumerate(facts) if fact.expr.variables <= set(view.names)]
     # A fact about one variable is as cheap as the box, and may say more.
     single = [index for index in own if len(facts[index].expr.variables) == 1]

@@ -1,0 +1,114 @@
+"""Sharper bounds: sums and products are also regrouped, and every grouping's bounds must hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from math import inf
+
+from gmpy2 import mpq
+
+from proofs_check.checker import terms as t
+from proofs_check.checker.enclosure import Enclosure
+from proofs_check.checker.intervals import Interval, point
+from proofs_check.checker.terms import Atom, Expr, Monomial, Rational
+
+# A product is regrouped around subsets of the known ratios, so their number is capped.
+_MAX_RATIOS = 5
+# In more variables than this, a sum is regrouped only if one term alone has its sign.
+_FEW_VARIABLES = 2
+_ZERO, _ONE = mpq(0), mpq(1)
+
+
+class Regrouping(Enclosure):
+    """Knows what `plain` knows. It is slower, and often finite where `plain` is not."""
+
+    def __init__(self, plain: Enclosure) -> None:
+        super().__init__(plain.box, plain.arithmetic)
+        self.plain, self.known = plain, plain.known
+        self._ratios = [
+            (shape[0][0], known)
+            for shape, known in self.known.items()
+            if len(shape) == 1 and len(shape[0][0]) > 1 and known.above_zero(strict=True)
+        ][:_MAX_RATIOS]
+
+    def _sum(self, e: Expr) -> Interval:
+        bounds = super()._sum(e)
+        if len(e.terms) > 1 and bounds.lo <= 0 <= bounds.hi:
+            for other in (*self._around_known_sums(e), *self._around_leaders(e)):
+                bounds = bounds.narrowed(other)
+        return bounds
+
+    def _around_known_sums(self, e: Expr) -> Iterator[Interval]:
+        """a - b + c is (a - b) + c."""
+        coefficients = dict(e.terms)
+        for shape, known in self.known.items():
+            if len(shape) > 1 and all(mono in coefficients for mono, _ in shape):
+                for c in {coefficients[mono] / d for mono, d in shape}:
+                    yield known.times(point(c)).plus(self(e - t.from_terms(shape) * c))
+
+    def _around_leaders(self, e: Expr) -> Iterator[Interval]:
+        """a + b is a * (1 + b/a), where a is not 0."""
+        parts = [self.monomial(mono).times(point(c)) for mono, c in e.terms]
+        for signed in (parts, [part.negated() for part in parts]):
+            rivals = [index for index, part in enumerate(signed) if part.hi > 0]
+            for index in rivals if len(rivals) == 1 or len(e.variables) <= _FEW_VARIABLES else ():
+                leader, scale = e.terms[index]
+                if leader and signed[index].above_zero(strict=True):
+                    bracket, inverse = point(_ZERO), tuple((atom, -q) for atom, q in leader)
+                    for mono, c in e.terms:
+                        ratio, c = t.multiply(mono + inverse, c / scale)
+                        bracket = bracket.plus(self.monomial(ratio).times(point(c)))
+                    yield parts[index].times(bracket)
+
+    def _product(self, mono: Monomial) -> Interval:
+        bounds = self._around_ratios(mono, dict(mono), self._ratios)
+        exponents = [atom.args[0] * q for atom, q in mono if atom.op == "exp"]
+        if len(exponents) > 1:
+            rest = self.monomial(tuple(factor for factor in mono if factor[0].op != "exp"))
+            bounds = bounds.narrowed(rest.times(self.arithmetic.exp(self(t.total(exponents)))))
+        for pair, other in self._races(mono):
+            rest = self.monomial(tuple(factor for factor in mono if factor[0] not in pair))
+            bounds = bounds.narrowed(rest.times(other))
+        return bounds
+
+    def _around_ratios(
+        self, mono: Monomial, own: Mapping[Atom, Rational], ratios: list[tuple[Monomial, Interval]]
+    ) -> Interval:
+        """a*c/b is (a/b) * c. An atom that is not our `own` gets plain bounds, so this ends."""
+        bounds, powers = point(_ONE), dict(mono)
+        for factor in mono:
+            part = (self if factor[0] in own else self.plain).monomial((factor,))
+            bounds = bounds.times(part).rounded(self.arithmetic.precision)
+        for index, (ratio, known) in enumerate(ratios):
+            shared = [powers[atom] / q for atom, q in ratio if atom in powers]
+            for k in {k for k in shared if len(shared) > 1 and k.denominator == 1}:
+                rest, c = t.multiply([*mono, *((atom, -k * q) for atom, q in ratio)], _ONE)
+                other = self._around_ratios(rest, own, ratios[index + 1 :]).times(point(c))
+                bounds = bounds.narrowed(other.times(self.arithmetic.power(known, k)))
+        return bounds
+
+    def _races(self, mono: Monomial) -> Iterator[tuple[tuple[Atom, Atom], Interval]]:
+        """Bound pairs such as x**2 * exp(-x) and log(x) * x, in which an exponential wins."""
+        powers = dict(mono)
+        for atom, a in mono:
+            # Write atom**a as exp(a * exponent).
+            exponent = atom.args[0] if atom.op == "exp" else t.make_atom("log", atom.expr).expr
+            for v, m in exponent.terms[0][0]:
+                if v in powers and v.variables:
+                    k = powers[v] / m
+                    others = tuple(f for f in exponent.terms[0][0] if f[0] is not v)
+                    rate = self.monomial(others).times(point(a)).absolute().lo
+                    way = self(exponent).times(point(-a if k > 0 else a))
+                    if rate > 0 and way.above_zero():
+                        size = self._peak(abs(k), rate, self.monomial(((v, m),)).absolute().lo)
+                        size = size if k > 0 else size.reciprocal()
+                        plain = self.monomial(((atom, a),)).times(self.monomial(((v, powers[v]),)))
+                        for signed in (size, size.negated()):
+                            if plain.times(signed).above_zero():
+                                yield (atom, v), plain.narrowed(signed)
+
+    def _peak(self, k: Rational, rate: Rational, least: Rational) -> Interval:
+        """Enclose w**k * exp(-r*w) for w >= least and r >= rate. It falls beyond w = k/rate."""
+        w = max(least, k / rate)
+        top = self.arithmetic.power(point(w), k).times(self.arithmetic.exp(point(-rate * w))).hi
+        return Interval(_ZERO, top, False, top == inf)
