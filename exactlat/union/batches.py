@@ -28,6 +28,15 @@ def python_values(batch: Batch) -> list[Any]:
     return values if batch.ndim == 1 else list(map(_frozen if batch.ndim > 2 else tuple, values))
 
 
+def integer_array(batch: Batch) -> Batch | None:
+    """Return a batch of Python values as an array of int64, if it is exactly one."""
+    try:
+        array = np.array(batch.tolist())
+    except ValueError:  # ragged
+        return None
+    return array if array.dtype == np.int64 else None
+
+
 def joined(batches: Sequence[Batch]) -> Batch:
     """Return the elements of at least one batch, in order."""
     filled = [batch for batch in batches if len(batch)] or [batches[0]]

@@ -63,7 +63,8 @@ def max_coverage(
     tolerance = min(loss or _VALUE_TOLERANCE, _VALUE_TOLERANCE)
     margin = loss or (greedy_ratio(max(wanted, 1), Fraction(1)) - CLASSICAL_RATIO) / 4
     with Budget(max_seconds, max_memory, progress) as budget:
-        family = read_family(listed, min(margin / 4, tolerance * SIZE_SHARE), budget)
+        slack = tolerance * SIZE_SHARE
+        family = read_family(listed, min(margin / 4, slack) if 0 < wanted < m else slack, budget)
         rng = seeded(number)
         if 0 < wanted < len(family):
             ratio = max(
@@ -74,9 +75,13 @@ def max_coverage(
         else:
             places, ratio = family.indices.argsort()[:wanted].tolist(), Fraction(1)
         picked = family.take(np.array(places, np.int64))
-        covered = _measure(picked, tolerance, failure / 2, int(rng.integers(1 << 63)), budget)
-    chosen = picked.indices.tolist()
-    chosen += np.setdiff1d(np.arange(m), family.indices)[: wanted - len(chosen)].tolist()
+        chosen = picked.indices.tolist()
+        chosen += np.setdiff1d(np.arange(m), family.indices)[: wanted - len(chosen)].tolist()
+        try:
+            covered = _measure(picked, tolerance, failure / 2, int(rng.integers(1 << 63)), budget)
+        except LimitError as error:
+            error.best = tuple(chosen)
+            raise
     return Coverage(
         tuple(chosen),
         covered.value,
@@ -100,14 +105,14 @@ def _search(
     """Return the first greedy choice that a fresh pool certifies."""
     network = Network(family.sets, rng, budget)
     depth = max(_FIRST_POOL // len(family), _LEAST_DEPTH)
-    pool = GainPool(family, network, depth, [], budget)
+    places = choose_greedily(GainPool(family, network, depth, [], budget), k)
     while True:
-        places = choose_greedily(pool, k)
         depth, failure = depth * _POOL_GROWTH, failure / 2
         try:
             pool = GainPool(family, network, depth, places, budget)
             if certified_ratio(pool, places, failure) >= ratio:
                 return places
+            places = choose_greedily(pool, k)
         except LimitError as error:
             error.best = tuple(family.indices[places].tolist())
             raise

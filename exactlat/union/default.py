@@ -83,22 +83,26 @@ def estimate_by_gaps(
     network.admit(math.ceil(1 / setting.epsilon), 0, LESS_WORK)
     rounding = _rounding_share(setting.epsilon, least * family.bias.low)
     plan = make_plan(setting, setting.epsilon - rounding, family.slack)
-    survey = GapSurvey(network, shuffled.sizes, rng, plan.longest, plan.growth)
+    survey = GapSurvey(network, shuffled.sizes, rng, plan.longest, plan.growth, plan.rule)
     try:
-        survey.run(plan.rule)
+        survey.run()
     except LimitError as error:
         guess = _scaled_mean(family, survey) if survey.settled.count else Fraction(least + most, 2)
         error.best = unproved_estimate(guess, (least, most), network.tally, seed)
         raise
-    if plan.loss and survey.cut_off >= max(_SUSPECT_CUTS, _SUSPECT_SHARE * survey.settled.count):
+    samples = network.tally.samples
+    if plan.loss and survey.cut_off >= max(_SUSPECT_CUTS, _SUSPECT_SHARE * samples):
         warn(
-            f"z_min = {setting.z_min} looks false: {survey.cut_off} of {survey.settled.count} "
+            f"z_min = {setting.z_min} looks false: {survey.cut_off} of {samples} "
             "samples lie in far fewer sets. If it is, the estimate is too low; leave out z_min"
         )
     mean, distortion = _scaled_mean(family, survey), family.distortion
     lower = mean * (1 - plan.rule.margin) / distortion.high
     upper = mean * (1 + plan.rule.margin) / (distortion.low * (1 - plan.loss))
-    return proved_estimate(mean, (lower, upper), (least, most), setting.gamma, network.tally, seed)
+    allowed = (1 - setting.epsilon) * family.bias.low, (1 + setting.epsilon) * family.bias.high
+    return proved_estimate(
+        mean, (lower, upper), (least, most), setting.gamma, network.tally, seed, allowed
+    )
 
 
 def _rounding_share(epsilon: Fraction, least: Fraction) -> Fraction:

@@ -7,6 +7,7 @@ cycle's length, so the mean gap measures the union. docs/union-proofs.md bounds 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,48 +29,79 @@ _TRUSTED_GROWTH = 1024
 # A round shares goal * f1 / 64 queries among its open samples: an eighth of the goal when c1 = 0,
 # and never over 16 goals, which already leaves hardly any sample open.
 _SHARE_DIVISOR, _MOST_SHARED_GOALS = 64, 16
+_WORD_LIMIT = 1 << 63
 LESS_WORK = "Raise epsilon or give z_min"
 
 
+class _Samples(NamedTuple):
+    """Open samples, in the order of the sequence."""
+
+    elements: Batch
+    owners: Indices
+    bounds: Indices  # one more than the sets asked so far, so at most the gap
+    before: Batch  # a row of Moments, for the closed samples that come earlier
+
+
 class GapSurvey:
-    """One sequence of independent samples: a settled prefix, kept as sums, and a tail."""
+    """One sequence of independent samples. Those whose gaps are known are kept only as sums."""
 
     def __init__(
-        self, network: Network, sizes: Sizes, rng: np.random.Generator, longest: int, growth: int
+        self,
+        network: Network,
+        sizes: Sizes,
+        rng: np.random.Generator,
+        longest: int,
+        growth: int,
+        rule: StoppingRule,
     ) -> None:
-        self.settled = Moments()
-        self.cut_off = 0  # settled samples whose gap is `longest` or more
+        self.settled = Moments()  # the samples before the first open one
+        self.cut_off = 0  # closed samples whose gap is `longest` or more
         self._network, self._sizes, self._rng = network, sizes, rng
-        self._longest, self._growth = longest, growth
-        self._elements: Batch = np.zeros(0, np.int64)
-        self._owners: Indices = np.zeros(0, np.int64)
-        # The gap itself once a sample is closed, and a lower bound while it is open.
-        self._gaps: Indices = np.zeros(0, np.int64)
-        self._open: Flags = np.zeros(0, bool)
+        self._longest, self._growth, self._rule = longest, growth, rule
+        most = worst_cost(longest, growth, rule)
+        # A gap is at most one more than its queries, so this bounds the sum of squares.
+        fits_words = (most.samples + most.queries) * longest < _WORD_LIMIT
+        self._closed: Batch = np.zeros(3, np.int64 if fits_words else object)
+        nothing = np.zeros(0, np.int64)
+        self._open = _Samples(nothing, nothing, nothing, self._closed[None][:0])
+        # Samples at the end of the sequence that will be drawn only when they are asked about.
+        self._postponed = 0
 
-    def run(self, rule: StoppingRule) -> None:
+    def run(self) -> None:
         """Go on until the settled gaps meet the rule."""
+        rule = self._rule
         sure_goal = rule.sure_total * self._longest
         goal = 0
         while not rule.is_met(self.settled, self._longest):
-            if self.settled.total >= goal or not len(self._gaps):
-                goal = min(self._next_goal(rule), sure_goal)
+            if self.settled.total >= goal or not self._waiting:
+                goal = min(self._next_goal(), sure_goal)
             wanted, horizon = self._thrifty_draws(goal), goal
             if (overdue := self._network.tally.rounds - THRIFTY_ROUNDS) >= 0:
-                quota = rule.sure_total * self._growth**overdue - self._drawn
+                quota = rule.sure_total * self._growth**overdue - self._length
                 wanted, horizon = max(wanted, quota), sure_goal
-            shortfall = horizon - self.settled.total - int(self._gaps.sum())
+            shortfall = horizon - self._drawn_total - self._postponed
             draws = max(min(wanted, shortfall), 0)
-            self._network.admit(len(self._gaps) + draws, shortfall, LESS_WORK)
+            held = len(self._open.owners) + min(draws + self._postponed, self._network.wave)
+            likely = self._likely_draws(goal) if draws else 0
+            self._network.admit(held, shortfall, LESS_WORK, draws=max(draws, likely))
             self._round(goal, horizon, draws)
-            self._settle()
 
     @property
-    def _drawn(self) -> int:
-        return self.settled.count + len(self._gaps)
+    def _waiting(self) -> int:
+        return len(self._open.owners) + self._postponed
 
-    def _next_goal(self, rule: StoppingRule) -> int:
+    @property
+    def _length(self) -> int:
+        return int(self._closed[0]) + self._waiting
+
+    @property
+    def _drawn_total(self) -> int:
+        """The sum of the drawn samples' bounds."""
+        return int(self._closed[1]) + int(self._open.bounds.sum())
+
+    def _next_goal(self) -> int:
         """Guess the sum of gaps at which the rule will be met."""
+        rule = self._rule
         if self.settled.count:
             likely = rule.likely_total(rule.dispersion(self.settled, self._longest))
             hope = max(likely, _HEADROOM * self.settled.total / self._longest)
@@ -77,39 +109,56 @@ class GapSurvey:
             hope = rule.likely_total(float(rule.margin) / 2)
         return math.ceil(_HEADROOM * hope) * self._longest
 
+    def _likely_draws(self, goal: int) -> int:
+        """Guess how many more samples it takes to reach `goal`."""
+        return (goal - self._drawn_total) * self.settled.count // max(self.settled.total, 1)
+
     def _thrifty_draws(self, goal: int) -> int:
         """Draw only when even the longest gaps that are still possible fall well short."""
-        drawn = self._drawn
+        drawn = self._length
         if not drawn:
             return goal // self._longest
-        most = self.settled.total + int(np.where(self._open, self._longest, self._gaps).sum())
-        if len(self._gaps) and 2 * most > goal:
+        most = int(self._closed[1]) + self._waiting * self._longest
+        if self._waiting and 2 * most > goal:
             return 0
         return min(-(-(goal - most) * drawn // most), drawn * max(_TRUSTED_GROWTH, self._growth**2))
 
     def _round(self, goal: int, horizon: int, draws: int) -> None:
         """Draw, and widen the windows of the open samples whose turn comes before `horizon`."""
-        is_needed = self._gaps.cumsum() - self._gaps < horizon - self.settled.total
-        asked = np.flatnonzero(self._open & is_needed)
-        windows = self._windows(asked, self._share(goal, len(asked)))
-        new_owners = self._sizes.choose(draws, self._rng) if draws else asked[:0]
-        batch, holders = self._network.exchange(new_owners, windows)
-        self._gaps[asked] = np.minimum(holders, windows.stops) - self._owners[asked]
-        self._open[asked] = (holders == NO_HOLDER) & (self._gaps[asked] < self._longest)
-        if draws:
-            # The draws come back grouped by set. In a random order they are independent again.
-            order = self._rng.permutation(draws)
-            self._elements = joined([self._elements, batch[order]])
-            self._owners = np.concatenate((self._owners, new_owners[order]))
-            self._gaps = np.concatenate((self._gaps, np.ones(draws, np.int64)))
-            self._open = np.concatenate((self._open, np.full(draws, self._longest > 1)))
+        network, samples = self._network, self._open
+        earlier = samples.before[:, 1] + samples.bounds.cumsum() - samples.bounds
+        asked = int(np.count_nonzero(earlier < horizon))
+        due = min(self._postponed, max(horizon - self._drawn_total, 0))
+        share = self._share(goal, asked + due)
+        prompt = 0 if self._postponed else min(draws, network.wave)
+        self._postponed += draws - prompt - due
+        windows = self._windows(samples, asked, share)
+        owners = self._sizes.choose(prompt, self._rng) if prompt else samples.owners[:0]
+        batch, holders = network.exchange(owners, windows)
+        parts = [self._answered(samples, windows, holders)]
+        if prompt:
+            parts.append(self._appended(batch, owners))
+        for first in range(0, due, network.wave):
+            count = min(network.wave, due - first)
+            network.admit(sum(len(part.owners) for part in parts) + count, 0, LESS_WORK)
+            parts.append(self._catch_up(count, share))
+        self._open = _Samples(*map(joined, zip(*parts, strict=True)))
+        prefix = self._open.before[0] if len(self._open.before) else self._closed
+        self.settled = Moments(*prefix.tolist())
 
-    def _windows(self, asked: Indices, share: int) -> Windows:
+    def _catch_up(self, count: int, share: int) -> _Samples:
+        """Make postponed draws and ask about them at once, so that few need to be kept."""
+        owners = self._sizes.choose(count, self._rng)
+        samples = self._appended(self._network.resume(owners)[0], owners)
+        windows = self._windows(samples, count, share)
+        return self._answered(samples, windows, self._network.resume(owners[:0], windows)[1])
+
+    def _windows(self, samples: _Samples, asked: int, share: int) -> Windows:
         """Ask about `share` more sets, or as many as multiply the sets asked by the growth."""
-        owners, reached = self._owners[asked], self._gaps[asked]
+        owners, reached = samples.owners[:asked], samples.bounds[:asked]
         widened = (reached - 1) * min(self._growth, self._longest) + 1
-        widened.clip(reached + share, self._longest, out=widened)
-        return Windows(self._elements[asked], owners + reached, owners + widened)
+        widened = np.minimum(np.maximum(widened, reached + share), self._longest)
+        return Windows(samples.elements[:asked], owners + reached, owners + widened)
 
     def _share(self, goal: int, asked: int) -> int:
         """Return by how many sets, at least, a round widens each of its `asked` windows."""
@@ -119,18 +168,34 @@ class GapSurvey:
         share = max(_shared_queries(goal, self._growth) // asked, min(typical, 2 * goal // asked))
         return min(max(share, 1), self._longest)
 
-    def _settle(self) -> None:
-        """Move the samples before the first open one into the sums."""
-        count = int(self._open.argmax()) if self._open.any() else len(self._open)
-        gaps = self._gaps[:count]
-        step = max((1 << 62) // self._longest**2, 1)  # so that no sum of squares wraps
-        parts = (gaps[first : first + step] for first in range(0, count, step))
-        self.settled.count += count
-        self.settled.total += int(gaps.sum())
-        self.settled.squares += sum(int(part @ part) for part in parts)
+    def _appended(self, batch: Batch, owners: Indices) -> _Samples:
+        """Put new draws at the end of the sequence, and return those that are open."""
+        count = len(owners)
+        # The draws come back grouped by set. In a random order they are independent again.
+        order = self._rng.permutation(count)
+        before = np.broadcast_to(self._closed, (count, 3))
+        samples = _Samples(batch[order], owners[order], np.ones(count, np.int64), before)
+        return samples if self._longest > 1 else self._still_open(samples, np.zeros(count, bool))
+
+    def _answered(self, samples: _Samples, windows: Windows, holders: Indices) -> _Samples:
+        """Take in the answers about the first samples, and return all that are still open."""
+        asked = slice(len(holders))
+        samples.bounds[asked] = np.minimum(holders, windows.stops) - samples.owners[asked]
+        is_open = samples.bounds < self._longest
+        is_open[asked] &= holders == NO_HOLDER
+        return self._still_open(samples, is_open)
+
+    def _still_open(self, samples: _Samples, is_open: Flags) -> _Samples:
+        """Move the closed samples into the sums, and return the rest."""
+        if is_open.all():
+            return samples
+        gaps = np.where(is_open, 0, samples.bounds).astype(self._closed.dtype, copy=False)
+        sums = np.array((~is_open, gaps, gaps * gaps), gaps.dtype).cumsum(axis=1)
+        self._closed = self._closed + sums[:, -1]
         self.cut_off += int(np.count_nonzero(gaps == self._longest))
-        self._elements, self._owners = self._elements[count:], self._owners[count:]
-        self._gaps, self._open = self._gaps[count:], self._open[count:]
+        kept = is_open.nonzero()[0]
+        elements, owners, bounds, before = (field[kept] for field in samples)
+        return _Samples(elements, owners, bounds, before + sums.T[kept])
 
 
 def steps_to_reach(target: int, growth: int) -> int:

@@ -5,6 +5,7 @@ The shards and their random streams depend only on the sets and the seed, never 
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from exactlat.budget import Budget
+from exactlat.errors import InputError
 from exactlat.parallel import as_executor, checkpoint, run_tasks
 from exactlat.reals.enclosure import to_float
 from exactlat.union.batches import Batch, Indices, joined
@@ -22,15 +24,15 @@ Answer = TypeVar("Answer")
 
 # More shards would use more workers, and cost one process more calls. Changing it changes seeds.
 _MAX_SHARDS = 64
-# A round with more samples is sent in parts of this size, none of which depends on another's
-# answers. That bounds the size of a message, and the time to notice a limit or Ctrl-C.
-_WAVE = 1 << 20
-# A sample's place, window and sort order, with their temporary copies.
-_BOOKKEEPING_BYTES = 96
+# A round with more samples, or more bytes of them, is sent in parts, none of which depends on
+# another's answers. That bounds the memory, and the time to notice a limit or Ctrl-C.
+_WAVE, _WAVE_BYTES = 1 << 20, 1 << 28
+# A sample's place, window, sums and sort order, with their temporary copies.
+_BOOKKEEPING_BYTES = 160
 # An element exists in the batch, in a request and, briefly, in a reordered copy.
 _ELEMENT_COPIES = 3
-# Less than any query takes, for refusing at once a job that cannot finish.
-_QUERY_SECONDS = 1e-10
+# Less than any query or sample takes, for refusing at once a job that cannot finish.
+_QUERY_SECONDS, _SAMPLE_SECONDS = 1e-10, 2e-8
 _NOWHERE = np.zeros(0, np.int64)
 
 
@@ -54,18 +56,22 @@ class Network:
         self.tally = Tally()
         self._sets, self._rng, self._budget = sets, rng, budget
         self._executor = as_executor(executor)
+        self._sample_bytes = _BOOKKEEPING_BYTES + _ELEMENT_COPIES * sets.element_bytes
+        self.wave = min(_WAVE, _WAVE_BYTES // self._sample_bytes + 1)
         count = min(-(-len(sets) // sets.least_size), _MAX_SHARDS)
         self._edges = np.arange(count + 1) * len(sets) // count
         self._shards: list[Any] = [sets.take(np.arange(*ends)) for ends in pairwise(self._edges)]
         if hasattr(executor, "get_executor"):
             self._shards = [_stationed(executor, shard) for shard in self._shards]
+        elif _is_process_pool(executor):
+            _pickled(sets, pickle.dumps)
 
-    def admit(self, samples: int, queries: int, instead: str) -> None:
-        """Refuse to hold more samples at once, or to ask more queries, than the limits allow."""
-        memory = samples * (_BOOKKEEPING_BYTES + _ELEMENT_COPIES * self._sets.element_bytes)
-        cost = to_float(queries) * _QUERY_SECONDS, to_float(memory)
+    def admit(self, samples: int, queries: int, instead: str, draws: int = 0) -> None:
+        """Refuse to hold more samples at once, or to ask or draw more, than the limits allow."""
+        seconds = to_float(queries) * _QUERY_SECONDS + to_float(draws) * _SAMPLE_SECONDS
+        cost = seconds, to_float(samples * self._sample_bytes)
         if not self._budget.fits(*cost):
-            job = f"work on {format_scientific(samples)} samples"
+            job = f"work on {format_scientific(max(samples, draws))} samples"
             self._budget.admit(job, *cost, instead=instead)
 
     def exchange(self, owners: Indices, windows: Windows = NO_WINDOWS) -> tuple[Batch, Indices]:
@@ -74,10 +80,14 @@ class Network:
         `owners` are in increasing order. A window with no holder gets NO_HOLDER.
         """
         self.tally.rounds += 1
+        return self.resume(owners, windows)
+
+    def resume(self, owners: Indices, windows: Windows = NO_WINDOWS) -> tuple[Batch, Indices]:
+        """Do more of the work of rounds already counted. It must not depend on their answers."""
         holders = np.full(len(windows.starts), NO_HOLDER)
-        batches = []
-        for first in range(0, max(len(owners), len(holders), 1), _WAVE):
-            wave = slice(first, first + _WAVE)
+        batches = [_NOWHERE]
+        for first in range(0, max(len(owners), len(holders)), self.wave):
+            wave = slice(first, first + self.wave)
             part = Windows(*(field[wave] for field in windows))
             batches.append(self._send(owners[wave], part, holders[wave]))
         return joined(batches), holders
@@ -149,7 +159,25 @@ def _stationed(client: Any, shard: Shard) -> Any:
     from distributed.protocol.pickle import dumps, loads
 
     # Unlike scattered data, the result of a task is made again when its worker dies.
-    return client.submit(loads, dumps(shard), pure=False)
+    return client.submit(loads, _pickled(shard, dumps), pure=False)
+
+
+def _is_process_pool(executor: Any) -> bool:
+    if executor is None:
+        return False
+    from concurrent.futures import ProcessPoolExecutor
+
+    return isinstance(executor, ProcessPoolExecutor)
+
+
+def _pickled(shard: Shard, dumps: Callable[[Any], bytes]) -> bytes:
+    try:
+        return dumps(shard)
+    except (pickle.PicklingError, TypeError, AttributeError, InputError) as error:
+        raise InputError(
+            f"the sets cannot be sent to the executor's processes: {error}. "
+            "Use a ThreadPoolExecutor, or no executor"
+        ) from error
 
 
 def _answer(

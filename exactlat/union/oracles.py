@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import pickle
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Set
+from contextlib import suppress
+from copy import deepcopy
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
@@ -12,7 +15,7 @@ import numpy as np
 
 from exactlat.errors import InputError, quoted
 from exactlat.sampling.source import Source
-from exactlat.union.batches import Batch, Flags, boxed, python_values
+from exactlat.union.batches import Batch, Flags, boxed, integer_array, python_values
 
 
 @runtime_checkable
@@ -77,9 +80,18 @@ class UserSet(Member):
         return batch
 
     def holds(self, batch: Batch) -> Flags:
-        answers = self._oracle.contains(python_values(batch) if batch.dtype == object else batch)
-        if not isinstance(answers, np.ndarray):
-            answers = self._listed(answers, "contains")
+        try:
+            # The oracle may change what it is given, so it gets a copy.
+            answers = self._ask(python_values(batch) if batch.dtype == object else batch.copy())
+        except (TypeError, AttributeError) as error:
+            # Other sets decide the batch's form, and this oracle may know only lists or arrays.
+            other = integer_array(batch) if batch.dtype == object else python_values(batch)
+            if other is None:
+                raise
+            try:
+                answers = self._ask(other)
+            except (TypeError, AttributeError):
+                raise error from None
         try:
             flags = np.asarray(answers)
             is_valid = flags.shape == (len(batch),) and (
@@ -93,6 +105,10 @@ class UserSet(Member):
                 f"{len(batch)} elements, got {quoted(answers)}"
             )
         return flags.astype(bool, copy=False)
+
+    def _ask(self, elements: Any) -> Any:
+        answers = self._oracle.contains(elements)
+        return answers if isinstance(answers, np.ndarray) else self._listed(answers, "contains")
 
     def _listed(self, answer: Any, method: str) -> list[Any]:
         try:
@@ -110,6 +126,17 @@ class ListedSet(Member):
     def __init__(self, elements: Set[Any]) -> None:
         self.elements = elements
 
+    def __getstate__(self) -> dict[str, Any]:
+        if self._is_plain:
+            return {"elements": self.elements}
+        if self._unequal_copies:
+            raise InputError(
+                f"{quoted(self._unequal_copies[0])} is not equal to a copy of itself, so another "
+                "process could not find it in a set"
+            )
+        # The order may rest on addresses, which a copy does not keep.
+        return {"elements": self.elements, "_ordered": self._ordered}
+
     def draw(self, n: int, rng: np.random.Generator) -> Batch:
         return self._ordered[rng.integers(len(self.elements), size=n)]
 
@@ -118,16 +145,33 @@ class ListedSet(Member):
         try:
             return np.fromiter(map(self.elements.__contains__, values), bool, len(values))
         except TypeError:  # A user's oracle drew points as lists.
-            return np.array([_hashable(value) in self.elements for value in values], bool)
+            return np.fromiter(map(self._holds_value, values), bool, len(values))
 
     def listing(self) -> Set[Any]:
         return self.elements
 
+    def _holds_value(self, value: Any) -> bool:
+        with suppress(TypeError):
+            return _with_tuples(value) in self.elements
+        return False
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        return set(map(type, self.elements)) in ({int}, {str})
+
+    @cached_property
+    def _unequal_copies(self) -> list[Any]:
+        elements = list(self.elements)
+        try:
+            copies = pickle.loads(pickle.dumps(elements))
+        except (pickle.PicklingError, AttributeError):  # Dask can send more than pickle can.
+            copies = deepcopy(elements)
+        return [copy for copy in copies if copy not in self.elements][:1]
+
     @cached_property
     def _ordered(self) -> Batch:
         # A set's own order changes between processes, and a seed's answer must not.
-        is_plain = set(map(type, self.elements)) in ({int}, {str})
-        return boxed(sorted(self.elements, key=None if is_plain else _order_key))
+        return boxed(sorted(self.elements, key=None if self._is_plain else _order_key))
 
 
 class RangeSet(Member):
@@ -164,10 +208,10 @@ def as_whole(value: Any) -> int | None:
         return None
 
 
-def _hashable(value: Any) -> Any:
-    if isinstance(value, list | np.ndarray):
-        return tuple(map(_hashable, value))
-    return value if value.__hash__ else object()
+def _with_tuples(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    return tuple(map(_with_tuples, value)) if isinstance(value, list | tuple) else value
 
 
 def _order_key(value: Any) -> str:

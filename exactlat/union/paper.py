@@ -173,8 +173,11 @@ def estimate_as_in_paper(
     certain = family.certain_bounds(setting.z_min, setting.z_max)
     run = run_stages(pool, family, stages, source, budget)
     if constants is None:
-        likely = run.value / (1 + setting.epsilon), run.value / (1 - setting.epsilon)
-        found = proved_estimate(run.value, likely, certain, setting.gamma, pool.tally, seed)
+        allowed = 1 - setting.epsilon, 1 + setting.epsilon
+        likely = run.value / allowed[1], run.value / allowed[0]
+        found = proved_estimate(
+            run.value, likely, certain, setting.gamma, pool.tally, seed, allowed
+        )
     else:
         found = unproved_estimate(run.value, certain, pool.tally, seed)
     return replace(found, trace=run.trace)

@@ -106,12 +106,19 @@ def proved_estimate(
     gamma: Fraction,
     tally: Tally,
     seed: int,
+    allowed: tuple[Fraction, Fraction],
 ) -> UnionEstimate:
-    """Round an estimate and its interval, and keep them within the bounds that are certain."""
+    """Round an estimate and its interval, and keep them within the bounds that are certain.
+
+    `allowed` is the range of the value over the union that the guarantee promises.
+    """
     lower = _clamped(math.ceil(likely[0]), *certain)
     upper = _clamped(math.floor(likely[1]), lower, certain[1])
     is_exact = certain[0] == certain[1]
-    value, confidence = _clamped(round(mean), lower, upper), 1 - gamma * (not is_exact)
+    value, safe = round(mean), (math.ceil(allowed[0] * upper), math.floor(allowed[1] * lower))
+    if safe[0] <= safe[1]:  # These values suit every union in the interval, however small.
+        value = _clamped(value, *safe)
+    value, confidence = _clamped(value, lower, upper), 1 - gamma * (not is_exact)
     return UnionEstimate(value, lower, upper, is_exact, confidence, **vars(tally), seed=seed)
 
 

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -11,9 +12,25 @@ from exactlat.cli import main
 from tests.union import families
 from tests.union.families import Interval
 
+
+class Token:
+    """Equal to its copies, but with a repr that holds its address."""
+
+    def __init__(self, number):
+        self.number = number
+
+    def __eq__(self, other):
+        return self.number == other.number
+
+    def __hash__(self):
+        return self.number
+
+
+TOKENS = [{Token(j) for j in range(i, i + 30)} for i in range(12)]
 JOBS = {
     "oracles": (lambda: [Interval(7 * i, 7 * i + 30) for i in range(24)], {}),
     "words": (lambda: [{f"w{j}" for j in range(i, i + 30)} for i in range(12)], {}),
+    "tokens": (lambda: TOKENS, {}),
     "balls": (lambda: families.irrational_balls() * 3, {}),
     "ranges": (lambda: [range(5 * i, 5 * i + 9) for i in range(17_000)], {}),
     "dnf": (lambda: families.random_dnf(30, 9000, 13), {}),
@@ -50,6 +67,27 @@ def client():
 def test_threads_give_the_same_answer(name):
     with ThreadPoolExecutor(3) as executor:
         assert run(name, executor=executor) == run(name)
+
+
+def unsendable_sets():
+    locked = Interval(0, 9)
+    locked.lock = threading.Lock()
+    return [[{object()}] * 8, [{(1, float("nan"))}] * 8, [locked, range(5)]]
+
+
+@pytest.mark.parametrize("sets", unsendable_sets())
+def test_sets_that_a_copy_would_change_stay_in_one_process(sets):
+    with ProcessPoolExecutor(1) as executor, pytest.raises(InputError, match="cannot be sent"):
+        estimate_union(sets, executor=executor)
+    with ThreadPoolExecutor(2) as executor:
+        assert estimate_union(sets, seed=1, executor=executor) == estimate_union(sets, seed=1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("sets", unsendable_sets())
+def test_a_cluster_refuses_them_too(sets, client):
+    with pytest.raises(InputError, match="cannot be sent"):
+        estimate_union(sets, executor=client)
 
 
 @pytest.mark.slow

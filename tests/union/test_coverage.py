@@ -125,6 +125,12 @@ def test_a_bad_k_is_named(k):
         max_coverage(TRAP, k)
 
 
+def test_a_limit_on_measuring_the_choice_leaves_the_choice():
+    with pytest.raises(LimitError) as stop:
+        max_coverage([*TRAP, set()], 4, epsilon="1e-12", seed=1)
+    assert stop.value.best == (0, 1, 2, 3)
+
+
 def test_a_limit_leaves_the_latest_choice():
     with pytest.raises(LimitError) as stop:
         max_coverage(TRAP, 2, epsilon="1e-4", max_memory="8MiB", seed=1)

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tracemalloc
 from collections import Counter
 from fractions import Fraction
 
@@ -10,9 +11,12 @@ import numpy as np
 import pytest
 
 from exactlat import Ball, Formula, InputError, LimitError, count, estimate_union
-from exactlat.union import gaps
+from exactlat.budget import Budget
+from exactlat.union import gaps, network
 from exactlat.union.default import default_cost
+from exactlat.union.family import read_family
 from exactlat.union.parameters import read_setting
+from exactlat.union.stopping import Moments, stopping_rule
 from tests.union.families import Interval, halves, heavy_tailed, random_dnf
 
 
@@ -26,6 +30,56 @@ def oracle(**changes):
     return made
 
 
+@pytest.mark.parametrize("wave", [50, 10**6])
+def test_postponed_draws_are_counted_when_they_are_made(wave, monkeypatch):
+    monkeypatch.setattr(network, "_WAVE", wave)
+    log = Counter()
+    found = estimate([Interval(i, i + 50, log) for i in range(12)])
+    assert (found.samples, found.queries) == (log["samples"], log["queries"])
+    assert estimate([oracle()], epsilon=0.01).exact
+
+
+def test_overlap_costs_samples_but_not_memory(monkeypatch):
+    monkeypatch.setattr(network, "_WAVE", 4000)
+    sets = heavy_tailed(1000)
+    tracemalloc.start()
+    try:
+        found = estimate(sets, max_memory="4MiB")
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert found.lower <= 2000 <= found.upper
+    assert peak < 4 << 20 < 32 * found.samples
+
+
+@pytest.mark.parametrize("wave", [70, 10**6])
+@pytest.mark.parametrize("word_limit", [0, 1 << 63])
+def test_the_sums_are_those_of_a_prefix_of_the_samples(wave, word_limit, monkeypatch):
+    """Record the sequence as it is drawn, and find its gaps by walking round the cycle."""
+    monkeypatch.setattr(network, "_WAVE", wave)
+    monkeypatch.setattr(gaps, "_WORD_LIMIT", word_limit)
+    sequence, prefixes = [], []
+
+    class Recorded(gaps.GapSurvey):
+        def _appended(self, batch, owners):
+            samples = super()._appended(batch, owners)
+            sequence.extend(zip(samples.elements.tolist(), samples.owners.tolist(), strict=True))
+            return samples
+
+        def _round(self, *plan):
+            super()._round(*plan)
+            prefixes.append(self.settled)
+
+    sets, rng = heavy_tailed(60), network.seeded(1)
+    family, rule = read_family(sets, Fraction(0), Budget()), stopping_rule(*[Fraction(1, 4)] * 2)
+    Recorded(network.Network(family.sets, rng, Budget()), family.sizes, rng, 60, 8, rule).run()
+    walked = [next(g for g in range(1, 61) if x in sets[(i + g) % 60]) for x, i in sequence]
+    assert prefixes[-1].count > 10 * 70
+    for prefix in prefixes:
+        first = walked[: prefix.count]
+        assert prefix == Moments(len(first), sum(first), sum(gap**2 for gap in first))
+
+
 def test_samples_and_queries_are_those_that_the_oracles_saw():
     log = Counter()
     found = estimate([Interval(10 * i, 10 * i + 50, log) for i in range(40)])
@@ -33,11 +87,14 @@ def test_samples_and_queries_are_those_that_the_oracles_saw():
     assert max(log.values()) <= found.rounds
 
 
-@pytest.mark.parametrize("thrifty_rounds", [0, 3, 16])
+@pytest.mark.parametrize(
+    ("thrifty_rounds", "wave"), [(0, 10**6), (3, 10**6), (16, 10**6), (2, 900)]
+)
 @pytest.mark.parametrize(
     "sets", [heavy_tailed(200), [range(9)] * 200, [range(i, i + 9) for i in range(200)]]
 )
-def test_costs_are_within_the_proved_bounds(sets, thrifty_rounds, monkeypatch):
+def test_costs_are_within_the_proved_bounds(sets, thrifty_rounds, wave, monkeypatch):
+    monkeypatch.setattr(network, "_WAVE", wave)
     monkeypatch.setattr(gaps, "THRIFTY_ROUNDS", thrifty_rounds)
     found, most = estimate(sets), default_cost(read_setting(200, 0.1, 0.05, 1, None, 0))
     assert 0 < found.rounds <= most.rounds == thrifty_rounds + 8
@@ -135,6 +192,65 @@ def test_an_oracle_of_points_mixes_with_balls():
     assert found.lower <= size <= found.upper < 1.25 * found.lower
 
 
+class Listed:
+    """An oracle for a list of any values, which draws lists and knows nothing of NumPy."""
+
+    def __init__(self, *items):
+        self.items, self.size = items, len(items)
+
+    def sample(self, n, rng):
+        return [self.items[index] for index in rng.integers(self.size, size=n)]
+
+    def contains(self, elements):
+        return [element in self.items for element in elements]
+
+
+def test_an_oracle_may_change_the_array_that_it_is_given():
+    class Shifting(Interval):
+        def contains(self, elements):
+            elements -= self.low
+            return (elements >= 0) & (elements < self.size)
+
+    found = estimate([Shifting(100, 200), Shifting(150, 250)])
+    assert found == estimate([Interval(100, 200), Interval(150, 250)])
+    assert found.lower <= 150 <= found.upper
+
+
+@pytest.mark.parametrize("other", [range(50, 150), set(range(50, 150)), Listed(*range(50, 150))])
+def test_an_oracle_that_knows_only_arrays_mixes_with_other_kinds(other):
+    found = estimate([oracle(contains=lambda elements: elements < 100), other])
+    assert found.lower <= 150 <= found.upper < 1.25 * found.lower
+
+
+def test_an_oracle_that_knows_only_tuples_mixes_with_one_that_draws_rows():
+    rows = oracle(
+        size=10**9,
+        sample=lambda n, rng: rng.integers(10**9, size=(n, 1)),
+        contains=lambda elements: np.asarray(elements)[:, 0] >= 0,
+    )
+    tuples = Listed((-1,))
+    tuples.contains = lambda elements: (element in {(-1,)} for element in elements)
+    found = estimate([rows, tuples])
+    assert found.lower <= 10**9 + 1 <= found.upper
+
+
+def test_an_oracles_own_error_is_kept():
+    with pytest.raises(AttributeError, match="ndarray' object has no attribute 'typo'"):
+        estimate([oracle(contains=lambda elements: elements.typo)])
+
+
+def test_unhashable_elements_mix_with_python_sets():
+    found = estimate([Listed(([1], 2), {"a": 1}, {3}, 4), {4, 5, frozenset({3})}])
+    assert found.lower == 5 == found.upper
+
+
+def test_a_tiny_biased_union_is_rounded_into_the_guarantee():
+    # The union is 2 or 3, and only a value of 2 suits both. The nearest integer to the size is 3.
+    pair = oracle(low=0, high=2, size=Fraction(13, 5), beta=(Fraction(3, 10), Fraction(3, 10)))
+    found = estimate([pair])
+    assert (found.value, found.lower, found.upper) == (2, 2, 3)
+
+
 def test_equal_thicknesses_give_the_exact_union():
     found = estimate(halves(10), z_min=5, z_max=5)
     assert (found.value, found.exact, found.samples) == (2000, True, 0)
@@ -206,6 +322,12 @@ def test_bad_input_is_named(sets, keywords, message):
 def test_a_hopeless_epsilon_is_refused(epsilon):
     with pytest.raises(LimitError, match="Raise epsilon"):
         estimate(halves(4), epsilon=epsilon)
+
+
+def test_a_hopeless_number_of_samples_is_refused_after_a_first_batch():
+    with pytest.raises(LimitError, match="samples is estimated at") as stop:
+        estimate(heavy_tailed(10), epsilon="1e-4", max_seconds=60)
+    assert stop.value.best.samples < 2 * 10**6
 
 
 def test_a_limit_leaves_the_certain_bounds():

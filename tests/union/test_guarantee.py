@@ -65,6 +65,12 @@ def test_the_hurried_schedule_alone(c1, seeds, monkeypatch):
     assert misses(families.heavy_tailed(20), 40, seeds, c1=c1) <= GAMMA * seeds
 
 
+@pytest.mark.parametrize("seeds", SEEDS)
+def test_draws_that_are_postponed(seeds, monkeypatch):
+    monkeypatch.setattr("exactlat.union.network._WAVE", 500)
+    assert misses(families.heavy_tailed(20), 40, seeds) <= GAMMA * seeds
+
+
 def test_bounded_ball_sizes_stay_within_epsilon(monkeypatch):
     monkeypatch.setattr("exactlat.union.balls._EXACT_SHAPES", 0)
     balls = [Ball((shift, "1/pi", 0), radius=10**6) for shift in (0, 10**6)]
