@@ -47,7 +47,7 @@ _EMPTY = Plan("empty", "no integer point is close enough to the centre", 0, 0, l
 
 
 class Planner:
-    """The ways to count one ball."""
+    """The ways to count one ball. A compiled plan is charged `load_seconds` for loading Numba."""
 
     def __init__(
         self,
@@ -55,13 +55,14 @@ class Planner:
         budget: Budget,
         workers: object = None,
         executor: object = None,
-        load_seconds: float = _SHARED_LOAD_SECONDS,
+        load_seconds: float | None = None,
     ) -> None:
         threads, pool = worker_count(workers), as_executor(executor)
         reduced = reduce_ball(geometry)
         self._geometry, self._budget = geometry, budget
         self._job = reduced and Job(reduced, budget, threads, pool)
-        self._load_seconds = 0 if "numba" in sys.modules else load_seconds
+        usual = 0 if "numba" in sys.modules else _SHARED_LOAD_SECONDS
+        self._load_seconds = usual if load_seconds is None else load_seconds
 
     def choose(self, method: str = "auto") -> Plan:
         """Return the cheapest plan of `method`, or of any tuned method."""

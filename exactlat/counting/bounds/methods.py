@@ -14,7 +14,6 @@ from exactlat.counting.bounds.problem import Problem
 from exactlat.counting.bounds.result import Cost, Method
 from exactlat.counting.bounds.rounded import Rounded
 from exactlat.counting.bounds.twins import twin_of
-from exactlat.counting.job import Plan
 from exactlat.counting.planner import Planner, count_geometry
 from exactlat.errors import UndecidedError
 from exactlat.geometry import Geometry
@@ -58,27 +57,17 @@ def _is_small(problem: Problem) -> bool:
     return sum(group.times * (group.axis.width - 1).bit_length() for group in problem.groups) <= 32
 
 
-class _SteadyPlanner(Planner):
-    """Ranks plans alike whatever has been imported, so that a ball always gets the same ends."""
-
-    def _rank(self, plan: Plan) -> tuple[bool, float]:
-        cost = _cost_of(plan)
-        return not self._budget.fits(*cost), cost.seconds
-
-
-def _cost_of(plan: Plan) -> Cost:
-    return Cost(plan.seconds + plan.is_compiled * _LOAD_SECONDS, plan.memory)
-
-
 class _Exact:
     """The exact count, at a cost that does not depend on the target."""
 
     def __init__(self, geometry: Geometry, budget: Budget) -> None:
         self._geometry, self._budget = geometry, budget
-        self._plan = _SteadyPlanner(geometry, budget, workers=1).choose()
+        # A fixed charge, whatever has been imported, so that a ball always gets the same ends.
+        self._plan = Planner(geometry, budget, workers=1, load_seconds=_LOAD_SECONDS).choose()
 
     def cost(self, target: float) -> Cost:
-        return _cost_of(self._plan)
+        plan = self._plan
+        return Cost(plan.seconds + plan.is_compiled * _LOAD_SECONDS, plan.memory)
 
     def run(self, target: float) -> tuple[int, int]:
         is_long = self._plan.seconds > _THREADED_SECONDS
