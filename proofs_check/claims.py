@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeVar
 
 from exactlat.errors import InputError, quoted
-from exactlat.reals.digits import format_fraction
+from exactlat.reals.convert import to_real
 from exactlat.reals.grammar import parse, parse_chain, split_list
+from exactlat.reals.render import to_text
 from exactlat.reals.tree import Chain, Node
 
 _T = TypeVar("_T")
@@ -127,11 +127,9 @@ def _table(part: str, table: Any, spell: Callable[[Any], str]) -> tuple[tuple[st
 def _number_text(value: Any) -> str:
     if isinstance(value, str):
         return value
-    if isinstance(value, int | Fraction) and not isinstance(value, bool):
-        return format_fraction(value)
-    if isinstance(value, bool) or not hasattr(value, "__float__"):
-        raise InputError(f"expected text or a number, got {quoted(value)}")
-    return str(value)
+    # A claim may have variables named E and pi, which must not capture these constants.
+    text = re.sub(r"\bE\b", "exp(1)", to_text(to_real(value, "the value")))
+    return re.sub(r"\bpi\b", "(4*atan(1))", text)
 
 
 def _range_text(value: Any) -> str:

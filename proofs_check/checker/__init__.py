@@ -16,9 +16,9 @@ def verify(certificate: Any, claim: Any = None) -> bool:
     """Say whether the checker accepts `certificate`, and as a proof of `claim` if one is given.
 
     `certificate` is a dict or its JSON text. `claim` is a table as in a claims file, a result's
-    `.claim`, or a statement. A bare statement is compared with the certificate's statement only,
-    so it is proved on the certificate's own domain. Spacing and the spelling of numbers do not
-    matter. A `vacuous` certificate shows that a domain is empty, and is no proof of a claim.
+    `.claim`, or a statement. A bare statement with variables is taken on the certificate's own
+    domain. Spacing and the spelling of numbers do not matter. A `vacuous` certificate shows that
+    a domain is empty, and is no proof of a claim; a `proved` one does not show that it has a point.
 
     Anything malformed gives False, as does a replay that takes over a minute.
 

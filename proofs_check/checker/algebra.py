@@ -119,7 +119,8 @@ def is_zero(e: Expr) -> bool:
 
 def affine_in(e: Expr, atom: Atom) -> tuple[Expr, Expr] | None:
     """Return (a, b) with e = a*atom + b, if `atom` occurs in no other way."""
-    slope, rest = [], []
+    slope: list[Term] = []
+    rest: list[Term] = []
     for mono, c in e.terms:
         others = tuple(factor for factor in mono if factor != (atom, 1))
         (rest if others == mono else slope).append((others, c))

@@ -107,7 +107,7 @@ class Asymptotics:
             if atom.op == "log" and len(args[0].terms) > 1:
                 p = Asymptotics(self.name).lead(args[0]).order[0]
                 if 0 < abs(p) < _STEEP / 2:
-                    return t.log(x) * p + t.log(distribute([args[0], t.power(x, -p)]))
+                    return t.log(x) * t.number(p) + t.log(distribute([args[0], t.power(x, -p)]))
             return t.apply(atom, args)
 
         return self.lead(t.rewrite(e, change))

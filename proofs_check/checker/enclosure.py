@@ -8,7 +8,15 @@ from math import inf
 from gmpy2 import mpq
 
 from proofs_check.checker import terms as t
-from proofs_check.checker.intervals import REALS, UNIT, Arithmetic, Interval, closed, point
+from proofs_check.checker.intervals import (
+    REALS,
+    UNIT,
+    Arithmetic,
+    Interval,
+    closed,
+    from_zero,
+    point,
+)
 from proofs_check.checker.limits import tick
 from proofs_check.checker.terms import Atom, Expr, Monomial, Rational, Term
 
@@ -122,12 +130,14 @@ class Enclosure:
     def _wave(self, op: str, angle: Expr) -> Interval:
         """A fact such as x < pi/2 says more about cos(x) than any rational bound on x can."""
         bounds = self.arithmetic.wave(op, self(angle))
-        for k in range(-4, 5) if self.known and angle.variables else ():
-            gap = angle - t.PI * mpq(k, 2)
-            if k and _shape(gap)[0] in self.known:
-                turns = (k + (op == "cos")) % 4
-                near = self.arithmetic.wave("cos" if turns % 2 else "sin", self(gap))
-                bounds = bounds.narrowed(near.negated() if turns >= 2 else near)
+        if self.known and angle.variables and bounds.lo < 0 < bounds.hi:
+            for k in range(-2, 3):
+                # The k-th arch, from one zero to the next, is positive if k is even.
+                past = angle - t.PI * (k - mpq(int(op == "cos"), 2))
+                start, end = self(past), self(t.PI - past)
+                if start.above_zero() and end.above_zero():
+                    arch = from_zero(start.above_zero(True) and end.above_zero(True))
+                    return bounds.narrowed(arch.negated() if k % 2 else arch)
         return bounds
 
     def _pow(self, base: Interval, exponent: Interval) -> Interval:

@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, get_args, get_origin
 
+from exactlat.errors import InputError
 from exactlat.reals.grammar import parse, parse_chain
 from proofs_check.checker.goals import FALSE, Goal
 from proofs_check.checker.limits import Rejected, require, tick
@@ -30,6 +32,8 @@ def answer(text: str | bytes, claim: Claim | str | None) -> Iterator[bool]:
 
 def _is_about(certificate: Mapping[str, Any], claim: Claim | str) -> bool:
     ours = Claim.coerce(certificate["claim"]).parse()
+    with suppress(InputError):  # A statement with no variables is a whole claim.
+        claim = Claim.coerce(claim)
     if isinstance(claim, str):
         theirs, chain = ours, parse_chain(claim, ours.ranges.keys() | ours.definitions.keys())
     else:
@@ -52,6 +56,7 @@ def replay(certificate: Mapping[str, Any]) -> None:
     if certificate["verdict"] == "vacuous":
         goals = [read_domain(claim).goal(*FALSE)]
     else:
+        require(not read_domain(claim).is_empty, "the domain is empty")
         goals = [goal for _, goal in read_goals(claim)]
     _replay_all(goals, certificate["proofs"], {})
 

@@ -41,7 +41,7 @@ class Atom:
     def __init__(self, op: str, args: tuple[Expr, ...], name: str) -> None:
         self.op, self.args, self.name = op, args, name
         self._expr: Expr | None = None
-        self.key = _digest((op, name, [arg.key for arg in args]))
+        self.key: str = _digest((op, name, [arg.key for arg in args]))
         self.variables: frozenset[str] = frozenset([name] if name else []).union(
             *(arg.variables for arg in args)
         )
@@ -61,7 +61,7 @@ class Expr:
     def __init__(self, terms: Iterable[Term]) -> None:
         keyed = sorted(([(a.key, q) for a, q in mono], mono, c) for mono, c in terms)
         self.terms: tuple[Term, ...] = tuple((mono, c) for _, mono, c in keyed)
-        self.key = _digest([([(k, str(q)) for k, q in keys], str(c)) for keys, _, c in keyed])
+        self.key: str = _digest([([(k, str(q)) for k, q in keys], str(c)) for keys, _, c in keyed])
         self.variables: frozenset[str] = frozenset().union(
             *(atom.variables for mono, _ in self.terms for atom, _ in mono)
         )
@@ -302,13 +302,16 @@ def cos(e: Expr) -> Expr:
 
 def atan(e: Expr) -> Expr:
     if e.value in (0, 1):
-        return PI * (e.value / 4)
+        return PI * e / 4
     return -atan(-e) if e.terms[0][1] < 0 else make_atom("atan", e).expr
 
 
 ZERO, ONE, PI = number(0), number(1), make_atom("pi").expr
 FUNCTIONS: dict[str, Callable[..., Expr]] = {
-    **{"group": lambda e: e, "abs": absolute, "max": maximum, "pow": raised},
+    "group": lambda e: e,
+    "abs": absolute,
+    "max": maximum,
+    "pow": raised,
     **{f.__name__: f for f in (exp, log, floor, sin, cos, atan)},
 }
 

@@ -74,7 +74,7 @@ class _Fractions:
     def expr(self, polynomial: Any) -> Expr:
         lead = polynomial.leading_coefficient()
         if known := self.brackets.get(str(polynomial / lead)):
-            return known[0] * _rational(lead / known[1])
+            return known[0] * t.number(_rational(lead / known[1]))
         return t.from_terms(
             t.multiply(
                 ((a, mpq(int(k), r)) for (a, r), k in zip(self.roots.items(), ks, strict=False)),

@@ -71,4 +71,4 @@ def closed_forms(x: Ball) -> Iterator[Expr]:
             middle, slack = to_rational(image), mpq(1, 2**_MATCHED_BITS)
             guess = simplest(middle - slack, middle + slack)
             if t.bits(guess) <= _CLOSED_FORM_BITS:
-                yield back(t.number(guess))  # type: ignore[no-untyped-call]
+                yield back(t.number(guess))

@@ -72,13 +72,13 @@ class Refuter:
                 self.confirm(Point({**point.values, **known}))
 
     def _inspect(self, goal: Goal, points: list[Point]) -> None:
-        suspects = []
+        suspects: list[tuple[int | None, bool, int, Point]] = []
         for point in points:
             value = point(goal.expr)
             found = sign(value)
             if found == -1 or (found == 0 and goal.strict):
                 suspects.append((found, not point.tame, len(suspects), point))
-            if found is not None and not value.mid() > self.margins.get(goal, value).mid():
+            if found is not None and (goal not in self.margins or value < self.margins[goal]):
                 self.margins[goal] = value
         for *_, point in sorted(suspects)[:_SUSPECTS]:
             self.confirm(point)

@@ -6,10 +6,8 @@ give a false witness. Values stay rational while they are short, and are Arb bal
 
 from __future__ import annotations
 
-import math
 import operator
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from functools import reduce
 from typing import Any, TypeAlias, TypeVar
 
@@ -18,10 +16,9 @@ from flint import arb, ctx, fmpq
 from exactlat.errors import ExactlatError
 from exactlat.reals import decide
 from exactlat.reals.evaluate import evaluate
-from exactlat.reals.grammar import parse
 from exactlat.reals.irrational import Real
 from exactlat.reals.tree import Chain, Node
-from proofs_check.claims import Claim, Parsed
+from proofs_check.claims import Parsed
 
 Value: TypeAlias = Any  # fmpq or arb
 _T = TypeVar("_T")
@@ -198,41 +195,3 @@ def decided(question: Callable[[Evaluator], _T], claim: Parsed, point: Mapping[s
         except Unsure:
             continue
     raise Unsure
-
-
-def _trees(point: Mapping[str, Fraction | float | str]) -> dict[str, Node]:
-    return {
-        name: parse(x) if isinstance(x, str) else Node("num", value=Fraction(x))
-        for name, x in point.items()
-    }
-
-
-def term_values(claim: Claim, point: Mapping[str, Fraction | float | str]) -> list[float | None]:
-    """Return each term of the chain as a float, or None where it has no value that fits one.
-
-    >>> term_values(Claim.of("1/x < x + 2", {"x": "real"}), {"x": 0})
-    [None, 2.0]
-    """
-
-    def as_float(term: Node) -> float | None:
-        def accurate(at: Evaluator) -> float:
-            ball = arb(at.value(term))
-            if ball.rel_accuracy_bits() < 53 and ctx.prec < _EXACT_FROM:
-                raise Unsure
-            return float(ball)
-
-        try:
-            value = decided(accurate, claim.parse(), _trees(point))
-        except (NoValue, Unsure, ArithmeticError, ValueError):
-            return None
-        return value if math.isfinite(value) else None
-
-    return [as_float(term) for term in claim.parse().chain.terms]
-
-
-def in_domain(claim: Claim, point: Mapping[str, Fraction | float | str]) -> bool:
-    """Say whether the point certainly meets the ranges and assumptions."""
-    try:
-        return decided(Evaluator.in_domain, claim.parse(), _trees(point))
-    except (Unsure, ArithmeticError, ValueError):
-        return False

@@ -111,7 +111,10 @@ def grid(ranges, steps):
     """Yield evenly spaced points, and points at every scale near the ends, 0 and infinity."""
     lines = []
     for span in ranges.values():
-        lo, hi = (Fraction(far if end is None else end) for end, far in zip(span, (-12, 12)))
+        lo, hi = (
+            Fraction(far if end is None else end)
+            for end, far in zip(span[:2], (-12, 12), strict=True)
+        )
         xs = {lo + (hi - lo) * k / steps for k in range(steps + 1)} | set(range(-3, 6))
         for k, way in itertools.product((2, 9) if len(ranges) > 1 else (1, 2, 4, 9, 20), (1, -1)):
             xs |= {way * 10**k, *(end + Fraction(way, 10**k) for end in (lo, hi, 0))}

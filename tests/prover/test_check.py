@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
@@ -9,8 +10,6 @@ import sympy
 
 from exactlat import InputError
 from proofs_check import check, verify
-from proofs_check.claims import Claim
-from proofs_check.prover.values import in_domain, term_values
 
 # Far more than any claim here needs, so that a busy machine changes no verdict.
 PATIENT = 120
@@ -177,8 +176,7 @@ def test_a_mistake_is_named(arguments, message):
         check(**{"statement": "x > 0", "vars": {"x": UNIT}, **arguments})
 
 
-def test_values_for_plots():
-    claim = Claim.of("log(x) < x - 1 < 10**400", {"x": "(0, 2]"}, ["x != 1"])
-    assert term_values(claim, {"x": "E"}) == [1, pytest.approx(1.718281828459045), None]
-    assert term_values(claim, {"x": -1.5}) == [None, -2.5, None]
-    assert [in_domain(claim, {"x": x}) for x in (0, 0.5, 1, 2)] == [False, True, False, True]
+@pytest.mark.parametrize("c", [Decimal("1.0000000000000002"), sympy.Float(1 + 2**-52), sympy.E])
+@pytest.mark.filterwarnings("ignore::exactlat.InexactInputWarning")
+def test_a_number_in_let_keeps_its_value(c):
+    assert check("c <= 1", {"E": UNIT}, let={"c": c}, timeout=PATIENT).verdict == "refuted"

@@ -77,7 +77,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
     script.write_text(
         "import sys\n"
         "from proofs_check import check\n"
-        "print(check('1 < 2', timeout=120).verdict, {'sympy', 'z3', 'flint'} & sys.modules.keys())\n"
+        "print(check('1 < 2', timeout=120).verdict, {'sympy', 'z3'} & sys.modules.keys())\n"
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
     assert (done.stdout, done.stderr) == ("proved set()\n", "")

@@ -61,9 +61,22 @@ def factor(view: View) -> Iterator[Move]:
     yield from _product(view, factors, 0.25 if _is_split(factors) else 0.5 if is_algebraic else 1.2)
     if any(atom.op in ("sin", "cos") for atom in view.atoms):
         with suppress(Rejected):
-            if (reduced := expand(e, fully=True)) is not e:
-                factors = factorise(reduced)
-                yield from _product(view, factors, 0.2 if _is_split(factors) else 0.8)
+            reduced = expand(e, fully=True)
+            for form in dict.fromkeys((reduced, _in_cosines(reduced))):
+                if form is not e:
+                    factors = factorise(form)
+                    yield from _product(view, factors, 0.2 if _is_split(factors) else 0.9)
+
+
+def _in_cosines(e: Expr) -> Expr:
+    """Write each sin(x)**2 as 1 - cos(x)**2."""
+
+    def power(atom: Atom, q: Rational) -> Expr:
+        if atom.op != "sin" or q < 2:
+            return monomial(((atom, q),))
+        return t.power(t.ONE - t.power(t.cos(atom.args[0]), 2), q // 2) * t.power(atom.expr, q % 2)
+
+    return t.total(t.product(power(*factor) for factor in mono) * c for mono, c in e.terms)
 
 
 def _is_split(factors: list[tuple[Expr, int]]) -> bool:
@@ -97,8 +110,8 @@ def simplify(view: View) -> Iterator[Move]:
         yield (
             Move("expanded", (), weight) if is_opened else Move("factor", ([simpler], [1]), weight)
         )
-    elif opened_length(e) < _MAX_OPENED_TERMS and size(expand(e)) < 1.2 * size(e):
-        yield Move("expanded", (), 1.2)
+    elif opened_length(e) < _MAX_OPENED_TERMS and (opened := expand(e)) is not e:
+        yield Move("expanded", (), 1.2 * size(opened) / size(e))
 
 
 def unwrap(view: View) -> Iterator[Move]:
@@ -141,7 +154,7 @@ def _exponentials(view: View) -> Iterator[Move]:
     logs = collect(view.expr, lambda atom: atom.op == "log")
     scales = [c.value for part, c in logs.items() if len(part) == 1 and part[0][1] == 1]
     if scales and None not in scales and len(scales) == len(logs) - (() in logs):
-        degree = lcm(*(int(c.denominator) for c in scales))
+        degree = lcm(*(int(c.denominator) for c in scales if c))
         if degree <= _MAX_POWER:
             is_pure = () not in logs or not logs[()].variables
             left = sides(view.expr)[0]
@@ -172,8 +185,9 @@ def isolate(view: View) -> Iterator[Move]:
             parts = collect(view.expr, lambda other, atom=atom: other is atom)
             top = max(parts, key=lambda part: part[0][1] if part else 0)
             if top and parts[top].variables & atom.variables:
-                divisors.append((parts[top], parts, top, 0.6))
-    for c, parts, top, weight in divisors[:3]:
+                divisors.append((parts[top], parts, top))
+    weight = 0.4 + 0.2 * len(view.names)
+    for c, parts, top in divisors[:3]:
         found = view.signs(c)
         if len(found) == 2:
             yield Move("cases", (c,), 1.5)
@@ -217,10 +231,8 @@ def _is_positive(view: View, e: Expr) -> bool:
 
 
 def use_facts(view: View) -> Iterator[Move]:
-    """Subtract a multiple of a fact that cancels a term, or show that a fact cannot hold."""
+    """Subtract a multiple of a fact that cancels a term."""
     if not view.points:
-        for index in range(len(view.domain.facts)):
-            yield Move("absurd", (index,), 0.8)
         return
     multiples = [
         (t.from_terms([mine]) / t.from_terms([theirs]), fact)

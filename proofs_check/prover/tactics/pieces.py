@@ -91,6 +91,7 @@ def _remainders(view: View, atom: Atom, name: str) -> Iterator[Move]:
                     note,
                     stand_in,
                     Move("substitute", (name + "f", inside - whole, t.variable(old), new)),
+                    weight=0.3 if len(view.names) == 1 else 1,
                 )
 
 

@@ -49,9 +49,9 @@ def _ask(view: View, is_exact: bool) -> Iterator[Move | float]:
             if answer == "sat":
                 modes.remove(integers)
                 point = _model(problem, view)
-                if view.sampler.holds(point) and (is_exact or point(view.expr) < 0):
-                    if point(view.expr) < 0 or (view.strict and not point(view.expr) > 0):
-                        raise Counterexample(point)
+                is_zero = is_exact and view.strict and not point(view.expr) > 0
+                if view.sampler.holds(point) and (is_zero or point(view.expr) < 0):
+                    raise Counterexample(point)
             yield 3.0 if answer == "sat" else effort / _EFFORT_PER_STEP * 3
         effort *= 4
 

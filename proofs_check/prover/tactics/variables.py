@@ -36,7 +36,10 @@ def tidy(view: View) -> Iterator[Move]:
         names = names.union(*(f.expr.variables for f in facts if f.expr.variables & names))
     keep = [index for index, fact in enumerate(facts) if fact.expr.variables & names]
     if not view.points:
-        yield Move("empty", (), 0.5)
+        if view.names:
+            yield Move("empty", (), 0.5)
+        else:
+            yield from (Move("absurd", (index,), 0.1) for index in range(len(facts)))
         return
     if len(keep) < len(facts):
         yield Move("forget", (keep,), SURE)
