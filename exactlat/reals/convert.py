@@ -10,15 +10,14 @@ from functools import lru_cache
 from typing import Any
 
 from exactlat.errors import InexactInputWarning, InputError, LimitError, quoted, warn
-from exactlat.reals.digits import MAX_DIGITS
 from exactlat.reals.evaluate import evaluate
 from exactlat.reals.grammar import parse, read_decimal
 from exactlat.reals.irrational import Irrational, Real, atom_value
 from exactlat.reals.sympy_tree import sympy_to_tree
 from exactlat.reals.tree import Node
 
-# A plain integer or fraction is one number, so only the limit on digits applies to it.
-_PLAIN = re.compile(rf"\s*(-?)([0-9]{{1,{MAX_DIGITS}}})(?:/([1-9][0-9]{{0,{MAX_DIGITS - 1}}}))?\s*")
+# A plain integer, decimal or fraction is one number, so only the limit on digits applies to it.
+_PLAIN = re.compile(r"\s*+(-?)([0-9]++(?:\.[0-9]++)?)(?:/([1-9][0-9]*+))?\s*+")
 _NAMED: dict[str, Real] = {name: atom_value(name) for name in ("EulerGamma", "Catalan")}
 # A float with this many significant digits is probably a rounded irrational.
 _SUSPECT_DIGITS = 15

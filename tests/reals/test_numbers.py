@@ -154,6 +154,13 @@ def test_threads_and_the_callers_precision_do_not_disturb_enclosures():
     assert found == [int(mp.log(n) / mp.atan(n) * 2**20) for n in range(2, 200)]
 
 
+def test_one_long_number_is_held_to_the_limit_on_digits_and_not_on_characters():
+    assert real("-0." + "3" * 50_000) == Fraction(1 - 10**50_000, 3 * 10**50_000)
+    for text in ("7" * 100_001, "0." + "7" * 100_001, "1/" + "7" * 10**7):
+        with pytest.raises(InputError, match="100,000 digits"):
+            real(text)
+
+
 def test_floors_beside_an_integer():
     assert floor(real("cos(1e-100)")) == 0
     assert [floor(real(f"log(2**400 + {k})/log(2)")) for k in (-1, 0, 1)] == [399, 400, 400]
