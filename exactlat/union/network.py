@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -86,10 +86,10 @@ class Network:
         """Do more of the work of rounds already counted. It must not depend on their answers."""
         holders = np.full(len(windows.starts), NO_HOLDER)
         batches = [_NOWHERE]
-        for first in range(0, max(len(owners), len(holders)), self.wave):
-            wave = slice(first, first + self.wave)
-            part = Windows(*(field[wave] for field in windows))
-            batches.append(self._send(owners[wave], part, holders[wave]))
+        draws = (slice(first, first + self.wave) for first in range(0, len(owners), self.wave))
+        for drawn, asked in zip_longest(draws, self._waves(windows), fillvalue=slice(0)):
+            part = Windows(*(field[asked] for field in windows))
+            batches.append(self._send(owners[drawn], part, holders[asked]))
         return joined(batches), holders
 
     def count_holders(self, batch: Batch, multiplicities: Sequence[int]) -> list[int]:
@@ -100,6 +100,16 @@ class Network:
         answers = self._ask(_weigh, requests)
         self.tally.queries += len(batch) * sum(map(bool, multiplicities))
         return list(np.sum(np.array(answers, object), axis=0).tolist())
+
+    def _waves(self, windows: Windows) -> list[slice]:
+        """Divide the windows into parts. An element counts once for each shard that gets a copy."""
+        count = len(windows.starts)
+        if count * len(self._shards) <= self.wave:
+            return [slice(count)] if count else []
+        copies = 1 + (windows.stops - windows.starts - 1) * len(self._shards) // len(self._sets)
+        numbers = (copies.cumsum() - copies) // self.wave
+        cuts = np.flatnonzero(np.diff(numbers)) + 1
+        return [slice(*ends) for ends in pairwise([0, *cuts.tolist(), count])]
 
     def _send(self, owners: Indices, windows: Windows, holders: Indices) -> Batch:
         """Return the draws, and lower `holders` to those found."""

@@ -9,14 +9,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import flint
 
 from exactlat.reals.enclosure import to_arb
 
-_PRECISION = 128
+_GUARD_BITS = 128
 _LOG_TWO_ABOVE = Fraction("0.6932")
 # Each bet has this many times the odds of the last. One of them is then near the best for the
 # variance, whatever that is, and there are few to share the failure probability.
@@ -37,13 +37,14 @@ class StoppingRule:
 
     def __init__(self, margin: Fraction, failure: Fraction) -> None:
         self.margin = margin
-        odds = [margin]
-        while odds[-1] * _ODDS_RATIO * margin < 1:
-            odds.append(odds[-1] * _ODDS_RATIO)
-        with flint.ctx.workprec(_PRECISION):
-            self._bets = [_bet(margin, ratio) for ratio in odds]
-            self._target = to_arb(2 * len(odds) / failure, _PRECISION)
-            gain, penalty = self._bets[0]
+        inverse = math.ceil(1 / margin)
+        # The odds are margin * 4**j for each j that keeps them below 1 / margin.
+        self._bet_count = (inverse - 1).bit_length()
+        # A bet's gain and penalty nearly cancel, to about margin**2 / 2.
+        self._precision = _GUARD_BITS + 2 * inverse.bit_length()
+        with flint.ctx.workprec(self._precision):
+            self._target = to_arb(2 * self._bet_count / failure, self._precision)
+            gain, penalty = self._bet(margin)
             enough = self._target.log() / (gain - penalty)
             # A sum of this many longest gaps is enough whatever the variance.
             self.sure_total = int(enough.upper().ceil().unique_fmpz())
@@ -55,9 +56,9 @@ class StoppingRule:
             return True
         if not gaps.count:
             return False
-        with flint.ctx.workprec(_PRECISION):
+        with flint.ctx.workprec(self._precision):
             total = flint.arb(gaps.total) / longest
-            spread = to_arb(self._spread(gaps) / longest**2, _PRECISION)
+            spread = to_arb(self._spread(gaps) / longest**2, self._precision)
             wealth = sum((gain * total - penalty * spread).exp() for gain, penalty in self._bets)
             return bool(wealth > self._target)
 
@@ -69,6 +70,18 @@ class StoppingRule:
         """Guess how many longest gaps the sum must reach. This only sizes the next batch."""
         rate = max(float(gain) - float(penalty) * dispersion for gain, penalty in self._bets)
         return min(self._log_target / rate if rate > 0 else math.inf, self.sure_total)
+
+    @cached_property
+    def _bets(self) -> list[tuple[Any, Any]]:
+        return [self._bet(self.margin * _ODDS_RATIO**j) for j in range(self._bet_count)]
+
+    def _bet(self, odds: Fraction) -> tuple[Any, Any]:
+        """Return lambda * margin and psi(lambda), where lambda / (1 - lambda) is `odds`."""
+        with flint.ctx.workprec(self._precision):
+            stake, margin, ratio = (
+                to_arb(value, self._precision) for value in (odds / (1 + odds), self.margin, odds)
+            )
+            return stake * margin, ratio.log1p() - stake
 
     def _spread(self, gaps: Moments) -> Fraction:
         """Return the sum of squared distances from either end of the interval."""
@@ -84,9 +97,3 @@ def stopping_rule(tolerance: Fraction, failure: Fraction) -> StoppingRule:
 def log_above(value: Fraction) -> Fraction:
     """Return a number just above the natural logarithm of `value` >= 1."""
     return math.ceil(value).bit_length() * _LOG_TWO_ABOVE
-
-
-def _bet(margin: Fraction, odds: Fraction) -> tuple[Any, Any]:
-    """Return lambda * margin and psi(lambda), where lambda / (1 - lambda) is `odds`."""
-    stake = to_arb(odds / (1 + odds), _PRECISION)
-    return stake * to_arb(margin, _PRECISION), to_arb(odds, _PRECISION).log1p() - stake

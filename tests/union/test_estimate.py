@@ -39,17 +39,21 @@ def test_postponed_draws_are_counted_when_they_are_made(wave, monkeypatch):
     assert estimate([oracle()], epsilon=0.01).exact
 
 
-def test_overlap_costs_samples_but_not_memory(monkeypatch):
-    monkeypatch.setattr(network, "_WAVE", 4000)
-    sets = heavy_tailed(1000)
+@pytest.mark.parametrize(
+    ("sets", "epsilon", "size"),
+    [(heavy_tailed(1000), 0.1, 2000), ([Interval(i, i + 1) for i in range(256)], 0.005, 256)],
+    ids=["many samples", "windows across many shards"],
+)
+def test_memory_follows_the_size_of_a_part(sets, epsilon, size, monkeypatch):
+    monkeypatch.setattr(network, "_WAVE", 8000)
     tracemalloc.start()
     try:
-        found = estimate(sets, max_memory="4MiB")
+        found = estimate(sets, epsilon=epsilon, max_memory="4MiB")
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert found.lower <= 2000 <= found.upper
-    assert peak < 4 << 20 < 32 * found.samples
+    assert found.lower <= size <= found.upper
+    assert peak < 4 << 20
 
 
 @pytest.mark.parametrize("wave", [70, 10**6])

@@ -96,6 +96,13 @@ def test_the_rule_fails_rarely_on_coins_however_often_we_look(chance):
     assert chance > 0.9 or wrong > failure / 100  # It is not far too careful either.
 
 
+@pytest.mark.parametrize("digits", [3, 60, 5000])
+def test_the_sure_total_is_known_for_any_margin(digits):
+    rule = StoppingRule(Fraction(1, 10**digits), Fraction(1, 20))
+    stakes = math.ceil(digits * math.log2(10))
+    assert rule.sure_total / 100**digits == pytest.approx(2 * math.log(40 * stakes), rel=1e-3)
+
+
 def test_the_sure_total_is_enough_for_the_largest_variance():
     rule = StoppingRule(Fraction(1, 11), Fraction(1, 20))
     total, rule.sure_total = rule.sure_total, 10**9
