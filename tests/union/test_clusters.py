@@ -140,7 +140,7 @@ def test_an_oracles_error_comes_back(client):
 
 @pytest.mark.slow
 def test_an_exact_count_is_spread_over_the_cluster(client):
-    ball = Ball(dim=100, radius_sq=20_000)
+    ball = Ball(dim=100, radius_sq=200_000)
     before = client.cluster.scheduler.n_tasks
     assert count(ball, executor=client) == count(ball)
     assert client.cluster.scheduler.n_tasks > before + 1
@@ -151,7 +151,7 @@ def test_commands_take_a_scheduler(client, tmp_path, capsys):
     write_balls(families.irrational_balls() * 3, tmp_path / "balls.json")
     for command in (
         ["union", str(tmp_path / "balls.json"), "--seed", "1", "--json"],
-        ["count", "--dim", "100", "--radius-sq", "20000"],
+        ["count", "--dim", "100", "--radius-sq", "200000"],  # A small count stays in the caller.
     ):
         assert main(command) == 0
         expected, before = capsys.readouterr().out, client.cluster.scheduler.n_tasks
