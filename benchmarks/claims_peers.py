@@ -93,6 +93,7 @@ def by_cvc5(claim: Parsed, seconds: float) -> str:
 
     solver = cvc5.Solver(cvc5.TermManager())
     solver.setOption("tlimit-per", str(int(seconds * 1000)))
+    solver.setOption("nl-cov", "true")  # Its complete method for polynomials, off under logic ALL.
     parser = cvc5.InputParser(solver)
     script = "\n".join(_Script(claim, "cvc5").lines)
     parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "claim")

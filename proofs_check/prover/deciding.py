@@ -28,8 +28,9 @@ from proofs_check.prover.witness import describe, simplify
 _STEPS_PER_TURN = 15
 # The prover's steps for each of the refuter's.
 _PROVER_SHARE = 3
-# The turn after which the region left is worked out, in case time runs out.
-_REGION_TURN = 20
+# The caller hears what is left this often, in case time runs out. Narrowing the region costs a
+# few turns' work, so claims that are decided quickly do not pay for it.
+_REPORT_TURNS, _REGION_TURN = 5, 25
 # Steps that say nothing about why a claim holds.
 _BOOKKEEPING = ("forget", "expanded")
 
@@ -44,7 +45,7 @@ def decide(claim: Claim, seconds: float) -> Iterator[Result]:
                 yield replace(result, seconds=time.monotonic() - started)
             return
     except OutOfTime:
-        reason = f"out of time after {seconds:g} s"
+        reason = f"out of time after {seconds:g} s" + f"; {result.reason}" * bool(result.reason)
     except (Rejected, RecursionError) as cause:
         reason = f"the claim is beyond the prover: {cause}"
     if result.verdict == "undecided":
@@ -69,6 +70,7 @@ class _Attempt:
     def __init__(self, claim: Claim) -> None:
         self.claim, self.parsed = claim, claim.parse()
         self.region, self.refuter_debt = dict(claim.vars), 0.0
+        self._regions: dict[Goal, dict[str, str]] = {}
         try:
             self.domain = read_domain(self.parsed)
         except Rejected:
@@ -106,11 +108,12 @@ class _Attempt:
             if not left and refuter.has_point:
                 yield self._certified("proved", [node for _, node in roots])
                 return
-            if turn % _REGION_TURN == 0:
-                yield self._undecided(left, with_region=turn == _REGION_TURN)
+            if turn % _REPORT_TURNS == 0:
+                yield self._undecided(left, with_region=turn >= _REGION_TURN)
             nodes = [*emptiness, *(node for _, node in left)]
             if not self._take_turns(nodes, digs, turn):
-                yield self._undecided(left, with_region=True)
+                result = self._undecided(left, with_region=True)
+                yield replace(result, reason=result.reason or "no method applies")
                 return
 
     def _take_turns(self, nodes: list[Node], digs: dict[Node, Iterator[float]], turn: int) -> bool:
@@ -138,20 +141,23 @@ class _Attempt:
             self.claim,
             "undecided",
             link=link,
-            reason="no method applies" if link is not None else "a subterm may have no value",
-            region={**self.region, **(self._region(goal) if with_region else {})},
+            reason="a subterm may have no value" if link is None else "",
+            region={**self.region, **(self._region(left[0][1].remainder) if with_region else {})},
             margin=None if margin is None else show(margin, 3),
         )
 
     def _region(self, goal: Goal) -> dict[str, str]:
-        with suppress(Rejected):
-            whole = goal.domain.ranges
-            return {
-                name: "integer " * (name in goal.domain.integers) + show_interval(span)
-                for name, span in region_left(goal).items()
-                if span != whole[name]
+        """Return the ranges that are narrower in what is left of the goal than in the claim."""
+        if goal not in self._regions:
+            spans = goal.domain.ranges
+            with suppress(Rejected):
+                spans = spans | region_left(goal)
+            self._regions[goal] = {
+                name: "integer " * (name in self.domain.integers) + show_interval(span)
+                for name, span in spans.items()
+                if span != self.domain.ranges[name]
             }
-        return {}
+        return self._regions[goal]
 
     def _certified(self, verdict: str, nodes: list[Node]) -> Result:
         proofs = [node.proof for node in nodes]

@@ -109,20 +109,22 @@ def atoms_in(e: Expr) -> list[Atom]:
 
 
 def size(e: Expr) -> float:
-    """Estimate how hard an expression is to reason about."""
+    """Estimate how hard an expression is to reason about. A repeated part counts once."""
     if "size" not in e.cache:
-        powers = t.powers_in(e)
-        atoms = [atom for atom in dict.fromkeys(atom for atom, _ in powers) if atom.variables]
-        parts = [e, *(arg for atom in atoms for arg in atom.args)]
-        e.cache["size"] = (
+        powers = [(atom, q) for atom, q in t.powers_in(e) if atom.variables]
+        atoms = atoms_in(e)
+        parts = {e, *(arg for atom in atoms for arg in atom.args)}
+        logs = {atom.args for atom in atoms if atom.op == "log"}
+        functions = [atom for atom in atoms if atom.op != "group" or atom.args not in logs]
+        factors = sum(
+            bool(a.variables) for part in parts for mono, _ in part.terms for a, _ in mono
+        )
+        e.cache["size"] = (1 + len(e.variables)) * (
             1
-            + sum(_ATOM_SIZES.get(atom.op, _TRANSCENDENTAL_SIZE) for atom in atoms)
-            + sum(
-                2 for atom, q in powers if q.denominator > 1 and atom.variables and atom.op != "exp"
-            )
-            + sum(bool(a.variables) for part in parts for mono, _ in part.terms for a, _ in mono)
-            ** 0.8
-        ) * (1 + len(e.variables))
+            + sum(_ATOM_SIZES.get(atom.op, _TRANSCENDENTAL_SIZE) for atom in functions)
+            + sum(2 for atom, q in powers if q.denominator > 1 and atom.op != "exp")
+            + factors**0.8
+        )
     return float(e.cache["size"])
 
 

@@ -61,6 +61,7 @@ def closed_forms(x: Ball) -> Iterator[Expr]:
     for image, back in (
         (x, lambda r: r),
         (x / arb.pi(), lambda r: r * t.PI),
+        (x * arb.pi(), lambda r: r / t.PI),
         (x * x, lambda r: t.power(r, mpq(1, 2)) * way),
         (abs(x).log(), lambda r: t.exp(r) * way),
         (x.exp() if abs(x) < 20 else x.nan(), t.log),

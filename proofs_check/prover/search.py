@@ -78,6 +78,16 @@ class Node:
     def has_failed(self) -> bool:
         return not self.is_proved and not self.options
 
+    @property
+    def remainder(self) -> Goal:
+        """The goal on what is left of its domain, once the parts that are proved are cut off."""
+        for option in sorted(self.options, key=lambda option: -option.work):
+            left = [child for child in option.children or () if not child.is_proved]
+            is_cut = isinstance(option.source, Move) and option.source.rule == "cases"
+            if is_cut and len(left) == 1 and left[0].cuts > self.cuts:
+                return left[0].remainder
+        return self.goal
+
 
 class Search:
     def __init__(self, on_counterexample: Callable[[Point], None]) -> None:

@@ -7,13 +7,14 @@ from itertools import combinations, product
 from gmpy2 import mpq
 
 from proofs_check.checker import terms as t
+from proofs_check.checker.algebra import affine_in
 from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.rules import forget
-from proofs_check.checker.terms import Expr
+from proofs_check.checker.terms import Atom, Expr
 from proofs_check.prover.balls import signs
 from proofs_check.prover.equations import factorise, monomial, roots
-from proofs_check.prover.moves import SURE, Move, View, script, size
+from proofs_check.prover.moves import SURE, Move, View, atoms_in, script, size
 from proofs_check.prover.sampling import sampler_of
 from proofs_check.prover.tactics.abstraction import likely_range
 from proofs_check.prover.tactics.calculus import ends
@@ -76,6 +77,9 @@ def _subterms(view: View) -> list[Expr]:
     args = [arg for atom in view.atoms for arg in atom.args]
     terms = [atom.expr for atom in view.atoms if atom.op in ("log", "exp")]
     terms += [arg for atom in view.atoms if atom.op != "group" for arg in atom.args]
+    terms += [
+        t.total(a.args[0] * q for a, q in mono if a.op == "exp") for mono, _ in view.expr.terms
+    ]
     terms += [monomial(mono) for arg in args for mono, _ in arg.terms if len(mono) > 1]
     terms += [
         t.power(atom.expr, mpq(1, q.denominator))
@@ -96,30 +100,40 @@ def change(view: View) -> Iterator[Move | float]:
     now = _essential_size(view.expr, view.domain)
     for term in _subterms(view):
         box = Domain.of({**view.domain.ranges, name: view.domain.bounds(term)}, (), ())
-        for old in sorted(term.variables)[:3]:
-            for new in roots(term - t.variable(name), old, box)[:2]:
-                with suppress(Rejected):
-                    if _essential_size(t.at(view.expr, old, new), box) < 0.9 * now:
-                        moves += _changed(view, name, term, old, new, now)
+        for old, new in _solutions(term - t.variable(name), atoms_in(term), box):
+            with suppress(Rejected):
+                if _essential_size(t.substitute(view.expr, {old: new}), box) < 0.9 * now:
+                    moves += _changed(view, name, term, old, new, now)
     yield from sorted(moves, key=lambda move: move.weight)[:3]
     yield 3.0
 
 
-def _changed(view: View, name: str, term: Expr, old: str, new: Expr, now: float) -> list[Move]:
+def _solutions(e: Expr, atoms: list[Atom], box: Domain) -> list[tuple[Atom, Expr]]:
+    """Solve e == 0 for a variable, or failing that for a function that is one of its terms."""
+    found = [(a, root) for a in atoms[:5] if a.name for root in roots(e, a.name, box)[:2]]
+    if found:
+        return found
+    lines = ((atom, affine_in(e, atom)) for atom in atoms)
+    return [(atom, -line[1] / line[0]) for atom, line in lines if line and line[0].value][:2]
+
+
+def _changed(view: View, name: str, term: Expr, old: Atom, new: Expr, now: float) -> list[Move]:
     """Weigh a change of variable. The facts are dropped if the goal holds without them."""
-    x, after = t.variable(old), t.at(view.expr, old, new)
+    x, after = old.expr, t.substitute(view.expr, {old: new})
     if view.signs(t.at(new, name, term) - x):
         return []
     span, steps = likely_range(view, term)
-    box = Domain.of({**view.domain.ranges, name: span}, view.domain.integers - {old}, ())
+    box = Domain.of({**view.domain.ranges, name: span}, view.domain.integers - {old.name}, ())
     cost, step = _essential_size(after, box), Move("substitute", (name, term, x, new))
     if not any(point(after) < 0 for point in sampler_of(box).points):
         steps += [step, Move("forget", ([],))]
     else:
         steps = [step]
         facts = [x, *(e for e, _ in view.domain.facts)]
-        cost += sum(max(size(t.at(e, old, new)) - size(e), 0) for e in facts) / 2
-    return [script(*steps, weight=(cost / now) ** 2 * (2 if old in view.domain.integers else 1.3))]
+        cost += sum(max(size(t.substitute(e, {old: new})) - size(e), 0) for e in facts) / 2
+    return [
+        script(*steps, weight=(cost / now) ** 2 * (2 if old.name in view.domain.integers else 1.3))
+    ]
 
 
 def shift(view: View) -> Iterator[Move]:
