@@ -23,7 +23,7 @@ from proofs_check.prover.tactics.variables import unused_variables
 from proofs_check.prover.text import spell
 
 # An option starts with this much work to its name, so the best one runs alone for a while.
-_HEAD_START = 8
+_HEAD_START = 16
 # Shares go as weight**-greed. A deep proof needs most of the work at every level, so greed starts
 # high. It falls with the work spent on a goal, in case the favourite is a dead end.
 _FIRST_GREED, _LAST_GREED, _WORK_PER_GREED = 2.5, 1.3, 700

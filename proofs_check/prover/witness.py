@@ -14,6 +14,8 @@ from gmpy2 import mpq
 from exactlat.errors import ExactlatError
 from exactlat.reals.convert import to_real
 from exactlat.reals.grammar import parse
+from exactlat.reals.irrational import Irrational
+from exactlat.reals.render import to_text
 from exactlat.reals.tree import Node
 from proofs_check.checker import terms as t
 from proofs_check.checker.limits import Rejected, tick
@@ -34,6 +36,8 @@ _SMALL = sorted(
     key=lambda x: (x.denominator, abs(x), x < 0),
 )
 _MAX_DIGITS = 400
+# Beyond this many digits a fraction is no easier to read than a decimal.
+_FRACTION_DIGITS = 36
 
 
 class Finding(NamedTuple):
@@ -122,16 +126,16 @@ def _cost(x: Rational) -> tuple[int, int, Rational, bool]:
     return length, x.denominator, abs(x), x < 0
 
 
-def _simpler(x: Rational) -> list[Rational]:
+def _simpler(x: Rational, most_digits: int) -> list[Rational]:
     """Return simple numbers, and numbers ever closer to `x` on each side of it."""
     found = set(_SMALL)
     if x:
         size = len(str(abs(x.numerator))) - len(str(x.denominator))
         found |= {mpq(10) ** (size * k // 16) * (1 if x > 0 else -1) for k in range(24)}
-        for digits in range(min(t.bits(x) // 3 + 2, _MAX_DIGITS)):
+        for digits in range(min(t.bits(x) // 3 + 2, most_digits)):
             unit = mpq(10) ** (size + 1 - digits)
             found |= {x // unit * unit, x // unit * unit + unit}
-            for step in (unit, unit / 2, unit / 5):
+            for step in (unit, unit / 2, unit / 5) if digits < _FRACTION_DIGITS else ():
                 found |= {simplest(x - step, x), simplest(x, x + step)}
     return sorted(found, key=_cost)
 
@@ -141,7 +145,7 @@ def simplify(claim: Parsed, point: Exact, finding: Finding) -> Iterator[tuple[Ex
     for name in [*point, *point] if len(point) > 1 else list(point):
         value = point[name].value
         near = to_rational(Point({})(point[name])) if value is None else value
-        for x in _simpler(near):
+        for x in _simpler(near, _FRACTION_DIGITS // 3 if value is None else _MAX_DIGITS):
             if value is not None and _cost(x) >= _cost(value):
                 break
             if x.denominator == 1 or not claim.ranges[name].integer:
@@ -150,8 +154,6 @@ def simplify(claim: Parsed, point: Exact, finding: Finding) -> Iterator[tuple[Ex
                     point = trial
                     yield point, found
                     break
-                if value is None and t.bits(x) > 64:
-                    break
 
 
 def describe(claim: Claim, point: Exact, finding: Finding) -> Result | None:
@@ -159,7 +161,8 @@ def describe(claim: Claim, point: Exact, finding: Finding) -> Result | None:
     texts = {name: spell(point[name]) for name, _ in claim.vars}
     try:
         for name, text in texts.items():
-            to_real(text, name)
+            if isinstance(value := to_real(text, name), Irrational):
+                texts[name] = to_text(value)
     except ExactlatError:
         return None
     link = finding.link or 0

@@ -47,14 +47,7 @@ def factor(view: View) -> Iterator[Move]:
     if len(e.terms) == 1:
         yield from _product(view, _powers(e), SURE * 50)
         return
-    powers = [dict(mono) for mono, _ in e.terms]
-    common = {
-        atom: min((p.get(atom, 0) for p in powers), key=abs)
-        for atom, q in powers[0].items()
-        if all(p.get(atom, 0) * q > 0 for p in powers)
-    }
-    if common:
-        outside = monomial(tuple(common.items()))
+    if (outside := _common_factor(e)) is not t.ONE:
         yield from _product(view, [*_powers(outside), (divided(e, outside), 1)], 0.2)
     factors = factorise(e)
     is_algebraic = all(atom.op in ("var", "group") for atom in view.atoms)
@@ -77,6 +70,17 @@ def _in_cosines(e: Expr) -> Expr:
         return t.power(t.ONE - t.power(t.cos(atom.args[0]), 2), q // 2) * t.power(atom.expr, q % 2)
 
     return t.total(t.product(power(*factor) for factor in mono) * c for mono, c in e.terms)
+
+
+def _common_factor(e: Expr) -> Expr:
+    powers = [dict(mono) for mono, _ in e.terms]
+    return monomial(
+        tuple(
+            (atom, min((other[atom] for other in powers), key=abs))
+            for atom, q in powers[0].items()
+            if all(other.get(atom, 0) * q > 0 for other in powers)
+        )
+    )
 
 
 def _is_split(factors: list[tuple[Expr, int]]) -> bool:
@@ -133,13 +137,14 @@ def _logarithms(view: View) -> Iterator[Move]:
             weight = (
                 0.1 if len(e.terms) == 2 else 0.6 if len(parts) == 2 or _has_one_sign(rest) else 1.6
             )
-            left = term if found == {1} else rest
-            if len(c.terms) == 1:
-                yield Move("compare", (left, "log", 1), weight)
-            else:  # The coefficient is bracketed first, so that its logarithm stands apart.
-                yield script(
-                    Move("factor", ([term + rest], [1]), weight), Move("compare", (left, "log", 1))
-                )
+            # Each side is written as a product first, so that its logarithm becomes a sum.
+            if len(rest.terms) > 1 and opened_length(rest) < _MAX_OPENED_TERMS:
+                opened = expand(rest)
+                if opened.terms and (outside := _common_factor(opened)).variables:
+                    rest = outside * divided(opened, outside)
+            step = Move("compare", (term if found == {1} else rest, "log", 1), weight)
+            rewrite = Move("factor", ([term + rest], [1]), weight)
+            yield step if term + rest is e else script(rewrite, step)
     if len(e.terms) == 2 and any(
         q > _MAX_POWER or _is_root(a, q) for m, _ in e.terms for a, q in m
     ):

@@ -89,7 +89,11 @@ def monotone(view: View) -> Iterator[Move]:
     for name, slope in slopes(view):
         growth = size(slope) / size(view.expr)
         is_stuck = growth >= 1 and len(view.names) == 1
-        yield from monotone_in(view, name, (1.2 if is_stuck else 0.7) * min(growth, 2) ** 0.5)
+        yield from monotone_in(
+            view,
+            name,
+            (1.2 if is_stuck else 0.45 if len(view.names) == 1 else 0.7) * min(growth, 2) ** 0.5,
+        )
 
 
 def concave(view: View) -> Iterator[Move]:
@@ -112,15 +116,15 @@ def turning_points(view: View) -> Iterator[Move]:
             if len(view.signs(x - root)) == 2:
                 moved = (p.moved(name, p(root)) for p in view.points[::5])
                 is_tight = any(sign(p(view.expr)) == 0 for p in moved)
-                cuts.append((0.35 if is_tight else 0.6 + size(root) / 60, x - root))
+                cuts.append((0.25 if is_tight else 0.6 + size(root) / 60, x - root))
         for point in view.points if len(view.names) == 1 else ():
             if point.tame and sign(point(view.expr)) == 0:
                 places = islice(closed_forms(point.values[name]), 1)
-                cuts += [(0.35, x - place) for place in places if len(view.signs(x - place)) == 2]
+                cuts += [(0.25, x - place) for place in places if len(view.signs(x - place)) == 2]
         line = sorted(view.points, key=lambda point: point.values[name].mid())
         for run, outer in zip((line, line[::-1]), view.domain.ranges[name], strict=False):
             if (cut := _before_turn(run, name, slope, outer)) is not None:
-                weight = (0.6 if _is_hard_end(view, run[0]) else 2.5) * len(view.names) ** 1.3
+                weight = (0.33 if _is_hard_end(view, run[0]) else 2.5) * len(view.names) ** 2
                 cuts.append((weight, x - cut))
     # A part of the domain is no harder than the whole, so one good cut is enough.
     for rank, (weight, e) in enumerate(sorted(dict.fromkeys(cuts), key=lambda cut: cut[0])[:4]):
@@ -172,7 +176,7 @@ def taylor(view: View) -> Iterator[Move]:
             cut = between(*view.domain.ranges[name][:2])
         if cut is not None:
             steps.insert(0, Move("cases", ((x - cut) * side,)))
-        yield script(*steps, subdivide, weight=0.5)
+        yield script(*steps, subdivide, weight=0.35)
 
 
 def by_derivative(view: View) -> Iterator[Move]:

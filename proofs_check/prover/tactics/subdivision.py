@@ -14,10 +14,10 @@ from flint import arb
 from proofs_check.checker import terms as t
 from proofs_check.checker.goals import Goal
 from proofs_check.checker.intervals import Arithmetic, Interval
-from proofs_check.checker.subdivision import Box, enclose, halves
+from proofs_check.checker.subdivision import MAX_ORDER, Box, enclose, halves
 from proofs_check.checker.terms import Rational
 from proofs_check.prover.balls import Point, bracket, sign, to_ball
-from proofs_check.prover.moves import Counterexample, Move, View
+from proofs_check.prover.moves import Counterexample, Move, View, atoms_in
 from proofs_check.prover.numbers import between
 
 _PRECISION, _MAX_PRECISION = 128, 4096
@@ -47,6 +47,12 @@ class _Subdivision:
         parts = [goal.expr, *(arg for atom, _ in t.powers_in(goal.expr) for arg in atom.args)]
         longest = max((t.bits(c) for part in parts for _, c in part.terms), default=0)
         self.precision = min(_PRECISION + longest, _MAX_PRECISION) if self.names else _MAX_PRECISION
+        # The derivatives of a function of a function grow quickly, so it gets a lower order.
+        is_flat = all(a.op == "var" for part in parts[1:] for a in atoms_in(part))
+        is_flat &= all(
+            q > 0 or atom.op == "exp" for atom, q in t.powers_in(goal.expr) if atom.variables
+        )
+        self.top_order = MAX_ORDER if is_flat else 3
         self.root = _Piece(goal.domain.ranges, dict.fromkeys(self.names, 0))
         self.pending = deque([self.root])
 
@@ -89,7 +95,9 @@ class _Subdivision:
             piece.box[name].hi - piece.box[name].lo < inf for name in self.goal.expr.variables
         )
         # Higher orders pay off once pieces are small, and cost more with more variables.
-        order = 1 if count > 2 else 1 + (depth > 5) if count == 2 else min(1 + depth // 2, 4)
+        order = (
+            1 if count > 2 else 1 + (depth > 5) if count == 2 else min(1 + depth, self.top_order)
+        )
         for tried in (0, order) if is_finite else (0,):
             bounds = enclose(self.goal, piece.box, Arithmetic(self.precision, bracket), tried)
             if bounds is None or bounds.above_zero(self.goal.strict):

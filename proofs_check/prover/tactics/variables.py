@@ -51,11 +51,16 @@ def tidy(view: View) -> Iterator[Move]:
             if axis.name in view.names and not view.signs(x - edge):
                 yield Move("substitute", (view.fresh_name(), t.ZERO, x, edge), 0.06)
     own = [index for index, fact in enumerate(facts) if fact.expr.variables <= set(view.names)]
-    # A fact about one variable is as cheap as the box, and may say more.
-    single = [index for index in own if len(facts[index].expr.variables) == 1]
+    # A plain bound such as x <= pi is as cheap as the box, and says more.
+    single = [index for index in own if _is_plain_bound(facts[index].expr)]
     for keep, weight in ((single, 0.12), (own, 0.15)):
         if len(keep) < len(facts) and _stays_defined(forget(view.goal, keep)[0]):
             yield Move("forget", (keep,), weight)
+
+
+def _is_plain_bound(e: Expr) -> bool:
+    atoms = atoms_in(e)
+    return len(atoms) == 1 and affine_in(e, atoms[0]) is not None
 
 
 def _stays_defined(goal: Goal) -> bool:
