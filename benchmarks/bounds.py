@@ -4,23 +4,11 @@ import random
 from collections.abc import Callable
 from fractions import Fraction
 
-import gmpy2
-
+from benchmarks.cases import lambda_ball, prime_roots
 from benchmarks.harness import measure, options, print_header, print_row, seconds
 from exactlat import Ball, bounds, count
 from exactlat.counting.bounds import Enclosure
 from exactlat.counting.bounds.result import abbreviate, meets, relative_width
-
-
-def prime_roots(dim: int) -> list[str]:
-    primes = [2]
-    while len(primes) < dim:
-        primes.append(int(gmpy2.next_prime(primes[-1])))
-    return [f"sqrt({prime})" for prime in primes]
-
-
-def lambda_ball(dim: int) -> Ball:
-    return Ball.from_lambda("1/pi", [k % 7 - 3 for k in range(dim)], radius_sq=4 * dim)
 
 
 def falcon() -> Ball:
@@ -70,11 +58,11 @@ def enclose_row(name: str) -> Enclosure:
 
 
 def enclose_lambda(dim: int) -> Enclosure:
-    return bounds(lambda_ball(dim), rel="1e-3")
+    return bounds(lambda_ball(dim, 4 * dim), rel="1e-3")
 
 
 def count_lambda(dim: int) -> int:
-    return count(lambda_ball(dim))
+    return count(lambda_ball(dim, 4 * dim))
 
 
 def enclose_many(balls: int) -> int:

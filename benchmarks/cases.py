@@ -1,8 +1,15 @@
 """Named balls with known counts, for the benchmarks and the tests."""
 
+import gmpy2
+
 from exactlat import Ball
 
-PRIMES = [n for n in range(2, 542) if all(n % k for k in range(2, n))]
+
+def prime_roots(dim: int) -> list[str]:
+    primes = [2]
+    while len(primes) < dim:
+        primes.append(int(gmpy2.next_prime(primes[-1])))
+    return [f"sqrt({prime})" for prime in primes]
 
 
 def lambda_ball(dim: int, radius_sq: int) -> Ball:
@@ -22,7 +29,7 @@ NAMED = {
         Ball([f"{37 * k % 100}/100" for k in range(1, 51)], radius_sq=1000),
         173032737048001254600039273642666050369455762238937955766661576,
     ),
-    "unrelated-12": (Ball([f"sqrt({p})" for p in PRIMES[:12]], radius_sq=30), 973384682),
+    "unrelated-12": (Ball(prime_roots(12), radius_sq=30), 973384682),
 }
 
 # The OEIS entry, the dimension, log10 of radius_sq, and the count around the origin.

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.cases import lambda_ball
 from benchmarks.harness import agree, measure, options, print_header, print_row, seconds
 from exactlat import Ball, PointIndex, count, sample
 from exactlat.ball import geometry_of
@@ -28,7 +29,7 @@ INDEXES = [
     ("index, d = 100, radius 100", Ball(dim=100, radius=100)),
     (
         "index, d = 40, centre j/pi, radius_sq 200",
-        Ball.from_lambda("1/pi", [k % 7 - 3 for k in range(40)], radius_sq=200),
+        lambda_ball(40, 200),
     ),
     ("index, d = 2, radius 1e8", Ball(dim=2, radius=10**8)),
 ]

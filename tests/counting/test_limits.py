@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from benchmarks.cases import NAMED, PRIMES
+from benchmarks.cases import NAMED, prime_roots
 from exactlat import Ball, InputError, LimitError, UndecidedError, count, points, shells
 from exactlat.budget import Budget
 from exactlat.isolation import run_stoppably
@@ -22,7 +22,7 @@ from exactlat.isolation import run_stoppably
         Ball(dim=3, radius="1e12"),
         Ball(dim=9, radius="1e400", degree=7),
         Ball(dim=1_000_000, radius="1e6"),
-        Ball([f"sqrt({p})" for p in PRIMES], radius=20),
+        Ball(prime_roots(100), radius=20),
         Ball.from_lambda("pi", range(50), radius="1e9"),
     ],
     ids=range(7),
