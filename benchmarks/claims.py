@@ -7,6 +7,7 @@ and imports are not timed for any tool.
 import statistics
 import time
 import tomllib
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -59,10 +60,8 @@ def main() -> None:
         wrong = sum(verdict != "undecided" for verdict, _ in answers) - sum(right)
         if tool == "proofs_check":
             harness.agree("wrong verdicts", wrong, 0)
-        scores = [
-            f"{sum(ok for ok, k in zip(right, kinds, strict=True) if k == kind)}/{kinds.count(kind)}"
-            for kind in dict.fromkeys(kinds)
-        ]
+        decided = Counter(kind for kind, ok in zip(kinds, right, strict=True) if ok)
+        scores = [f"{decided[kind]}/{total}" for kind, total in Counter(kinds).items()]
         times = [seconds for (_, seconds), ok in zip(answers, right, strict=True) if ok]
         harness.print_row(
             tool,

@@ -1,6 +1,7 @@
 """A claim put to z3, cvc5 and SymPy, each in the terms that it understands."""
 
 import operator
+from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
@@ -52,7 +53,7 @@ class _Script:
         x, y = (args[0], args[-1]) if args else ("", "")
         if node.op == "pow" and node.args[1].op == "num" and node.args[1].value.denominator == 1:
             return f"(* 1.0 1.0 {' '.join([x] * int(node.args[1].value))})"
-        spellings = {
+        spellings: dict[str, Callable[[], str]] = {
             "num": lambda: f"(/ {node.value.numerator}.0 {node.value.denominator}.0)",
             "var": lambda: self.names[node.name],
             "pi": lambda: "pi" if self.tool == "z3" else "real.pi",
@@ -89,7 +90,7 @@ def by_z3(claim: Parsed, seconds: float) -> str:
 
 
 def by_cvc5(claim: Parsed, seconds: float) -> str:
-    import cvc5
+    import cvc5  # type: ignore[import-untyped]
 
     solver = cvc5.Solver(cvc5.TermManager())
     solver.setOption("tlimit-per", str(int(seconds * 1000)))
@@ -106,7 +107,7 @@ def _sympy_term(node: Node, names: dict[str, Any]) -> Any:
     import sympy
 
     args = [_sympy_term(arg, names) for arg in node.args]
-    special = {
+    special: dict[str, Callable[[], Any]] = {
         "num": lambda: sympy.Rational(node.value),
         "var": lambda: names[node.name],
         "pi": lambda: sympy.pi,

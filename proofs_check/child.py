@@ -31,6 +31,8 @@ _START_SECONDS = 60
 _ORPHAN_SECONDS = 5
 # The system's timers overflow on much longer waits.
 _LONGEST_SECONDS = 10**6
+# Room for long chains of definitions. Were the C stack to overflow, only the child would die.
+_MAX_FRAMES = 5_000
 _BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 _idle: list["_Child"] = []
@@ -143,6 +145,7 @@ def serve() -> None:
     os.dup2(2, 1)
     # The work builds many small objects that live long, and frequent collections only rescan them.
     gc.set_threshold(50_000)
+    sys.setrecursionlimit(_MAX_FRAMES)
     with suppress(EOFError):
         while True:
             module, function, args, seconds = _receive(sys.stdin.buffer)

@@ -16,7 +16,7 @@ from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Expr, powers_in
 from proofs_check.claims import Parsed
 from proofs_check.prover.balls import PRECISION, Ball, Point, sign
-from proofs_check.prover.descent import descend, dips, height
+from proofs_check.prover.descent import descend, dips, height, lowest_corner
 from proofs_check.prover.equations import roots
 from proofs_check.prover.sampling import GRID, Sampler, scales
 from proofs_check.prover.witness import Exact, Finding, exact_points, is_inside, judge
@@ -87,6 +87,8 @@ class Refuter:
         """Try the fixed samples, and the places where the goal or a part of it is 0 or flat."""
         points = self.sampler.points
         self._inspect(goal, points)
+        if points and len(self.sampler.axes) > 3:
+            self._inspect(goal, [lowest_corner(self.sampler, partial(Point.__call__, e=goal.expr))])
         if not goal.strict and len(goal.expr.variables) > 1:
             return
         domain, special = self.sampler.domain, []

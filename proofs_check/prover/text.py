@@ -10,8 +10,9 @@ from proofs_check.checker.intervals import Interval
 from proofs_check.checker.terms import Atom, Expr, Rational, bits
 
 # A number with more bits than this is shown in decimal.
-_SHOWN_BITS = 130
+_SHOWN_BITS = 65
 _DIGITS = 12
+_MAX_ZEROS = 20
 
 
 def spell(e: Expr, names: Collection[str] = ()) -> str:
@@ -29,11 +30,11 @@ def spell(e: Expr, names: Collection[str] = ()) -> str:
 
 
 def _number(value: Rational) -> str:
-    def short(digits: str) -> str:
-        zeros = len(digits) - len(digits.rstrip("0"))
-        return f"{digits[:-zeros]}e{zeros}" if zeros > 20 else digits
-
-    return "/".join(map(short, str(value).split("/")))
+    """Spell a number as `Fraction` reads it too, with an exponent for a long run of zeros."""
+    top, bottom = str(value.numerator), str(value.denominator)
+    shift = len(top) - len(top.rstrip("0")) - (len(bottom) - 1)
+    is_round = bottom.rstrip("0") == "1" and abs(shift) > _MAX_ZEROS
+    return f"{top.rstrip('0')}e{shift}" if is_round else str(value)
 
 
 def _power(atom: Atom, q: Rational, names: Collection[str]) -> str:
@@ -55,7 +56,7 @@ def _power(atom: Atom, q: Rational, names: Collection[str]) -> str:
 
 def show(value: Any, digits: int = _DIGITS) -> str:
     """Return a short rational exactly, and anything else to `digits` digits followed by dots."""
-    if isinstance(value, fmpq) and value.height_bits() <= _SHOWN_BITS // 2:
+    if isinstance(value, fmpq) and value.height_bits() <= _SHOWN_BITS:
         return str(value)
     ball = arb(value)
     if ball.contains(0):
@@ -73,9 +74,7 @@ def show_interval(span: Interval) -> str:
         if x in (inf, -inf):
             return "oo" if x > 0 else "-oo"
         return (
-            str(x)
-            if bits(x) <= _SHOWN_BITS // 2
-            else show(arb(int(x.numerator)) / int(x.denominator))
+            str(x) if bits(x) <= _SHOWN_BITS else show(arb(int(x.numerator)) / int(x.denominator))
         )
 
     return f"{'[('[span.lo_open]}{end(span.lo)}, {end(span.hi)}{'])'[span.hi_open]}"

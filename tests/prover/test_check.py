@@ -125,6 +125,23 @@ def test_an_empty_domain_is_vacuous(statement, span, assume):
     assert not verify(result.certificate, result.claim)
 
 
+def test_a_corner_is_found_among_many_variables():
+    ranges = {f"x{k}": "[0, 1]" for k in range(20)}
+    result = check(f"{' + '.join(ranges)} < 20", ranges, timeout=PATIENT)
+    assert set(result.witness.values()) == {1}
+
+
+def test_a_tiny_witness_is_short_and_reads_as_a_fraction():
+    result = check("x < 1e-400", {"x": "(0, 1e-400]"}, timeout=PATIENT)
+    assert result.witness_text == {"x": "1e-400"}
+    assert result.witness == {"x": Fraction("1e-400")}
+
+
+def test_a_long_chain_of_definitions_is_followed():
+    let = {"b0": "x"} | {f"b{k + 1}": f"b{k} + 1" for k in range(500)}
+    assert check("b500 > 500", {"x": UNIT}, let=let, timeout=PATIENT).verdict == "proved"
+
+
 def test_a_chain_names_its_failing_link_and_both_sides():
     result = check("0 <= x <= y <= 1", {"x": "[0, 1]"}, let={"y": "x**2"}, timeout=PATIENT)
     assert (result.link, result.link_text, result.left, result.right) == (1, "x <= y", "1/2", "1/4")

@@ -9,6 +9,7 @@ from proofs_check.checking import check_claim
 OUT_OF_REACH = (
     "4*atan(1/5) - atan(1/239) == pi/4",
     "x**y + y**x > 1",
+    "-x*log(x) - y*log(y) - z*log(z) <= log(3)",
     "floor(floor(x)/n) == floor(x/n)",
     "ceil(log2(n + 1)) <= log2(n) + 1",
     "(a + b)**p <= 2**(p - 1)*(a**p + b**p)",

@@ -1,4 +1,8 @@
-"""The tactics, each with its weight. A lighter one is tried sooner."""
+"""The tactics, each with its weight. A lighter one is tried sooner.
+
+These weights, and those of the moves, were tuned on benchmarks/claims.toml. Below 0.3 is a step
+that nearly always helps, and above 1 is a guess. They affect the time to a proof, never its truth.
+"""
 
 from proofs_check.prover.moves import SURE, Tactic
 from proofs_check.prover.tactics import (
