@@ -145,7 +145,9 @@ def test_ctrl_c_ends_a_long_count(ball, method):
 
 
 def test_long_exact_costs_count_towards_the_memory_limit():
-    ball = Ball([f"1/(1e1500 + {p})" for p in PRIMES[:10]], radius_sq="12.5")
+    ball = Ball(
+        [f"1/(1e1500 + {p})" for p in (2, 3, 5, 7, 11, 13, 17, 19, 23, 29)], radius_sq="12.5"
+    )
     assert count(ball, max_memory="2 MiB") == count(Ball(dim=10, radius_sq=12))
     with pytest.raises(LimitError, match="the list of distances"):
         count(ball, method="meet", max_memory="8 MiB")
