@@ -200,7 +200,11 @@ class _Parser:
         if self.next.kind == "name":
             return self.named(self.advance())
         if self.accept("√"):
-            return Node("sqrt", (self.nested(self.atom),))
+            radicand = self.nested(self.atom)
+            # The two readings of √x² differ where x is negative.
+            if radicand.op != "num" and (self.next.kind == "superscript" or self.next.text == "**"):
+                self.fail("a power after √ is ambiguous; write sqrt(x**2) or sqrt(x)**2")
+            return Node("sqrt", (radicand,))
         if not self.accept("("):
             self.unexpected("a number")
         node = self.nested(self.sum)

@@ -77,6 +77,7 @@ def test_rational_spellings(value, expected):
         ("sqrt(-1)", "negative"),
         ("tan(pi/2)", "zero"),
         ("y", "y"),
+        ("√(-2)²", "ambiguous"),
         ("__import__('os')", "x"),
         ("9**9**9", "100,000 digits"),
         ("1e100001", "100,000 digits"),
