@@ -70,6 +70,10 @@ class View:
     def signs(self, e: Expr) -> set[int]:
         return signs(e, self.points)
 
+    def along(self, name: str) -> list[Point]:
+        """Return the samples in increasing order of one variable."""
+        return sorted(self.points, key=lambda point: point.values[name].mid())
+
     def is_plausible(self, e: Expr) -> bool:
         """Say whether `e` is negative at no sample."""
         return not any(point(e) < 0 for point in self.points)
@@ -90,6 +94,12 @@ class View:
     def atoms(self) -> list[Atom]:
         """The atoms of the expression that are not constant, inner ones first."""
         return atoms_in(self.expr)
+
+    @cached_property
+    def all_atoms(self) -> list[Atom]:
+        """The same, followed by those of the facts."""
+        in_facts = [atom for fact in self.domain.facts for atom in atoms_in(fact.expr)]
+        return list(dict.fromkeys(self.atoms + in_facts))
 
     @cached_property
     def is_tight(self) -> bool:

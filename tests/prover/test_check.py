@@ -10,6 +10,10 @@ import sympy
 
 from exactlat import InputError
 from proofs_check import check, verify
+from proofs_check.claims import Claim
+from proofs_check.prover import search
+from proofs_check.prover.deciding import decide
+from proofs_check.prover.moves import Move
 
 # Far more than any claim here needs, so that a busy machine changes no verdict.
 PATIENT = 120
@@ -197,3 +201,13 @@ def test_a_mistake_is_named(arguments, message):
 @pytest.mark.filterwarnings("ignore::exactlat.InexactInputWarning")
 def test_a_number_in_let_keeps_its_value(c):
     assert check("c <= 1", {"E": UNIT}, let={"c": c}, timeout=PATIENT).verdict == "refuted"
+
+
+def test_nothing_is_proved_that_the_checker_refuses(monkeypatch):
+    def overclaim(view):
+        yield Move("zero", closed=True)
+
+    monkeypatch.setattr(search, "TACTICS", [(1, overclaim)])
+    *_, result = decide(Claim.of("sin(x) <= x", {"x": POSITIVE}), PATIENT)
+    assert (result.verdict, result.certificate) == ("undecided", None)
+    assert "not zero" in result.reason

@@ -8,11 +8,8 @@ from proofs_check.checking import check_claim
 # True claims that the prover does not reach. They stay in the benchmark.
 OUT_OF_REACH = (
     "4*atan(1/5) - atan(1/239) == pi/4",
-    "x**y + y**x > 1",
-    "-x*log(x) - y*log(y) - z*log(z) <= log(3)",
     "floor(floor(x)/n) == floor(x/n)",
     "ceil(log2(n + 1)) <= log2(n) + 1",
-    "(a + b)**p <= 2**(p - 1)*(a**p + b**p)",
     "-p*log2(p) - (1 - p)*log2(1 - p) <= (4*p*(1 - p))**(1/log(4))",
 )
 

@@ -12,13 +12,14 @@ from proofs_check.checker.terms import Atom, Expr, Rational
 from proofs_check.prover.balls import sign
 from proofs_check.prover.equations import collect, factorise, monomial, opened_length
 from proofs_check.prover.moves import SURE, Move, View, script, simplest_form, size
-from proofs_check.prover.tactics import calculus
+from proofs_check.prover.tactics import cuts
 
 _MAX_POWER = 12
 _MAX_OPENED_TERMS = 100
 
 
 def identity(view: View) -> Iterator[Move]:
+    """Close a goal that is 0 at every sample, if it reduces to 0."""
     if not view.strict and not view.signs(view.expr) and is_zero(view.expr):
         yield Move("zero", closed=True)
 
@@ -41,6 +42,7 @@ def _product(view: View, factors: list[tuple[Expr, int]], weight: float) -> Iter
 
 
 def factor(view: View) -> Iterator[Move]:
+    """Take out a common factor, and factor the expression as a fraction in its atoms."""
     e = view.expr
     if e.value is not None:
         return
@@ -107,6 +109,7 @@ def _is_root(atom: Atom, q: Rational) -> bool:
 
 
 def simplify(view: View) -> Iterator[Move]:
+    """Open the brackets, or collect like terms."""
     e = view.expr
     if (simpler := simplest_form(e)) is not e:
         weight = 0.08 if len(view.names) == 1 or size(simpler) < 0.85 * size(e) else 0.8
@@ -202,7 +205,7 @@ def isolate(view: View) -> Iterator[Move]:
                 monomial(p) * (way if p == top else divided(d, c) if len(c.terms) == 1 else d / c)
                 for p, d in parts.items()
             )
-            yield Move("factor", ([c, rest], [1, 1]), weight, calculus.by_derivative)
+            yield Move("factor", ([c, rest], [1, 1]), weight, cuts.by_derivative)
 
 
 def drop_terms(view: View) -> Iterator[Move]:

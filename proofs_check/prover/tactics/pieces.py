@@ -9,7 +9,7 @@ from proofs_check.checker.enclosure import is_integer
 from proofs_check.checker.terms import Atom, Expr
 from proofs_check.prover.balls import sign, to_ball, to_rational
 from proofs_check.prover.equations import roots
-from proofs_check.prover.moves import Move, View, atoms_in, script, size
+from proofs_check.prover.moves import Move, View, script, size
 from proofs_check.prover.tactics.abstraction import replace_by_bound
 
 # A floor or an integer with at most this many values is taken value by value.
@@ -25,8 +25,8 @@ def _decide(view: View, e: Expr, weight: float) -> Move:
 
 
 def branches(view: View) -> Iterator[Move]:
-    in_facts = [atom for fact in view.domain.facts for atom in atoms_in(fact.expr)]
-    atoms = [a for a in dict.fromkeys(view.atoms + in_facts) if a.op in ("abs", "max", "pow")]
+    """Resolve the innermost abs or max, or set apart the points where a power's base is 0."""
+    atoms = [a for a in view.all_atoms if a.op in ("abs", "max", "pow")]
     for rank, atom in enumerate(atoms[:2]):
         a, b, weight = atom.args[0], atom.args[-1], 0.3 + 2 * rank
         if atom.op != "pow":
@@ -40,11 +40,11 @@ def branches(view: View) -> Iterator[Move]:
 
 
 def floors(view: View) -> Iterator[Move]:
+    """Replace a floor by a bound or by an integer variable, or take its values in turn."""
     is_whole = is_integer(view.expr, view.domain.integers)
     if is_whole and not view.strict and any(atom.op == "floor" for atom in view.atoms):
         yield Move("have", (view.expr + 1, True), 0.2)  # An integer above -1 is at least 0.
-    in_facts = [atom for fact in view.domain.facts for atom in atoms_in(fact.expr)]
-    for atom in [a for a in dict.fromkeys(view.atoms + in_facts) if a.op == "floor"][::-1][:3]:
+    for atom in [a for a in view.all_atoms if a.op == "floor"][::-1][:3]:
         inside, span = atom.args[0], view.domain.bounds(atom.expr)
         note = Move("floor", (inside,), 0.15 + size(view.expr) / 2000)
         for bound in (inside, inside - 1):
@@ -113,10 +113,7 @@ def integers(view: View) -> Iterator[Move]:
         if hi - lo < _FEW and lo < hi:
             yield Move("cases", (x - (lo + hi + 1) // 2,), 1)
         elif lo != -inf and lo < hi:
-            yield Move(
-                "cases",
-                (x - lo - 1,),
-                0.6 if _fails_nearby(view, name) else 2 + abs(float(min(lo, 100))) / 2,
-            )
+            guess = 2 + float(min(abs(lo), 100)) / 2
+            yield Move("cases", (x - lo - 1,), 0.6 if _fails_nearby(view, name) else guess)
         elif hi != inf and lo < hi:
             yield Move("cases", (x - hi,), 3)

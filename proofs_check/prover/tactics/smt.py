@@ -7,7 +7,7 @@ from flint import arb, fmpq
 from proofs_check.checker.limits import time_limit
 from proofs_check.checker.polynomials import MAX_EFFORT, Problem
 from proofs_check.prover.balls import Point
-from proofs_check.prover.moves import Counterexample, Move, View, atoms_in
+from proofs_check.prover.moves import Counterexample, Move, View
 
 _FIRST_EFFORT = 20_000
 _EFFORT_PER_STEP = 4_000
@@ -18,8 +18,7 @@ _EXACT = {"var", "group", "abs", "max", "floor"}
 
 
 def _operations(view: View) -> set[str]:
-    exprs = [view.expr, *(fact.expr for fact in view.domain.facts)]
-    return {atom.op for e in exprs for atom in atoms_in(e)}
+    return {atom.op for atom in view.all_atoms}
 
 
 def polynomial(view: View) -> Iterator[Move | float]:
