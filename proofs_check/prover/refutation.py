@@ -47,8 +47,10 @@ class Refuter:
         self.margins: dict[Goal, Ball] = {}
         self._judged: set[tuple[Expr, ...]] = set()
 
-    def confirm(self, point: Point) -> None:
-        for exact in exact_points(self.sampler, point):
+    def confirm(self, point: Point, known: Exact | None = None) -> None:
+        """Judge exact points near `point`. `known` gives coordinates that are exact already."""
+        for near in exact_points(self.sampler, point):
+            exact = near | (known or {})
             if (key := tuple(exact.values())) not in self._judged:
                 self._judged.add(key)
                 finding = judge(self.claim, exact)
@@ -101,6 +103,12 @@ class Refuter:
                 special += [(name, x) for x in roots(derivative(part, name), name, domain)]
         moved = [p.moved(name, p(x)) for name, x in dict.fromkeys(special) for p in bases]
         self._inspect(goal, [point for point in moved if self.sampler.holds(point)])
+        # A root such as 2**(1/3) cannot be guessed from its digits.
+        constants = [(name, x) for name, x in dict.fromkeys(special) if not x.variables]
+        for (name, x), base in itertools.product(constants if goal.strict else (), bases[:1]):
+            point = base.moved(name, base(x))
+            if sign(point(goal.expr)) == 0 and self.sampler.holds(point):
+                self.confirm(point, {name: x})
 
     def dig(self, goal: Goal) -> Iterator[float]:
         """Search ever more widely. Each pause says how much work the next piece is."""
