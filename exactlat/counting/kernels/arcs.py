@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactlat.budget import Budget
-from exactlat.counting.kernels.jit import compiling, kernel
+from exactlat.counting.kernels.jit import compile_once, kernel
 from exactlat.counting.octants import Octant
 from exactlat.counting.sphere import Sphere
 from exactlat.parallel import checkpoint
@@ -42,9 +42,12 @@ class _Curve(NamedTuple):
 
 def load(budget: Budget) -> None:
     """Compile or load the kernels here, where Ctrl-C reaches."""
+    compile_once(_tiny_job, budget)
+
+
+def _tiny_job() -> None:
     sphere = Sphere(1, (0, 0, 0), 0, (0.0, 0.0, 0.0), 0.0, 0.0, False)
-    with compiling(budget):
-        _run(sphere, 1, 1, range(1), range(1), np.zeros((1, 4), np.int64))
+    _run(sphere, 1, 1, range(1), range(1), np.zeros((1, 4), np.int64))
 
 
 def count_piece(

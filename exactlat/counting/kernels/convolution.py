@@ -8,7 +8,7 @@ import numpy as np
 
 from exactlat.budget import Budget
 from exactlat.counting.kernels.doubles import reduced, times
-from exactlat.counting.kernels.jit import compiling, kernel
+from exactlat.counting.kernels.jit import compile_once, kernel
 from exactlat.counting.kernels.transform import Transform
 from exactlat.counting.series import Factor, Series
 from exactlat.parallel import checkpoint
@@ -20,8 +20,11 @@ _ROWS_PER_CALL = 256
 
 def load(budget: Budget) -> None:
     """Compile or load the kernels here, where Ctrl-C reaches."""
-    with compiling(budget):
-        residue(Series([Factor(1, 1, [1], 8)], 1), 1 << 17, 786433)
+    compile_once(_tiny_job, budget)
+
+
+def _tiny_job() -> None:
+    residue(Series([Factor(1, 1, [1], 8)], 1), 1 << 17, 786433)
 
 
 def residue(series: Series, size: int, prime: int) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from exactlat.budget import Budget
 from exactlat.counting.kernels.doubles import reduced, times
-from exactlat.counting.kernels.jit import compiling, kernel
+from exactlat.counting.kernels.jit import compile_once, kernel
 
 # Quotients are found this many at a time, and the modular steps then run as vector loops.
 _BATCH = 256
@@ -16,8 +16,11 @@ _BATCH = 256
 
 def load(budget: Budget) -> None:
     """Compile or load the kernel here, where Ctrl-C reaches."""
-    with compiling(budget):
-        residues(1, range(1), range(1, 2), [[[0] * 4] * 4] * 4, [7])
+    compile_once(_tiny_job, budget)
+
+
+def _tiny_job() -> None:
+    residues(1, range(1), range(1, 2), [[[0] * 4] * 4] * 4, [7])
 
 
 def residues(

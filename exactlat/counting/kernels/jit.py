@@ -1,7 +1,6 @@
 """The one way in which kernels are compiled: free of the GIL, and cached where that is possible."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,6 +9,8 @@ from numba.core import event
 from exactlat.budget import Budget
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_done: set[Callable[[], None]] = set()
 
 
 def kernel(function: Function) -> Function:
@@ -21,9 +22,10 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-@contextmanager
-def compiling(budget: Budget) -> Iterator[None]:
-    """Say so through the progress bar if a kernel has to be compiled, which takes seconds."""
+def compile_once(tiny_job: Callable[[], None], budget: Budget) -> None:
+    """Run a job that calls some kernels. Compiling takes seconds, so the progress bar says so."""
+    if tiny_job in _done:
+        return
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
@@ -33,4 +35,5 @@ def compiling(budget: Budget) -> Iterator[None]:
             pass
 
     with event.install_listener("numba:run_pass", Listener()):
-        yield
+        tiny_job()
+    _done.add(tiny_job)

@@ -13,13 +13,16 @@ import numpy as np
 from numba import uint32, uint64
 
 from exactlat.budget import Budget
-from exactlat.counting.kernels.jit import compiling, kernel
+from exactlat.counting.kernels.jit import compile_once, kernel
 from exactlat.counting.series import Factor, Rooms, Series
 from exactlat.parallel import checkpoint
 
 # Outputs are made this many at a time. Terms that reach back past the block are vector loops.
 _BLOCK = 128
 _PRODUCT_BLOCK = 2048
+# Indices are inverted this many at a time, in lanes that vectorise. A run may pass the length,
+# but not the primes in use: the first 16 million are over 2**29 + _RUN.
+_RUN, _LANES = 4096, 64
 # While the exponents summed stay under this, sum(exponent * residue) is under 2**63.
 _EXPONENT_ROOM = 1 << 33
 # One call does about this many terms, a tenth of a second, so that Ctrl-C is noticed.
@@ -47,8 +50,11 @@ def pack(series: Series, least_repeats: int) -> Packed:
 
 def load(budget: Budget) -> None:
     """Compile or load the kernels here, where Ctrl-C reaches."""
-    with compiling(budget):
-        residue(pack(Series([Factor(1, 1, [1], 3), Factor(1, 1, [1], 2)], 1), 3), 7)
+    compile_once(_tiny_job, budget)
+
+
+def _tiny_job() -> None:
+    residue(pack(Series([Factor(1, 1, [1], 3), Factor(1, 1, [1], 2)], 1), 3), 65537)
 
 
 def residue(series: Packed, p: int) -> int:
@@ -107,27 +113,39 @@ def _shrink(x: Any, p: Any, inverse: Any) -> Any:
 
 
 @kernel
+def _times(a: Any, b: Any, p: Any, inverse: Any) -> Any:
+    """Return a*b / 2**32 modulo p. It is under 2p if both are."""
+    return uint32(_shrink(uint64(uint32(a)) * uint64(uint32(b)), p, inverse))
+
+
+@kernel
 def _below(x: Any, p: Any) -> Any:
     return x - p if x >= p else x
 
 
 @kernel
-def _invert_block(inverses: Any, first: Any, size: Any, p: Any, inverse: Any) -> None:
-    """Set inverses[t] to 1/(first + t), under 2p, with one modular power for all of them."""
-    product = uint64(1)
-    for t in range(size):
-        inverses[t] = product
-        product = _shrink(product * uint64(max(first + t, 1)), p, inverse)
+def _invert_run(inverses: Any, first: int, p: Any, inverse: Any) -> None:
+    """Set inverses[t] to 1/(first + t), under 2p. Each lane needs one modular power for all."""
+    products, rests = np.ones(_LANES, np.uint32), np.ones(_LANES, np.uint32)
+    for row in range(0, _RUN, _LANES):
+        for k in range(_LANES):
+            inverses[uint64(row + k)] = products[k]
+            products[k] = _times(products[k], max(first + row + k, 1), p, inverse)
     # With R = 2**32, this loop gives (product/R)**(p - 2), which is R/product.
-    rest, base, power = uint64(1), product, p - uint64(2)
+    power = p - uint64(2)
     while power:
         if power & uint64(1):
-            rest = _shrink(rest * base, p, inverse)
-        base, power = _shrink(base * base, p, inverse), power >> uint64(1)
-    rest = _shrink(rest, p, inverse)
-    for t in range(size - 1, -1, -1):
-        inverses[t] = _shrink(rest * inverses[t], p, inverse)
-        rest = _shrink(rest * uint64(max(first + t, 1)), p, inverse)
+            for k in range(_LANES):
+                rests[k] = _times(rests[k], products[k], p, inverse)
+        for k in range(_LANES):
+            products[k] = _times(products[k], products[k], p, inverse)
+        power >>= uint64(1)
+    for k in range(_LANES):
+        rests[k] = _times(rests[k], 1, p, inverse)
+    for row in range(_RUN - _LANES, -1, -_LANES):
+        for k in range(_LANES):
+            inverses[uint64(row + k)] = _times(rests[k], inverses[uint64(row + k)], p, inverse)
+            rests[k] = _times(rests[k], max(first + row + k, 1), p, inverse)
 
 
 @kernel
@@ -172,7 +190,7 @@ def _advance(
     p, inverse, factors = uint64(prime), uint64(prime_inverse), len(weights)
     radix = uint64(_RADIX) % p
     plain, weighted = np.empty((factors, _BLOCK), np.uint64), np.empty((factors, _BLOCK), np.uint64)
-    inverses = np.empty(_BLOCK, np.uint64)
+    inverses = np.empty(_RUN, np.uint32)
     near = starts[:-1].copy()
     for g in range(factors):
         while near[g] < starts[g + 1] and exponents[near[g]] < _BLOCK:
@@ -180,7 +198,9 @@ def _advance(
     far = near.copy()
     for first in range(begin, end, _BLOCK):
         here, size = uint64(first + _BLOCK), min(_BLOCK, end - first)
-        _invert_block(inverses, first, size, p, inverse)
+        place = (first - begin) % _RUN
+        if place == 0:
+            _invert_run(inverses, first, p, inverse)
         for g in range(factors):
             while far[g] < starts[g + 1] and exponents[far[g]] < here:
                 far[g] += 1
@@ -196,7 +216,9 @@ def _advance(
                 plain[g, t] = _shrink(plain_sum, p, inverse) * weights[g, 1]
                 # Under 2**33 * p, and then under 2**32: a million factors add to under 2**52.
                 total += _shrink(_shrink(weighted_sum, p, inverse) * weights[g, 0], p, inverse)
-            value = _below(_shrink(_shrink(total, p, inverse) * inverses[t], p, inverse), p)
+            value = _below(
+                _shrink(_shrink(total, p, inverse) * inverses[uint64(place + t)], p, inverse), p
+            )
             output[first + t] = value
             for g in range(factors):
                 quotients[g, n] = _below(_shrink(value * radix + plain[g, t], p, inverse), p)

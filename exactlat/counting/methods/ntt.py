@@ -15,7 +15,7 @@ _LEAST_SIZE = 4096
 # About one candidate in 17 is prime. Planning on one in 100 leaves room for a wrong estimate.
 _CANDIDATES_PER_PRIME = 100
 # Seconds for one element in one level of a product.
-_SECONDS_PER_STEP = 1e-9
+_SECONDS_PER_STEP = 1.2e-9
 
 
 def plans(job: Job) -> Iterator[Plan]:

@@ -9,7 +9,7 @@ from exactlat.counting.size import capped
 from exactlat.counting.states import expected_states
 from exactlat.geometry import Geometry
 
-_SECONDS_PER_STEP = 1.2e-6
+_SECONDS_PER_STEP = 2.5e-6
 
 
 def plans(job: Job, geometry: Geometry) -> Iterator[Plan]:

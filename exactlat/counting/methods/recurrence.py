@@ -25,11 +25,11 @@ PRIME_BITS = 30
 MAX_LENGTH = 1 << (PRIME_BITS - 1)
 # A factor that occurs less often is cheaper to multiply in, once for each time.
 LEAST_REPEATS = 3
-# There are over twenty million primes of this size.
-_MAX_BITS = 500_000_000
+# There are over twenty million primes of this size, and this takes under 16 million.
+_MAX_BITS = 400_000_000
 
 # Seconds for one term of one coefficient, and for the modular steps of one factor.
-_RECURRENCE_TERM, _RECURRENCE_STEP = 7e-11, 1.2e-8
+_RECURRENCE_TERM, _RECURRENCE_STEP = 7e-11, 7e-9
 _PRODUCT_TERM, _PRODUCT_STEP = 2.5e-11, 5e-10
 _SECONDS_PER_PRIME = 1e-4
 
