@@ -12,11 +12,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import claims_peers, harness
-from proofs_check import child
+from exactlat import child
 from proofs_check.checking import check_claim
 from proofs_check.claims import Claim
 
 SECONDS = 3
+# The peers mostly run out of time, so they get every seventh claim unless --only selects some.
+PEER_STRIDE = 7
 TOOLS = ("proofs_check", "z3", "cvc5", "sympy")
 
 
@@ -48,13 +50,10 @@ def ask(tool: str, claim: Claim) -> tuple[str, float]:
     return (verdict, seconds) if seconds <= SECONDS else ("undecided", SECONDS)
 
 
-def main() -> None:
-    options = harness.options(__doc__)
-    claims = [entry for entry in read_claims() if options.only in entry[0]]
-    claims = claims[::60] if options.quick else claims
+def print_scores(claims: list[tuple[str, Claim, str]], tools: tuple[str, ...]) -> None:
     kinds = [name.rpartition("-")[0] for name, _, _ in claims]
     harness.print_header("tool", *dict.fromkeys(kinds), "all", "wrong", "median time", "total time")
-    for tool in TOOLS:
+    for tool in tools:
         answers = [ask(tool, claim) for _, claim, _ in claims]
         right = [answer[0] == entry[2] for answer, entry in zip(answers, claims, strict=True)]
         wrong = sum(verdict != "undecided" for verdict, _ in answers) - sum(right)
@@ -71,6 +70,15 @@ def main() -> None:
             harness.seconds(statistics.median(times)) if times else "-",
             harness.seconds(sum(seconds for _, seconds in answers)),
         )
+
+
+def main() -> None:
+    options = harness.options(__doc__)
+    claims = [entry for entry in read_claims() if options.only in entry[0]]
+    claims = claims[::60] if options.quick else claims
+    print_scores(claims if options.only else claims[::PEER_STRIDE], TOOLS)
+    if not options.only:
+        print_scores(claims, TOOLS[:1])
     print("\nThe median is over the claims that the tool decided.")
 
 

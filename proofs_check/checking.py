@@ -5,9 +5,9 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from exactlat import child
 from exactlat.arguments import Number, to_tolerance
 from exactlat.reals.enclosure import to_float
-from proofs_check import child
 from proofs_check.claims import Claim
 from proofs_check.prover.result import Result
 

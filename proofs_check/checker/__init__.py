@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from proofs_check import child
+from exactlat import child
 from proofs_check.claims import Claim
 
 __all__ = ["verify"]

@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from proofs_check import check, child
+from exactlat import child
+from proofs_check import check
 
 
 def stuck_in_gmp():

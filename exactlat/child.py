@@ -15,8 +15,9 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Generator
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from typing import IO, Any
 
@@ -56,7 +57,7 @@ class _Child:
                 start_new_session=True,
             )
         except OSError as error:
-            raise LimitError(f"cannot start a Python process for the prover: {error}") from error
+            raise LimitError(f"cannot start a Python process: {error}") from error
         self.messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
@@ -67,9 +68,10 @@ class _Child:
                 self.messages.put(_receive(pipe))
         self.messages.put(("died", None))
 
-    def wait(self, deadline: float) -> tuple[str, Any]:
+    def wait(self, deadline: float, meanwhile: Callable[[], None]) -> tuple[str, Any]:
         while (left := deadline - time.monotonic()) > 0:
             checkpoint()
+            meanwhile()
             with suppress(queue.Empty):
                 return self.messages.get(timeout=min(left, _POLL_SECONDS))
         return "late", None
@@ -108,22 +110,29 @@ def _take() -> _Child:
     return _Child()
 
 
-def stream(module: str, function: str, args: tuple[Any, ...], seconds: float) -> Iterator[Any]:
+def stream(
+    module: str,
+    function: str,
+    args: tuple[Any, ...],
+    seconds: float,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> Generator[Any, None, None]:
     """Yield what the generator `module.function(*args)` yields in a child, for `seconds` at most.
 
-    Raises Stopped if it does not finish, and LimitError if no child can be started.
+    `meanwhile` is called often during each wait. Raises Stopped if the child does not finish, and
+    LimitError if none can be started.
     """
     seconds, child, kind = min(seconds, _LONGEST_SECONDS), _take(), ""
     try:
         assert child.process.stdin
         with suppress(OSError):  # A dead child is reported by its listener.
             _send(child.process.stdin, (module, function, args, seconds))
-        kind, value = child.wait(time.monotonic() + _START_SECONDS)
+        kind, value = child.wait(time.monotonic() + _START_SECONDS, meanwhile)
         if kind != "started":
-            raise LimitError(f"the prover's process did not start: {value or kind}")
+            raise LimitError(f"a child process did not start: {value or kind}")
         deadline = time.monotonic() + seconds
         while True:
-            kind, value = child.wait(deadline)
+            kind, value = child.wait(deadline, meanwhile)
             if kind != "item":
                 break
             yield value
@@ -137,12 +146,23 @@ def stream(module: str, function: str, args: tuple[Any, ...], seconds: float) ->
             child.kill()
 
 
-def serve() -> None:
-    """Answer calls until the parent closes the pipe."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def tell(item: object) -> None:
+    """In a child, add an item to the stream from where no `yield` can stand."""
+    _send(_replies(), ("item", item))
+
+
+@cache
+def _replies() -> IO[bytes]:
     # FLINT prints its errors on standard output, which would corrupt the replies.
     replies = os.fdopen(os.dup(1), "wb", buffering=0)
     os.dup2(2, 1)
+    return replies
+
+
+def serve() -> None:
+    """Answer calls until the parent closes the pipe."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    replies = _replies()
     # The work builds many small objects that live long, and frequent collections only rescan them.
     gc.set_threshold(50_000)
     sys.setrecursionlimit(_MAX_FRAMES)
@@ -154,7 +174,7 @@ def serve() -> None:
                 faulthandler.dump_traceback_later(seconds + _ORPHAN_SECONDS, exit=True)
                 _send(replies, ("started", None))
                 for item in call(*args):
-                    _send(replies, ("item", item))
+                    tell(item)
                 _send(replies, ("done", None))
             except Exception as error:
                 _send(replies, ("failed", f"{type(error).__name__}: {error}"))
