@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 
@@ -43,9 +44,14 @@ def _timed(function: Callable[..., Any], args: tuple[Any, ...], repeats: int) ->
         started = time.perf_counter()
         answer = function(*args)
         times.append(time.perf_counter() - started)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    unit = 1 << (20 if sys.platform == "darwin" else 10)
-    return Measurement(answer, min(times[1:] or times), times[0], peak / unit)
+    return Measurement(answer, min(times[1:] or times), times[0], _peak_mib())
+
+
+def _peak_mib() -> float:
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    # On Linux `ru_maxrss` starts from the parent's peak.
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 2**10
 
 
 def agree(name: str, *answers: Any) -> None:

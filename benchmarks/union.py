@@ -106,11 +106,13 @@ def time_formulas(shapes: Any, peer_seconds: float) -> None:
         "pyapproxmc",
     )
     for shape in shapes:
-        own = measure(ours, random_dnf, *shape, repeats=5)
+        # Runs of a few milliseconds are noisy, so both sides get more of them.
+        repeats = max(50_000 // max(shape[1], 1000), 2)
+        own = measure(ours, random_dnf, *shape, repeats=repeats)
         assert own is not None
         cells = [seconds(own.seconds), f"{own.peak_mib:.0f}"]
         for is_packed in (False, True):
-            peer = measure(karp_luby, shape, is_packed, repeats=2)
+            peer = measure(karp_luby, shape, is_packed, repeats=repeats)
             assert peer is not None
             require_close(str(shape), own.answer[0], peer.answer)
             cells += [seconds(peer.seconds), f"{peer.seconds / own.seconds:.1f}x"]

@@ -29,6 +29,8 @@ _TRUSTED_GROWTH = 1024
 # A round shares goal * f1 / 64 queries among its open samples: an eighth of the goal when c1 = 0,
 # and never over 16 goals, which already leaves hardly any sample open.
 _SHARE_DIVISOR, _MOST_SHARED_GOALS = 64, 16
+# Where queries cost next to nothing beside a round, it shares the whole goal and saves a round.
+_CHEAP_SHARE_DIVISOR = 8
 _WORD_LIMIT = 1 << 63
 LESS_WORK = "Raise epsilon or give z_min"
 
@@ -165,7 +167,8 @@ class GapSurvey:
         asked = max(asked, 1)
         # A window of one and a half mean gaps closes most samples, and wastes little.
         typical = 3 * self.settled.total // (2 * max(self.settled.count, 1))
-        share = max(_shared_queries(goal, self._growth) // asked, min(typical, 2 * goal // asked))
+        shared = _shared_queries(goal, self._growth, self._network.has_cheap_queries)
+        share = max(shared // asked, min(typical, 2 * goal // asked))
         return min(max(share, 1), self._longest)
 
     def _appended(self, batch: Batch, owners: Indices) -> _Samples:
@@ -210,9 +213,10 @@ def worst_cost(longest: int, growth: int, rule: StoppingRule) -> Tally:
     """Return the proved bounds on a survey's cost, with a user's checks of its samples."""
     rounds = THRIFTY_ROUNDS + 2 * steps_to_reach(longest, growth) + 2
     goal = rule.sure_total * longest
-    each_round = growth * (goal + longest) + max(_shared_queries(goal, growth), 2 * goal)
+    each_round = growth * (goal + longest) + max(_shared_queries(goal, growth, True), 2 * goal)
     return Tally(rounds, goal, min(rounds * each_round, goal * (longest - 1)) + goal)
 
 
-def _shared_queries(goal: int, growth: int) -> int:
-    return min(goal * growth // _SHARE_DIVISOR, goal * _MOST_SHARED_GOALS)
+def _shared_queries(goal: int, growth: int, is_cheap: bool) -> int:
+    divisor = _CHEAP_SHARE_DIVISOR if is_cheap else _SHARE_DIVISOR
+    return min(goal * growth // divisor, goal * _MOST_SHARED_GOALS)

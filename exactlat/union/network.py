@@ -53,7 +53,7 @@ class Network:
     def __init__(
         self, sets: Shard, rng: np.random.Generator, budget: Budget, executor: Any = None
     ) -> None:
-        self.tally = Tally()
+        self.tally, self.has_cheap_queries = Tally(), sets.has_cheap_queries
         self._sets, self._rng, self._budget = sets, rng, budget
         self._executor = as_executor(executor)
         self._sample_bytes = _BOOKKEEPING_BYTES + _ELEMENT_COPIES * sets.element_bytes

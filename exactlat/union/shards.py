@@ -26,6 +26,7 @@ class Shard(ABC):
 
     # Fewer sets than this are not worth a task of their own.
     least_size: ClassVar[int]
+    has_cheap_queries: ClassVar[bool] = False
 
     @abstractmethod
     def __len__(self) -> int: ...

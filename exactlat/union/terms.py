@@ -36,6 +36,7 @@ class TermShard(TableShard):
     widths: Indices
 
     overhead_cells = 1 << 20
+    has_cheap_queries = True
 
     def __len__(self) -> int:
         return len(self.widths)

@@ -129,7 +129,11 @@ def test_z_min_makes_the_queries_sublinear():
     assert large.queries <= 2 * small.queries < 30_000
 
 
-@pytest.mark.parametrize("sets", [random_dnf(40, 500, 20), [range(i, i + 99) for i in range(500)]])
+def test_terms_that_barely_overlap_take_one_round_of_draws_and_one_of_queries():
+    assert estimate(random_dnf(40, 500, 20)).rounds == 2
+
+
+@pytest.mark.parametrize("sets", [random_dnf(40, 500, 6), [range(i, i + 99) for i in range(500)]])
 def test_c1_lowers_the_rounds(sets):
     assert estimate(sets, c1=1).rounds <= estimate(sets, c1=0.5).rounds < estimate(sets).rounds
 
