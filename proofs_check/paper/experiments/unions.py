@@ -4,11 +4,10 @@ from collections import Counter
 from fractions import Fraction
 from itertools import product
 
-from exactlat.union.paper import run_on_sets
-
 from exactlat import Ball, count_union, points
 from exactlat.reals.evaluate import evaluate
 from exactlat.reals.grammar import parse
+from exactlat.union.paper import run_on_sets
 from exactlat.union.parameters import equations
 from proofs_check.paper.experiments.cases import Case, Cases, between
 
