@@ -8,7 +8,7 @@ from exactlat.errors import InputError
 from exactlat.reals import functions
 from exactlat.reals.decide import ceil, floor, sign
 from exactlat.reals.digits import MAX_BITS, MAX_DIGITS, is_too_long
-from exactlat.reals.enclosure import to_arb
+from exactlat.reals.enclosure import MAX_PRECISION, to_arb
 from exactlat.reals.functions import HALF, ONE, PI, divide, log, power
 from exactlat.reals.irrational import Irrational, Real, terms_of
 from exactlat.reals.tree import Node
@@ -77,10 +77,23 @@ def _checked_exponent(base: Real, exponent: Real) -> Real:
         bits = max(abs(base.numerator), base.denominator).bit_length() - 1
         is_past = bits * abs(exponent) > MAX_BITS
     else:
-        is_past = abs(abs(to_arb(base, 64)).log() * to_arb(exponent, 64)) > MAX_BITS * 0.69315
+        is_past = sign(base) != 0 and _is_past_limit(base * sign(base), exponent)
     if is_past:
         raise _too_long()
     return exponent
+
+
+def _is_past_limit(base: Real, exponent: Real) -> bool:
+    """Compare a power of a positive base with the limit. A wide ball must not let it through."""
+    precision, limit = 64, MAX_BITS * 0.69315
+    while precision <= MAX_PRECISION:
+        logarithm = abs(to_arb(base, precision).log() * to_arb(exponent, precision))
+        if logarithm > limit:
+            return True
+        if logarithm < 1.001 * limit:
+            return False
+        precision *= 4
+    return True
 
 
 def _too_long() -> InputError:
