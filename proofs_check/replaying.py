@@ -13,10 +13,12 @@ from proofs_check.checker import verify
 from proofs_check.checker.limits import OutOfTime, Rejected, time_limit
 from proofs_check.checker.reading import Reader
 from proofs_check.checker.replay import FORMAT as CERTIFICATE_FORMAT
+from proofs_check.checker.terms import Expr
 from proofs_check.claims import Claim
 from proofs_check.claims_file import check_format
 from proofs_check.entries import VERDICTS
 from proofs_check.outcomes import FORMAT
+from proofs_check.prover.result import Result
 
 Record = Mapping[str, Any]
 
@@ -125,7 +127,29 @@ def _witness_fault(claim: Claim, record: Record) -> str:
     try:
         with time_limit(_WITNESS_SECONDS):
             point = {name: Reader().expr(parse(value)) for name, value in witness.items()}
-            found = judge(claim.parse(), point).kind
+            finding = judge(claim.parse(), point)
+            if finding.kind != record["verdict"]:
+                return _OTHER_FINDINGS[finding.kind]
+            return _link_fault(claim, record, point, finding.link or 0)
     except (Rejected, RecursionError, OutOfTime):
-        found = "unsure"
-    return "" if found == record["verdict"] else _OTHER_FINDINGS[found]
+        return _OTHER_FINDINGS["unsure"]
+
+
+def _link_fault(claim: Claim, record: Record, point: dict[str, Expr], first_faulty: int) -> str:
+    """Check whichever of `link`, `link_text`, `left` and `right` the record gives."""
+    from proofs_check.prover.witness import fails_as_stated
+
+    chain = claim.parse().chain
+    link = first_faulty if record.get("link") is None else record["link"]
+    if type(link) is not int or link not in range(len(chain.relations)):
+        return f"the statement has no link {quoted(link)}"
+    stated = Result(claim, record["verdict"], link=link).link_text
+    if record.get("link_text") not in (None, stated):
+        return f"link_text is not link {link} of the statement"
+    if record["verdict"] == "undefined":
+        return "" if link == first_faulty else f"link {link} is not the first without a value"
+    sides = [record.get("left"), record.get("right")]
+    if not all(side is None or isinstance(side, str) for side in sides):
+        return "left and right must be text"
+    is_right = fails_as_stated(claim.parse(), point, link, sides)
+    return "" if is_right else f"at the witness, link {link} does not fail with the sides stated"

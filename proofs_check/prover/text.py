@@ -1,10 +1,11 @@
 """Expressions, intervals and balls as text."""
 
+import re
 from collections.abc import Collection
 from math import inf
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 
 from proofs_check.checker.intervals import Interval
 from proofs_check.checker.terms import Atom, Expr, Rational, bits
@@ -13,6 +14,8 @@ from proofs_check.checker.terms import Atom, Expr, Rational, bits
 _SHOWN_BITS = 65
 _DIGITS = 12
 _MAX_ZEROS = 20
+_EXACT = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
+_ROUNDED = re.compile(r"(-?[0-9]+)(?:\.([0-9]*))?\.\.\.(?:e([-+]?[0-9]{1,20000}))?")
 
 
 def spell(e: Expr, names: Collection[str] = ()) -> str:
@@ -65,6 +68,22 @@ def show(value: Any, digits: int = _DIGITS) -> str:
         return str(ball.unique_fmpz())
     mantissa, e, exponent = ball.mid().str(digits, radius=False).partition("e")
     return f"{mantissa}...{e}{exponent}"
+
+
+def is_shown_as(value: Any, text: str) -> bool:
+    """Say whether `text`, in a form that `show` writes, may stand for `value`.
+
+    >>> is_shown_as(arb.pi(), "3.142..."), is_shown_as(arb.pi(), "3.143...")
+    (True, False)
+    """
+    if exact := _EXACT.fullmatch(text.removeprefix("about ")):
+        number = fmpq(fmpz(exact[1]), fmpz(exact[2] or 1))
+        return bool(value == number if isinstance(value, fmpq) else value.overlaps(arb(number)))
+    if rounded := _ROUNDED.fullmatch(text):
+        whole, fraction, exponent = rounded.groups("")
+        unit = arb(10) ** (fmpz(exponent.lstrip("+") or 0) - len(fraction))
+        return bool(arb(value).overlaps(arb(fmpz(whole + fraction), 1) * unit))
+    return False
 
 
 def show_interval(span: Interval) -> str:

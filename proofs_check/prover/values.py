@@ -75,12 +75,15 @@ class Evaluator:
         gap = self.value(left) - self.value(right)
         return 0 if left == right else self._sign(gap, Node("add", (left, Node("neg", (right,)))))
 
+    def holds(self, chain: Chain, link: int) -> bool:
+        return self.compare(*chain.terms[link : link + 2]) in _SIGNS[chain.relations[link]]
+
     def failing_link(self, chain: Chain) -> int | None:
         """Return the first link that is certainly false, or None if all are certainly true."""
         is_unsure = False
-        for index, relation in enumerate(chain.relations):
+        for index in range(len(chain.relations)):
             try:
-                if self.compare(*chain.terms[index : index + 2]) not in _SIGNS[relation]:
+                if not self.holds(chain, index):
                     return index
             except Unsure:
                 is_unsure = True

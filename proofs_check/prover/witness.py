@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from math import inf
@@ -25,7 +25,7 @@ from proofs_check.prover.balls import Ball, Point, to_rational
 from proofs_check.prover.numbers import closed_forms, simplest
 from proofs_check.prover.result import Result
 from proofs_check.prover.sampling import Sampler
-from proofs_check.prover.text import show, spell
+from proofs_check.prover.text import is_shown_as, show, spell
 from proofs_check.prover.values import Evaluator, NoValue, Unsure, decided
 
 Exact = dict[str, Expr]
@@ -80,6 +80,23 @@ def judge(claim: Parsed, point: Exact) -> Finding:
         return decided(_examine, claim, _trees(point))
     except (Unsure, ExactlatError):
         return Finding("unsure")
+
+
+def fails_as_stated(claim: Parsed, point: Exact, link: int, sides: Sequence[str | None]) -> bool:
+    """Say whether this link is false at the point, with its sides as stated where they are."""
+
+    def question(at: Evaluator) -> bool:
+        # A wide ball would match any digits.
+        if ctx.prec < 8 * _MAX_DIGITS:
+            raise Unsure
+        pairs = zip(claim.chain.terms[link:], sides, strict=False)
+        is_as_stated = all(text is None or is_shown_as(at.value(x), text) for x, text in pairs)
+        return is_as_stated and not at.holds(claim.chain, link)
+
+    try:
+        return decided(question, claim, _trees(point))
+    except (Unsure, ExactlatError):
+        return False
 
 
 def is_inside(claim: Parsed, point: Exact) -> bool:

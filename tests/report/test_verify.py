@@ -56,6 +56,12 @@ def test_whatever_json_the_commands_print_replays(command, verify):
         (1, {"witness": {"eps": "9**9**9"}}, "the limit"),
         (1, {"verdict": "undefined"}, "false, not undefined"),
         (3, {"verdict": "refuted"}, "undefined, not false"),
+        (1, {"link": 7}, "no link 7"),
+        (1, {"link": True}, "no link"),
+        (1, {"link_text": "1 < 2"}, "link_text"),
+        (1, {"left": "1000"}, "with the sides stated"),
+        (1, {"right": "1/0"}, "with the sides stated"),
+        (1, {"right": 2}, "must be text"),
     ],
 )
 def test_an_altered_report_is_rejected(verify, report, place, change, reason):
@@ -64,6 +70,46 @@ def test_an_altered_report_is_rejected(verify, report, place, change, reason):
     [answer] = json.loads(done.out)["claims"]
     assert (done.status, answer["status"]) == (1, "rejected")
     assert reason in answer["reason"]
+
+
+@pytest.mark.parametrize(
+    ("change", "status"),
+    [
+        ({}, 0),
+        ({"link": 2, "left": "2.718...", "right": "2"}, 0),
+        ({"link": 2, "left": "2.718...", "right": "2.000...e+0"}, 0),
+        ({"link": 2, "left": "2.716..."}, 1),
+        ({"link": 2, "left": "2.718...e+1"}, 1),
+        ({"link": 2, "left": "-2.718..."}, 1),
+        ({"link": 2, "left": "2.718"}, 1),
+        ({"link": 2, "left": "about 0"}, 1),
+        ({"link": 1}, 1),
+    ],
+)
+def test_any_false_link_may_be_stated_with_its_true_sides(verify, change, status):
+    claim = {"statement": "2 < x < exp(x) < 2", "vars": {"x": "real"}, "witness": {"x": "1"}}
+    assert verify({"verdict": "refuted", **claim, **change}).status == status
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "exp(10**30) < 1",
+        "-exp(-10**30) > 0",
+        "10**400 + 1/3 < 10**400",
+        "sqrt(2)**2 < 2",
+        "sin(pi) > 0",
+        "sin(pi) > 1",
+        "log(8)/log(2) != 3",
+        "pi*10**11 < 1",
+        "1 + exp(-2000) <= 1",
+        "1/3**50 < 1/3**50",
+    ],
+)
+def test_every_way_of_showing_a_side_replays(command, verify, statement):
+    document = command("claim", "--json", "--", statement).out
+    assert json.loads(document)["verdict"] == "refuted"
+    assert verify(document).status == 0
 
 
 @pytest.mark.parametrize("change", [{"proofs": []}, {"proofs": "none"}, {"claim": 3}])
