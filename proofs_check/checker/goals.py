@@ -20,6 +20,7 @@ from proofs_check.checker.terms import Atom, Expr
 FALSE = Fact(t.number(-1))
 _ARITHMETIC = Arithmetic()
 _PIECEWISE = ("abs", "max", "pow", "floor")
+_WAVES = ("sin", "cos")
 
 
 def narrow(
@@ -94,7 +95,7 @@ class Domain:
         return Regrouping(bounds)
 
     def settle(self, e: Expr) -> Expr:
-        """Resolve each abs, max, floor and power that the bounds decide."""
+        """Resolve each abs, max, floor and power that the bounds decide, and drop whole turns."""
         return _settle(e, self.bounds, self.integers)
 
     def assuming(self, *facts: Fact) -> Domain:
@@ -132,6 +133,11 @@ class Goal(NamedTuple):
         return self.domain.is_empty or self.domain.bounds(self.expr).above_zero(self.strict)
 
 
+def _multiples(e: Expr, unit: Expr, integers: frozenset[str]) -> Expr:
+    """Return the sum of the terms of `e` that are whole multiples of `unit`."""
+    return t.from_terms(x for x in e.terms if is_integer(t.from_terms([x]) / unit, integers))
+
+
 def _settle(e: Expr, bounds: Enclosure, integers: Iterable[str]) -> Expr:
     whole = frozenset(integers)
 
@@ -148,16 +154,21 @@ def _settle(e: Expr, bounds: Enclosure, integers: Iterable[str]) -> Expr:
                 return t.exp(b * _settle(t.log(a), bounds, whole))
             if bounds(a) == point(0) and bounds(b).above_zero(True):
                 return t.ZERO
-        if atom.op == "floor":
-            outside = t.from_terms(x for x in a.terms if is_integer(t.from_terms([x]), whole))
-            if outside.terms:
-                return outside + _settle(t.floor(a - outside), bounds, whole)
+            if is_integer(b, whole) and not bounds(a).above_zero():
+                odd = b - _multiples(b, t.number(2), whole)
+                if not odd.terms or bounds(-a).above_zero(True):
+                    return t.raised(t.absolute(a), b) * t.raised(-t.ONE, odd)
+        if atom.op == "floor" and (outside := _multiples(a, t.ONE, whole)).terms:
+            return outside + _settle(t.floor(a - outside), bounds, whole)
+        if atom.op in _WAVES:
+            return t.apply(atom, [a - _multiples(a, t.PI * 2, whole)])
         if atom.op in ("var", "floor") and (span := bounds(atom.expr)).lo == span.hi:
             return t.number(span.lo)
         return t.apply(atom, args)
 
     is_fixed = any(span.lo == span.hi for span in bounds.box.values())
-    if not is_fixed and all(atom.op not in _PIECEWISE for atom, _ in t.powers_in(e)):
+    changing = _PIECEWISE + _WAVES if whole else _PIECEWISE
+    if not is_fixed and all(atom.op not in changing for atom, _ in t.powers_in(e)):
         return e
     try:
         # A constructor may bring in a new abs, which the second pass resolves.

@@ -18,6 +18,7 @@ from proofs_check.claims import Parsed
 from proofs_check.prover.balls import PRECISION, Ball, Point, sign
 from proofs_check.prover.descent import descend, dips, height, lowest_corner
 from proofs_check.prover.equations import roots
+from proofs_check.prover.phases import special_phases
 from proofs_check.prover.sampling import GRID, Sampler, scales
 from proofs_check.prover.witness import Exact, Finding, exact_points, is_inside, judge
 
@@ -118,6 +119,7 @@ class Refuter:
         if small := sampler.small_integers(_SMALL_INTEGERS):
             self.find_point(small)
             self._inspect(goal, small)
+        self._inspect(goal, list(filter(sampler.holds, special_phases(sampler, goal.expr))))
         if len(sampler.axes) == 1:
             searches = [(GRID, 1, 110), (_FINE_GRID, 1, 170), (_VAST_GRID, 8, 400)]
             searches.append((sorted({mpq(k, 1009) for k in range(1010)}), 1, 110))

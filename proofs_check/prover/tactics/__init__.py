@@ -22,6 +22,7 @@ TACTICS: list[tuple[float, Tactic]] = [
     (0.1, algebra.factor),
     (0.11, algebra.unwrap),
     (0.12, algebra.simplify),
+    (0.14, pieces.residues),
     (0.15, pieces.branches),
     (0.2, subdivision.first_look),
     (0.24, abstraction.generalise),

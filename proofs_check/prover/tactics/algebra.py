@@ -136,7 +136,9 @@ def _logarithms(view: View) -> Iterator[Move]:
         term = monomial(part) * c
         rest = e - distribute([monomial(part), c])
         found = view.signs(c)
-        if part and len(found) == 1 and view.signs(rest) == {-min(found)}:
+        if part and len(parts) == 2 and view.signs(rest) == {1} and _is_sometimes_easy(view, c):
+            yield Move("cases", (c,), 0.3)
+        elif part and len(found) == 1 and view.signs(rest) == {-min(found)}:
             weight = (
                 0.1 if len(e.terms) == 2 else 0.6 if len(parts) == 2 or _has_one_sign(rest) else 1.6
             )
@@ -152,6 +154,12 @@ def _logarithms(view: View) -> Iterator[Move]:
         q > _MAX_POWER or _is_root(a, q) for m, _ in e.terms for a, q in m
     ):
         yield Move("compare", (sides(e)[0], "log", 1), 0.8)
+
+
+def _is_sometimes_easy(view: View, c: Expr) -> bool:
+    """Say whether a coefficient is negative only in places, outside which it has no logarithm."""
+    found = {sign(point(c)) for point in view.points if point.tame}
+    return -1 in found and bool(found & {0, 1})
 
 
 def _has_one_sign(e: Expr) -> bool:
@@ -239,7 +247,7 @@ def _is_positive(view: View, e: Expr) -> bool:
 
 
 def use_facts(view: View) -> Iterator[Move]:
-    """Subtract a multiple of a fact that cancels a term."""
+    """Subtract a multiple of a fact that cancels a term, or half of it if that is too much."""
     if not view.points:
         return
     multiples = [
@@ -251,5 +259,7 @@ def use_facts(view: View) -> Iterator[Move]:
     ]
     for by, (fact, strict) in list(dict.fromkeys(multiples))[:20]:
         part = t.total(by * t.from_terms([term]) for term in fact.terms)
-        if view.is_plausible(by) and view.is_plausible(view.expr - part):
-            yield Move("subtract", (part, strict and view.strict and _is_positive(view, by)), 1)
+        shares = (part, part / 2) if view.is_plausible(by) else ()
+        if share := next((e for e in shares if view.is_plausible(view.expr - e)), None):
+            is_strict = strict and view.strict and _is_positive(view, by)
+            yield Move("subtract", (share, is_strict), 1 if share is part else 1.5)

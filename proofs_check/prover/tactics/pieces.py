@@ -8,7 +8,7 @@ from proofs_check.checker.algebra import as_fraction, expand
 from proofs_check.checker.enclosure import is_integer
 from proofs_check.checker.terms import Atom, Expr
 from proofs_check.prover.balls import sign, to_ball, to_rational
-from proofs_check.prover.equations import roots
+from proofs_check.prover.equations import monomial, roots
 from proofs_check.prover.moves import Move, View, script, size
 from proofs_check.prover.tactics.abstraction import replace_by_bound
 
@@ -33,8 +33,8 @@ def branches(view: View) -> Iterator[Move]:
             yield _decide(view, a if atom.op == "abs" else a - b, weight)
         elif all(sign(p(a)) == 1 or (sign(p(a)) != -1 and not p.tame) for p in view.points):
             yield Move("have", (a, True), weight)
-        elif view.signs(a):
-            yield Move("cases", (-a,), weight)
+        elif found := view.signs(a):
+            yield Move("cases", (a if found == {-1} else -a,), weight)
         else:
             yield Move("cases", (-b,), weight)
 
@@ -93,6 +93,42 @@ def _remainders(view: View, atom: Atom, name: str) -> Iterator[Move]:
                     Move("substitute", (name + "f", inside - whole, t.variable(old), new)),
                     weight=0.3 if len(view.names) == 1 else 1,
                 )
+
+
+def _period(view: View, atom: Atom, name: str) -> int:
+    """Return the step in an integer variable after which a wave or a sign repeats, or 1."""
+    if atom.op == "pow" and not view.domain.bounds(atom.args[0]).above_zero():
+        turns = expand(atom.args[1] / 2)
+    elif atom.op in ("sin", "cos"):
+        turns = expand(atom.args[0] / (t.PI * 2))
+    else:
+        return 1
+    shapes = ((monomial(mono), c) for mono, c in turns.terms)
+    return lcm(
+        *(
+            int(c.denominator)
+            for e, c in shapes
+            if name in e.variables and is_integer(e, view.domain.integers)
+        )
+    )
+
+
+def residues(view: View) -> Iterator[Move]:
+    """Write an integer as period*whole + rest, so that a wave or a sign depends on the rest."""
+    for name in sorted(view.domain.integers):
+        x, (lo, hi, _, _) = t.variable(name), view.domain.ranges[name]
+        period = lcm(*(_period(view, atom, name) for atom in view.all_atoms))
+        if 1 < period <= min(2 * _FEW, hi - lo):
+            quotient, rest = view.fresh_name(), view.fresh_name(1)
+            floor, steps = t.floor(x / period), t.variable(quotient) * period
+            yield script(
+                Move("floor", (x / period,), 0.1),
+                Move("substitute", (quotient, floor, floor, t.variable(quotient))),
+                Move("substitute", (rest, x - steps, x, steps + t.variable(rest))),
+                Move("expanded"),
+                Move("cases", (t.variable(rest) - period // 2,)),
+            )
+            return
 
 
 def _fails_nearby(view: View, name: str) -> bool:

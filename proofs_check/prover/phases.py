@@ -1,0 +1,68 @@
+"""Integers at which a wave or a fractional part is nearly at a zero, a peak or a jump.
+
+Such integers are far apart, so samples miss them. Continued fractions lead straight to them.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from math import inf
+
+from flint import arb
+from gmpy2 import mpq
+
+from proofs_check.checker import terms as t
+from proofs_check.checker.calculus import derivative
+from proofs_check.checker.limits import Rejected, tick
+from proofs_check.checker.terms import Expr, Rational
+from proofs_check.prover.balls import Point, to_rational
+from proofs_check.prover.sampling import Sampler
+
+_PERIODS = {"sin": t.PI * 2, "cos": t.PI * 2, "floor": t.ONE}
+# Past this, the working precision no longer places a phase to within 1/step.
+_MAX_STEP = 10**50
+_MAX_PHASES = 3
+
+
+def _approach(rate: Rational, gap: Rational) -> Iterator[int]:
+    """Yield increasing n for which n*rate is ever nearer to `gap` modulo 1, from both sides.
+
+    >>> list(_approach(mpq(314159265, 10**8), mpq(1, 2)))[:4]
+    [4, 60, 166, 16438]
+    """
+    n, gap = 0, gap % 1
+    # Each step is the denominator of a convergent, and moves the phase by its drift.
+    (before, back), (step, drift) = (0, mpq(-1)), (1, rate % 1)
+    while drift and step < _MAX_STEP:
+        # Overshooting leaves a gap of the next drift's sign.
+        times = int(gap // drift) + 1
+        n, gap = n + times * step, gap - times * drift
+        yield n
+        whole = int(-back // drift)
+        (before, back), (step, drift) = (step, drift), (before + whole * step, back + whole * drift)
+
+
+def special_phases(sampler: Sampler, e: Expr) -> Iterator[Point]:
+    """Move an integer variable until a phase of `e` that is affine in it nears a quarter turn."""
+    phases = dict.fromkeys(
+        atom.args[0] / _PERIODS[atom.op]
+        for atom, _ in t.powers_in(e)
+        if atom.op in _PERIODS and atom.variables & sampler.domain.integers
+    )
+    for phase in list(phases)[:_MAX_PHASES] if sampler.points else ():
+        for name in sorted(phase.variables & sampler.domain.integers):
+            start = min(sampler.points, key=lambda p: (not p.tame, abs(p.values[name]).mid()))
+            lo, hi = sampler.domain.ranges[name][:2]
+            way = -1 if hi != inf and -lo > hi else 1
+            with suppress(Rejected):
+                yield from _along(start, phase, name, way)
+
+
+def _along(start: Point, phase: Expr, name: str, way: int) -> Iterator[Point]:
+    slope = derivative(phase, name)
+    if name in slope.variables or not (start(slope) + start(phase)).is_finite():
+        return
+    rate, now = to_rational(start(slope)) * way, to_rational(start(phase))
+    for quarter in range(4):
+        tick()
+        for n in _approach(rate, mpq(quarter, 4) - now):
+            yield start.moved(name, start.values[name] + arb(n * way))
