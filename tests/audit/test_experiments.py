@@ -15,6 +15,7 @@ from proofs_check.paper.experiments.cases import Case, between, judge
 from proofs_check.paper.experiments.measures import sqrt, volume
 from proofs_check.paper.experiments.partitions import count_partitions
 from proofs_check.paper.experiments.radii import radii_of
+from proofs_check.paper.experiments.unions import algorithm_1
 from proofs_check.paper.experiments.volumes import count_cubes
 
 COORDINATES = st.fractions(-1, 1, max_denominator=4)
@@ -97,6 +98,13 @@ def test_equal_primes_break_the_formula():
 def test_the_printed_term_ball_first_fails_with_two_free_variables():
     finding = run("hardness.term_balls", printed=True)
     assert finding.witness == {"variables": "2", "term": "()", "point": "(0, 0)"}
+
+
+def test_the_witness_against_theorem_17_does_not_depend_on_the_seed():
+    witness = run("unions.algorithm_1", printed=True).witness["sets"]
+    cases = [case for case in algorithm_1(printed=True) if case.instance["sets"] == witness]
+    assert len({case.instance["seed"] for case in cases}) > 1
+    assert len({case.left for case in cases}) == 1
 
 
 def test_merged_slices_differ_as_their_lengths_do():

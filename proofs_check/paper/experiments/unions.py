@@ -14,6 +14,8 @@ from proofs_check.paper.experiments.cases import Case, Cases, between
 __all__ = ["algorithm_1", "thickness_classes", "union_identity"]
 
 _FAMILIES = {
+    # One bad run refutes no claim about a probability. On equal sets all runs are alike.
+    "two equal sets": [{0, 1, 2}, {0, 1, 2}],
     "Example 1": [{*range(1000), *range(1000 + 100 * i, 1100 + 100 * i)} for i in range(10)],
     "two disjoint sets": [{0, 1, 2}, {3, 4}],
     "70 nested sets": [set(range(size)) for size in range(1, 71)],
