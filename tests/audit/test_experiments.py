@@ -10,11 +10,13 @@ from hypothesis import strategies as st
 from exactlat import InputError, UndecidedError
 from exactlat.budget import Budget
 from exactlat.reals.functions import PI
+from exactlat.sampling.big_ball import BigBall
 from proofs_check.paper import run_experiment
 from proofs_check.paper.experiments.cases import Case, between, judge
 from proofs_check.paper.experiments.measures import sqrt, volume
 from proofs_check.paper.experiments.partitions import count_partitions
 from proofs_check.paper.experiments.radii import radii_of
+from proofs_check.paper.experiments.samplers import acceptance, rejection_bias
 from proofs_check.paper.experiments.unions import algorithm_1
 from proofs_check.paper.experiments.volumes import count_cubes
 
@@ -52,6 +54,29 @@ def test_only_listed_experiments_run(name):
 def test_a_ball_outside_the_theorem_is_no_counterexample():
     with pytest.raises(InputError, match="too small for Theorem 41"):
         run("samplers.big_ball_bias", alpha="1/50", height=100, slice_radius=31)
+
+
+def test_a_disc_that_is_always_rejected_is_no_counterexample():
+    with pytest.raises(InputError, match="outside the ball"):
+        run("samplers.rejection_bias", alpha="1/2", height=30, slice_radius=7, allowed="1/100")
+
+
+def test_algorithm_6_draws_around_the_nearest_lattice_point():
+    assert max(abs(x) for case in acceptance() for x in case.instance["center"]) == Fraction(1, 2)
+
+
+def test_rejection_compares_the_sampler_s_own_probabilities():
+    sampler, outer_sq = BigBall(3, Fraction(1, 2), printed=True), 30**2 + 20**2
+    base = sampler.probability(outer_sq, (30, 0, 0))
+    ratios = {case.instance["point"]: case.left for case in rejection_bias("1/2", 30, 20, "1/2")}
+    assert (0, 0, 0) in ratios
+    assert ratios == {x: sampler.probability(outer_sq, x) / base for x in ratios}
+
+
+def test_a_wrong_volume_fails_the_repaired_sampler(monkeypatch):
+    right = BigBall._volume
+    monkeypatch.setattr(BigBall, "_volume", lambda *args: 3 * right(*args))
+    assert run("samplers.unmerged_bias").verdict == "refuted"
 
 
 def test_volumes_are_the_familiar_ones():

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import product
+from math import isqrt
 
 from exactlat import Ball, points
 from exactlat.ball import geometry_of
@@ -12,6 +13,7 @@ from exactlat.reals.decide import ceil, sign
 from exactlat.sampling.big_ball import BigBall
 from proofs_check.paper.experiments.cases import Case, Cases, between
 from proofs_check.paper.experiments.measures import (
+    HALF,
     ball,
     centers,
     lattice_count,
@@ -28,6 +30,7 @@ __all__ = [
     "big_ball_support",
     "rejection_bias",
     "table_sampler",
+    "unmerged_bias",
 ]
 
 _SHARE = "The point's probability times the count"
@@ -69,6 +72,20 @@ def big_ball_everywhere(printed: bool = True) -> Cases:
             yield from between(instance, _SHARE, 1 - alpha, share, 1 + alpha)
 
 
+def unmerged_bias() -> Cases:
+    """The repair is exactly uniform on small balls, so go on to discs in which it merges."""
+    yield from big_ball_everywhere(printed=False)
+    for alpha in (Fraction(9, 10), Fraction(1, 2)):
+        sampler = BigBall(2, alpha)
+        radius_sq = 4 * sampler.small_sq
+        reach, size = isqrt(radius_sq), lattice_count(origin(2), radius_sq)
+        # The last coordinate is uniform, so one point stands for its line.
+        for point in ((x, 0) for x in range(-reach, reach + 1)):
+            share = sampler.probability(radius_sq, point) * size
+            instance = {"d": 2, "alpha": alpha, "r^2": radius_sq, "point": point}
+            yield from between(instance, _SHARE, 1 - alpha, share, 1 + alpha)
+
+
 def big_ball_bias(
     budget: Budget,
     alpha: str,
@@ -95,45 +112,48 @@ def acceptance() -> Cases:
     for dim, alpha in product((1, 2), (Fraction(9, 10), Fraction(1, 2))):
         outer_radius = ceil(threshold_radius(dim, alpha) + sqrt(dim)) + 1
         r, outer_sq = outer_radius - sqrt(dim), outer_radius**2
-        sampler, outer_size = (
-            BigBall(dim, alpha, printed=True),
-            lattice_count(origin(dim), outer_sq),
-        )
-        for center in centers(dim):
+        sampler = BigBall(dim, alpha, printed=True)
+        for given in centers(dim):
+            center = tuple(x - ceil(x - HALF) for x in given)
             listed = list(points(ball(center, r * r)))
             chance = sum((sampler.probability(outer_sq, x) for x in listed), Fraction(0))
-            least = (1 - alpha) * Fraction(len(listed), outer_size)
-            yield Case(
-                {"alpha": alpha, "center": center, "r": r}, "The chance", chance, ">=", least
-            )
+            instance = {"alpha": alpha, "center": center, "r": r}
+            # The proof prints p for the larger ball's centre, and draws from the ball at q.
+            for outer_center in (center, origin(dim)):
+                least = (1 - alpha) * Fraction(len(listed), lattice_count(outer_center, outer_sq))
+                yield Case(instance, "The chance", chance, ">=", least)
 
 
 def rejection_bias(
     alpha: str, height: int, slice_radius: int, allowed: str, inner_alpha: str | None = None
 ) -> Cases:
-    """Compare the points of one disc in Algorithm 6, at the origin in three dimensions.
+    """Compare the points of one disc, and the centre, in Algorithm 6 at the origin of Z^3.
 
-    Rejection and the choice of the disc scale all their probabilities alike. So if two differ by
-    more than (1 + allowed)/(1 - allowed), one of them breaks the bound. With `inner_alpha` the
-    repaired Algorithm 5 runs, at that bias.
+    Rejection and the first level's M scale all probabilities alike. So if two differ by more than
+    (1 + allowed)/(1 - allowed), one of them breaks the bound. With `inner_alpha` the repaired
+    Algorithm 5 runs, at that bias.
     """
     bias, limit = Fraction(alpha), Fraction(allowed)
-    r = sqrt(height**2 + slice_radius**2) - sqrt(3)
+    outer_sq = height**2 + slice_radius**2
+    r = sqrt(outer_sq) - sqrt(3)
     _require(sign(r - threshold_radius(3, bias)) > 0, "Theorem 42")
     sampler = BigBall(3, Fraction(inner_alpha or alpha), printed=inner_alpha is None)
     target = ball(origin(3), r * r)
+    if (height, 0, 0) not in target:
+        raise InputError("the disc lies outside the ball, so all its points are rejected")
 
-    def weight(y: int) -> Fraction:
-        line = sampler.total_weight(slice_radius**2 - y**2, 0)
-        return Fraction(sampler.weight(slice_radius**2, 1, y), line)
+    def weight(x: int, y: int) -> Fraction:
+        disc_sq = outer_sq - x**2
+        disc = Fraction(sampler.weight(outer_sq, 2, x), sampler.total_weight(disc_sq, 1))
+        return disc * sampler.weight(disc_sq, 1, y) / sampler.total_weight(disc_sq - y**2, 0)
 
-    for y in sorted(range(-slice_radius, slice_radius + 1), key=abs):
-        if (height, y, 0) in target:
-            ratio = weight(y) / weight(0)
-            instance = {"alpha": bias, "r": r, "point": (height, y, 0)}
-            subject = f"The point's probability over that of ({height}, 0, 0)"
-            most = (1 + limit) / (1 - limit)
-            yield from between(instance, subject, 1 / most, ratio, most)
+    subject = f"The point's probability over that of ({height}, 0, 0)"
+    most, base = (1 + limit) / (1 - limit), weight(height, 0)
+    across = ((height, y) for y in sorted(range(-slice_radius, slice_radius + 1), key=abs))
+    for x, y in (*across, (0, 0)):
+        if (x, y, 0) in target:
+            instance = {"alpha": bias, "r": r, "point": (x, y, 0)}
+            yield from between(instance, subject, 1 / most, weight(x, y) / base, most)
 
 
 def _require(is_in_range: bool, theorem: str) -> None:
