@@ -146,9 +146,11 @@ def _link_fault(claim: Claim, record: Record, point: dict[str, Expr], first_faul
     stated = Result(claim, record["verdict"], link=link).link_text
     if record.get("link_text") not in (None, stated):
         return f"link_text is not link {link} of the statement"
-    if record["verdict"] == "undefined":
-        return "" if link == first_faulty else f"link {link} is not the first without a value"
     sides = [record.get("left"), record.get("right")]
+    if record["verdict"] == "undefined":
+        if sides != [None, None]:
+            return "an undefined claim has no left and right"
+        return "" if link == first_faulty else f"link {link} is not the first without a value"
     if not all(side is None or isinstance(side, str) for side in sides):
         return "left and right must be text"
     is_right = fails_as_stated(claim.parse(), point, link, sides)

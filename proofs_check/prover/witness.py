@@ -26,7 +26,7 @@ from proofs_check.prover.numbers import closed_forms, simplest
 from proofs_check.prover.result import Result
 from proofs_check.prover.sampling import Sampler
 from proofs_check.prover.text import is_shown_as, show, spell
-from proofs_check.prover.values import Evaluator, NoValue, Unsure, decided
+from proofs_check.prover.values import PRECISIONS, Evaluator, NoValue, Unsure, Value, decided
 
 Exact = dict[str, Expr]
 # A point is rounded to each of these numbers of bits in turn.
@@ -36,6 +36,7 @@ _SMALL = sorted(
     key=lambda x: (x.denominator, abs(x), x < 0),
 )
 _MAX_DIGITS = 400
+_TINY = fmpq(1, 10**_MAX_DIGITS)
 # Beyond this many digits a fraction is no easier to read than a decimal.
 _FRACTION_DIGITS = 36
 
@@ -82,16 +83,29 @@ def judge(claim: Parsed, point: Exact) -> Finding:
         return Finding("unsure")
 
 
+def _sides(at: Evaluator, link: int) -> tuple[Value, Value, bool]:
+    """Return both sides, and whether they are equal. Equal sides share the sharper value."""
+    terms = at.claim.chain.terms[link : link + 2]
+    left, right = map(at.value, terms)
+    if at.compare(*terms):
+        return left, right, False
+    best = min(left, right, key=lambda side: -1 if isinstance(side, fmpq) else side.rad())
+    return best, best, True
+
+
 def fails_as_stated(claim: Parsed, point: Exact, link: int, sides: Sequence[str | None]) -> bool:
     """Say whether this link is false at the point, with its sides as stated where they are."""
 
     def question(at: Evaluator) -> bool:
-        # A wide ball would match any digits.
+        # A rough ball would pass any small number as "about 0".
         if ctx.prec < 8 * _MAX_DIGITS:
             raise Unsure
-        pairs = zip(claim.chain.terms[link:], sides, strict=False)
-        is_as_stated = all(text is None or is_shown_as(at.value(x), text) for x, text in pairs)
-        return is_as_stated and not at.holds(claim.chain, link)
+        if at.holds(claim.chain, link):
+            return False
+        pairs = zip(_sides(at, link)[:2], sides, strict=True)
+        if not all(text is None or is_shown_as(value, text) for value, text in pairs):
+            raise Unsure  # A narrower ball may yet fit.
+        return True
 
     try:
         return decided(question, claim, _trees(point))
@@ -187,17 +201,15 @@ def describe(claim: Claim, point: Exact, finding: Finding) -> Result | None:
         return Result(claim, "undefined", "exact arithmetic", texts, link, reason=finding.reason)
 
     def sides(at: Evaluator) -> tuple[str, str, str]:
-        terms = at.claim.chain.terms[link : link + 2]
-        left, right = map(at.value, terms)
-        is_equal, digits = not at.compare(*terms), 12
+        (left, right, is_equal), digits = _sides(at, link), 12
         if not is_equal and (closeness := abs(arb(left + right) / arb(left - right))) > 10**9:
             digits = min(int(float(closeness.log()) / 2.3) + 4, _MAX_DIGITS)
-        accuracy = min(arb(side).rel_accuracy_bits() for side in (left, right))
-        if accuracy < 4 * digits and ctx.prec < 8 * _MAX_DIGITS:
+        rough = [x for x in map(arb, (left, right)) if x.rel_accuracy_bits() < 4 * digits]
+        # No precision gives digits to a side that is 0, so a tiny one need not try them all.
+        enough = 8 * _MAX_DIGITS if all(x.rad() < _TINY for x in rough) else PRECISIONS[-1]
+        if rough and ctx.prec < enough:
             raise Unsure
         is_exact = is_equal or (isinstance(left, fmpq) and isinstance(right, fmpq))
-        if is_equal:
-            left = right = left if isinstance(left, fmpq) else right
         return show(left, digits), show(right, digits), "exact" if is_exact else "ball"
 
     left, right, arithmetic = decided(sides, claim.parse(), _trees(point))

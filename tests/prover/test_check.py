@@ -217,3 +217,17 @@ def test_nothing_is_proved_that_the_checker_refuses(monkeypatch):
     *_, result = decide(Claim.of("sin(x) <= x", {"x": POSITIVE}), PATIENT)
     assert (result.verdict, result.certificate) == ("undecided", None)
     assert "not zero" in result.reason
+
+
+@pytest.mark.parametrize(
+    ("statement", "left"),
+    [
+        ("exp(5670) + 1/3 - exp(5670) > 2", "0.333333333333..."),
+        ("exp(45410) + 1/3 - exp(45410) > 2", "0.3333..."),
+        ("exp(10000) + pi - exp(10000) > exp(10001)", "3.14159265359..."),
+        ("sin(pi) > 2", "about 0"),
+        ("sin(exp(10**6)) > 2", "at most 1e+0 in size"),
+    ],
+)
+def test_a_side_shows_only_digits_that_are_right(statement, left):
+    assert check(statement, timeout=PATIENT).left == left

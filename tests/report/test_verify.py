@@ -62,6 +62,7 @@ def test_whatever_json_the_commands_print_replays(command, verify):
         (1, {"left": "1000"}, "with the sides stated"),
         (1, {"right": "1/0"}, "with the sides stated"),
         (1, {"right": 2}, "must be text"),
+        (3, {"left": "2"}, "no left and right"),
     ],
 )
 def test_an_altered_report_is_rejected(verify, report, place, change, reason):
@@ -83,6 +84,11 @@ def test_an_altered_report_is_rejected(verify, report, place, change, reason):
         ({"link": 2, "left": "-2.718..."}, 1),
         ({"link": 2, "left": "2.718"}, 1),
         ({"link": 2, "left": "about 0"}, 1),
+        ({"link": 2, "left": "1...e+1000"}, 1),
+        ({"link": 2, "left": "0.0...e+9"}, 1),
+        ({"link": 2, "left": "1.23...e+" + "9" * 5000}, 1),
+        ({"link": 2, "left": "at most 1e+0 in size"}, 1),
+        ({"link": 2, "right": "2.1..."}, 1),
         ({"link": 1}, 1),
     ],
 )
@@ -104,12 +110,18 @@ def test_any_false_link_may_be_stated_with_its_true_sides(verify, change, status
         "pi*10**11 < 1",
         "1 + exp(-2000) <= 1",
         "1/3**50 < 1/3**50",
+        "exp(exp(10000)) < 1",
+        "sin(exp(10**6)) > 2",
+        "exp(45420) + 1/3 - exp(45420) > 2",
+        "exp(60000) + pi - exp(60000) < pi",
+        "exp(60000) + 2 - exp(60000) < 2",
     ],
 )
 def test_every_way_of_showing_a_side_replays(command, verify, statement):
     document = command("claim", "--json", "--", statement).out
     assert json.loads(document)["verdict"] == "refuted"
     assert verify(document).status == 0
+    assert verify({**json.loads(document), "left": "7/9"}).status == 1
 
 
 @pytest.mark.parametrize("change", [{"proofs": []}, {"proofs": "none"}, {"claim": 3}])
