@@ -23,7 +23,9 @@ _GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεϵζηθκλμνξρστφχ�
 _RELATIONS = {"<": "<", ">": ">", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 _SUBSCRIPTED = re.compile(r"([^\W\d_]+)(?:_(\w+)|(\d\w*))")
-_WORD = re.compile(r"(\^\([^()]+\)|\^\w+(?![\w(^]|\.\d)|\w+|(?<= )[<>!]=(?= ))")
+# An exponent is raised only if it plainly ends: not in x^1.5, x^1e-3, x^f(y) or x^2^3.
+_EXPONENT = r"\^(?:\([^()]+\)|\w+(?![\w(]|\.\d|(?<=\d[eE])[-+−]\d))(?!\s*(?:\^|\*\*))"
+_WORD = re.compile(rf"({_EXPONENT}|\w+|(?<= )[<>!]=(?= ))")
 # A number with more zeros than this at either end is shown with a power of ten.
 _MOST_ZEROS = 5
 # A typeset number cannot wrap, so a longer one is shown as text, which can.
@@ -62,13 +64,15 @@ def symbol(name: str) -> Markup:
 
 def prose(text: str, names: Container[str]) -> Markup:
     """Return a sentence in which `names`, powers and relations look as they do in formulas."""
-    return join(_word(word, names) for word in _WORD.split(text))
+    # The matches are at the odd places. What lies between them may only look like one.
+    words = enumerate(_WORD.split(text))
+    return join(_word(word, names) if place % 2 else word for place, word in words)
 
 
 def _word(word: str, names: Container[str]) -> str:
     if word in names and (word in _GREEK or _SUBSCRIPTED.fullmatch(word)):
         return symbol(word)
-    if word.startswith("^") and _WORD.fullmatch(word):
+    if word.startswith("^"):
         return tag("sup", prose(word[1:].strip("()"), names))
     return _RELATIONS.get(word, word)
 
@@ -166,7 +170,11 @@ def _product(factors: tuple[Node, ...]) -> Markup:
 
 
 def _whole(factors: list[Node]) -> Markup:
-    return _node(factors[0]) if len(factors) == 1 else _factors(factors, leads=True)
+    if len(factors) > 1:
+        return _factors(factors, leads=True)
+    # Stacked bars are equally long, so (a/b)/c would look like a/(b/c).
+    is_fraction = factors[0].op == "mul" and factors[0].args[-1].op == "inv"
+    return _bracketed(factors[0]) if is_fraction else _node(factors[0])
 
 
 def _factors(factors: list[Node], leads: bool) -> Markup:

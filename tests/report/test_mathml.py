@@ -71,6 +71,7 @@ def test_a_typeset_expression_has_the_value_of_its_text(text):
         ("floor(x) == ceil(x) >= abs(x)**2", "⌊x⌋=⌈x⌉≥|x|^(2)"),
         ("eps1**2*z_min < alpha_L*pi*E", "ε_1^(2) z_min<α_L π e"),
         ("0.36787944117144232159 < 1200 < 1e14", "0.36787944117144232159<1200<10^(14)"),
+        ("(x/2)/3 < x/(2/3)", "(((((x)/(2))))/(3))<((x)/((((2)/(3)))))"),
         ("0 < 1.50e-20 < x⁻²", "0<1.5×10^(−20)<x^(−2)"),
     ],
 )
@@ -95,3 +96,18 @@ def test_a_sentence_typesets_only_the_names_that_are_declared():
 def test_a_sentence_raises_only_the_exponents_whose_end_is_plain():
     text = "d^(3/2)/m^2. x^1.5 x^log(y) x^(a(b))"
     assert mathml.prose(text, ()) == "d<sup>3/2</sup>/m<sup>2</sup>. x^1.5 x^log(y) x^(a(b))"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("x^1e-3", "x^1e-3"),
+        ("x^(1/2)^3", "x^(1/2)<sup>3</sup>"),
+        ("x^2**3", "x^2**3"),
+        ("x^2 ^ 3", "x^2 ^ 3"),
+        ("x^(-1)^2", "x^(-1)<sup>2</sup>"),
+        ("x^2-3", "x<sup>2</sup>-3"),
+    ],
+)
+def test_a_sentence_never_raises_part_of_an_exponent(text, expected):
+    assert mathml.prose(text, ()) == expected
