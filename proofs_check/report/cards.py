@@ -1,5 +1,6 @@
 """One claim on the web page: what it says, where, its verdict and the grounds."""
 
+from collections import Counter
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
@@ -46,7 +47,6 @@ class Cards:
 
     def card(self, outcome: Outcome, is_repair: bool = False) -> Markup:
         entry, claim = outcome.entry, outcome.entry.claim
-        marked = outcome.link if outcome.verdict in ("refuted", "undecided") else None
         facts = [*self._domain(claim)] if claim else []
         facts += [*_grounds(outcome), *self._repairs(outcome)]
         rows = [join(tag("dt", label), tag("dd", content)) for label, content in facts if content]
@@ -54,7 +54,7 @@ class Cards:
             "article",
             _heading(outcome, is_repair),
             self._paragraph(entry.title, "title"),
-            _formula(claim, marked) if claim else None,
+            _formula(claim, outcome.link) if claim else None,
             tag("div", tag("dl", rows), self._figure(outcome), class_="facts"),
             self._paragraph(entry.note, "note"),
             tag("details", tag("summary", "As typed"), _source(claim)) if claim else None,
@@ -75,6 +75,10 @@ class Cards:
         if len(own) < len(claim.let):
             shown.append(tag("a", "the shared notation", href="#notation"))
         yield "With", _listed(shown)
+        looks = {name: mathml.symbol(name) for name, _ in claim.vars + claim.let}
+        counts = Counter(looks.values())
+        if alike := [name for name, look in looks.items() if counts[look] > 1]:
+            yield "Beware", f"different names look alike here: {', '.join(alike)}. See “As typed”."
 
     def _repairs(self, outcome: Outcome) -> Iterator[tuple[str, Content]]:
         repairs = self.repairs.get(outcome.entry.id, ())

@@ -38,7 +38,7 @@ def figure(section: Section, relation: str, has_others: bool) -> Markup:
     samples = [sample for sample in section.samples if sample]
     axis = _vertical([value for sample in samples for value in (sample.left, sample.right)])
     is_relative = samples[-1].at - samples[0].at < abs(section.witness.at) * _NARROW
-    canvas = _Canvas(section, samples, relation, is_relative)
+    canvas = _Canvas(section, samples, is_relative)
     panels = [canvas.panel(axis, ("left", "right"), _SIDES_HEIGHT)]
     keys = [("left", "left side"), ("right", "right side")]
     failing = [sample for sample in samples if sample.margin and canvas.fails(sample)]
@@ -57,6 +57,9 @@ def figure(section: Section, relation: str, has_others: bool) -> Markup:
         " minus its value at the witness" if is_relative else None,
         ", the other variables as at the witness" if has_others else None,
         "; logarithmic scale." if axis.is_log else ".",
+        " Where no line joins two samples, the curve jumps or swings between them."
+        if any(curve in dict(keys) for curve, _ in section.breaks)
+        else None,
     )
     legend = tag("div", (tag("span", text, class_=f"key {n}") for n, text in keys), class_="legend")
     return tag("figure", panels, tag("figcaption", legend, caption))
@@ -65,7 +68,6 @@ def figure(section: Section, relation: str, has_others: bool) -> Markup:
 class _Canvas(NamedTuple):
     section: Section
     samples: list[Sample]
-    relation: str
     is_relative: bool
 
     def x(self, at: Fraction) -> float:
@@ -84,10 +86,16 @@ class _Canvas(NamedTuple):
         parts += [tag("text", label, x=self.x(at), y=bottom + 16) for at, label in self._ticks()]
         parts.append(tag("path", d=f"M{self.x(witness.at)} {_TOP}V{bottom}", class_="witness"))
         for curve in curves:
-            marks = [tag("path", d=self._path(curve, y), class_=f"curve {curve}")]
+            runs = self._runs(curve)
+            path = "".join(
+                "M" + " ".join(f"{self.x(s.at):g},{y(getattr(s, curve)):g}" for s in run)
+                for run in runs
+            )
+            marks = [tag("path", d=path, class_=f"curve {curve}")]
+            alone = [run[0] for run in runs if len(run) == 1 and run[0] != witness]
             # The left dot is larger, so that it still shows beneath the right one.
             size = 5 if curve == "left" else 3.5
-            for sample in self.samples if self.section.is_discrete else [witness]:
+            for sample in self.samples if self.section.is_discrete else [*alone, witness]:
                 place = {"cx": self.x(sample.at), "cy": y(getattr(sample, curve))}
                 marks.append(
                     tag("circle", **place, r=size if sample == witness else 2, class_=curve)
@@ -103,18 +111,18 @@ class _Canvas(NamedTuple):
             class_="chart discrete" if self.section.is_discrete else "chart",
         )
 
-    def _path(self, curve: str, y: Callable[[float], float]) -> str:
-        runs = (run for is_drawn, run in groupby(self.section.samples, bool) if is_drawn)
-        return "".join(
-            "M" + " ".join(f"{self.x(s.at):g},{y(getattr(s, curve)):g}" for s in run if s)
-            for run in runs
-        )
+    def _runs(self, curve: str) -> list[list[Sample]]:
+        """Return the stretches of a curve that are drawn as one line."""
+        runs: list[list[Sample]] = [[]]
+        for sample in self.section.samples:
+            if sample is None or (curve, sample.at) in self.section.breaks:
+                runs.append([])
+            if sample:
+                runs[-1].append(sample)
+        return [run for run in runs if run]
 
     def fails(self, sample: Sample | None) -> bool:
-        if sample is None or sample == self.section.witness:
-            return sample is not None
-        # A margin of 0 may be one that underflowed, so it is never shaded.
-        return {"==": sample.margin != 0, "!=": False}.get(self.relation, sample.margin < 0)
+        return sample is not None and (sample.holds is False or sample == self.section.witness)
 
     def _failures(self, height: int) -> Iterator[Markup]:
         for fails, run in groupby(self.section.samples, self.fails):

@@ -7,16 +7,15 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-from flint import arb
+from flint import arb, fmpq
 
 from exactlat.errors import ExactlatError
-from exactlat.reals.enclosure import enclose
-from exactlat.reals.evaluate import evaluate
 from exactlat.reals.grammar import parse
 from exactlat.reals.tree import Node
 from proofs_check.claims import Claim, Parsed
@@ -34,24 +33,43 @@ _MAX_SECONDS = 3.0
 # A value is drawn once this many of its bits are right, or once it is too small for a float.
 _DRAWN_BITS = 40
 _NEGLIGIBLE = 1e-307
+# An irrational witness is placed to this many bits, which the deepest zoom needs.
+_PLACED_BITS = 200
+# Past this power of 2, its place would be too long a fraction to compute with.
+_MAX_EXPONENT = 100_000
+# As shares of an axis: how far a curve may be from a line, and how far past the line's ends.
+_BEND, _OVERSHOOT = 0.02, 0.1
+# A curve is probed off centre, where a wave that keeps time with the samples shows itself.
+_OFF_CENTRE = Fraction(233, 610)
+# A rise that no line fits after this many cuts is a jump.
+_MOST_CUTS = 14
 
 
 class Sample(NamedTuple):
-    """`margin` is positive where the link holds with room to spare, and negative where it fails."""
+    """`margin` is positive where an inequality has room to spare.
+
+    `holds` and `is_tie` are decided before rounding. `holds` is None if that could not be done.
+    """
 
     at: Fraction
     left: float
     right: float
     margin: float
+    holds: bool | None
+    is_tie: bool
 
 
 class Section(NamedTuple):
-    """Samples in increasing order of `variable`; `None` marks a gap in the domain."""
+    """Samples in increasing order of `variable`; `None` marks a gap in the domain.
+
+    `breaks` names each curve and sample that no line may reach from the sample before.
+    """
 
     variable: str
     samples: list[Sample | None]
     witness: Sample
     is_discrete: bool
+    breaks: frozenset[tuple[str, Fraction]]
 
 
 def section_through(claim: Claim, witness: Mapping[str, str], link: int) -> Section | None:
@@ -62,7 +80,7 @@ def section_through(claim: Claim, witness: Mapping[str, str], link: int) -> Sect
         point = {name: parse(text) for name, text in witness.items()}
         lines = [_Line(parsed, link, point, name, deadline) for name in point if name in names]
         return _best_section(lines)
-    except (ExactlatError, RecursionError, TimeoutError):
+    except (ExactlatError, RecursionError, TimeoutError, Unsure):
         return None
 
 
@@ -91,38 +109,59 @@ class _Line:
     deadline: float
 
     def __post_init__(self) -> None:
-        value = evaluate(self.witness[self.variable], {})
         self.is_integer = self.claim.ranges[self.variable].integer
-        self.middle = (
-            value if isinstance(value, Fraction) else Fraction(enclose(value, 200)[0], 2**200)
-        )
+        self.middle = decided(self._place, self.claim, self.witness)
+        self._samples: dict[Fraction, Sample | None] = {}
         self.scale = max(abs(self.middle), Fraction(10 * self.is_integer)) or Fraction(1)
+
+    def _place(self, at: Evaluator) -> Fraction:
+        value = at.value(self.witness[self.variable])
+        if isinstance(value, fmpq):
+            return Fraction(int(value.p), int(value.q))
+        if value.rel_accuracy_bits() < _PLACED_BITS:
+            raise Unsure
+        mantissa, exponent = map(int, value.mid().man_exp())
+        if abs(exponent) > _MAX_EXPONENT:
+            raise Unsure
+        excess = max(mantissa.bit_length() - _PLACED_BITS, 0)
+        return (mantissa >> excess) * Fraction(2) ** (exponent + excess)
 
     def sample(self, at: Fraction) -> Sample | None:
         if time.process_time() > self.deadline:
             raise TimeoutError
         at = Fraction(round(at)) if self.is_integer else at
-        point = dict(self.witness)
-        if at != self.middle:
-            point[self.variable] = Node("num", value=at)
-        try:
-            values = decided(self._values, self.claim, point)
-        except (NoValue, Unsure):
-            return None
-        return Sample(at, *values) if values and all(map(math.isfinite, values)) else None
+        if at not in self._samples:
+            point = dict(self.witness)
+            if at != self.middle:
+                point[self.variable] = Node("num", value=at)
+            try:
+                self._samples[at] = decided(
+                    lambda values: self._read(values, at), self.claim, point
+                )
+            except (NoValue, Unsure):
+                self._samples[at] = None
+        return self._samples[at]
 
-    def _values(self, at: Evaluator) -> list[float] | None:
-        if not at.in_domain():
+    def _read(self, values: Evaluator, at: Fraction) -> Sample | None:
+        if not values.in_domain():
             return None
         chain = self.claim.chain
-        left, right = map(at.value, chain.terms[self.link : self.link + 2])
+        terms = chain.terms[self.link : self.link + 2]
+        left, right = map(values.value, terms)
         # The margin is taken before rounding, and so survives a close call.
         margin = left - right if chain.relations[self.link][0] == ">" else right - left
-        return [_to_float(arb(value)) for value in (left, right, margin)]
+        left, right, margin = (_to_float(arb(value)) for value in (left, right, margin))
+        if not all(map(math.isfinite, (left, right, margin))):
+            return None
+        try:
+            holds, is_tie = values.holds(chain, self.link), not values.compare(*terms)
+        except Unsure:
+            holds, is_tie = None, False
+        return Sample(at, left, right, margin, holds, is_tie)
 
     def holds_at(self, offset: Fraction) -> bool:
         sample = self.sample(self.middle + offset)
-        return sample is not None and sample.margin > 0
+        return sample is not None and bool(sample.holds) and not sample.is_tie
 
     def distance_to_truth(self) -> Fraction | None:
         distances = [Fraction(1)] * self.is_integer + [self.scale * probe for probe in _PROBES]
@@ -138,7 +177,8 @@ class _Line:
 
     def section(self, reach: Fraction) -> Section | None:
         witness = self.sample(self.middle)
-        if witness is None:
+        # Sides that are too small for a float would be drawn as equal.
+        if witness is None or not (witness.left or witness.right or witness.is_tie):
             return None
         reach = max(reach, Fraction(6 * self.is_integer))
         low, high = self._end(-reach), self._end(reach)
@@ -150,7 +190,35 @@ class _Line:
         samples = [self.sample(at) for at in sorted(places)]
         if sum(sample is not None for sample in samples) < 2:
             return None
-        return Section(self.variable, samples, witness, is_discrete)
+        breaks = frozenset(self._breaks(samples))
+        return Section(self.variable, samples, witness, is_discrete, breaks)
+
+    def _breaks(self, samples: list[Sample | None]) -> Iterator[tuple[str, Fraction]]:
+        for curves in (("left", "right"), ("margin",)):
+            values = [getattr(sample, curve) for sample in samples if sample for curve in curves]
+            # The second term keeps rounding from passing for a jump.
+            height = max(values) - min(values) + max(map(abs, values)) / 1000
+            for a, b in pairwise(samples):
+                if a and b:
+                    yield from ((c, b.at) for c in curves if not self._joins(a, b, c, height))
+
+    def _joins(self, a: Sample, b: Sample, curve: str, height: float, cuts: int = 0) -> bool:
+        """Say whether a line is fair to the curve: it hides no gap, pole, jump or wave."""
+        if self.is_integer and b.at - a.at <= 1:
+            return True
+        start, end = getattr(a, curve), getattr(b, curve)
+        # Only the next integer is sure to show a sign that alternates.
+        for at in [a.at + (b.at - a.at) * _OFF_CENTRE] + [a.at + 1] * self.is_integer:
+            if not (probe := self.sample(at)):
+                return False
+            value, share = getattr(probe, curve), float((probe.at - a.at) / (b.at - a.at))
+            if abs(start * (1 - share) + end * share - value) > _BEND * height:
+                overshoot = max(min(start, end) - value, value - max(start, end))
+                if overshoot > _OVERSHOOT * height or cuts == _MOST_CUTS:
+                    return False
+                halves = (a, probe), (probe, b)
+                return all(self._joins(*half, curve, height, cuts + 1) for half in halves)
+        return True
 
     def _end(self, offset: Fraction) -> Fraction:
         """Return the point at `offset`, or by bisection one near where the domain ends."""

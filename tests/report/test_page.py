@@ -93,6 +93,8 @@ def test_sides_that_overlap_get_a_second_panel_for_their_margin():
         ("x**2 != 2", "[0, 2]", "sqrt(2)", True),
         ("x - x > 0", "real", "0", True),
         ("1/x < 0", "(0, 1)", "1e-300", True),
+        ("exp(-1000*x) < 0", "[1, 2]", "1", False),
+        ("x > 1", "(0, 1)", "exp(-10**12)", False),
         ("x < 1", "[1, 1]", "1", False),
         ("exp(exp(x)) < 1", "real", "1000", False),
     ],
@@ -104,3 +106,69 @@ def test_extreme_witnesses_give_a_sound_plot_or_none(statement, span, witness, i
     assert len(charts) == is_drawn
     for x, y in re.findall(r"M?([-+\w.]+),([-+\w.]+)", "".join(charts)):
         assert 0 <= float(x) <= 380 and 0 <= float(y) <= 200
+
+
+def section_of(statement, span, witness):
+    return section_through(Claim.of(statement, {"x": span}), {"x": witness}, 0)
+
+
+@pytest.mark.parametrize(
+    ("statement", "span", "witness", "places"),
+    [
+        ("1/(x**2 - 2) <= 1", "[0, 3]", "3/2", [2**0.5]),
+        ("floor(x) > 0", "[0, 2.9]", "1/2", [1, 2]),
+        ("1/x <= 3", "(0, 1)", "1/4", []),
+        ("sqrt(x) + abs(x - 0.7) + sin(30*x) > 9", "[0, 2]", "1", []),
+        ("1 + x/10**15 < 1", "[0, 2]", "1", []),
+        ("log(x) < 1", "integer [1, oo)", "1000", []),
+    ],
+)
+def test_a_line_stops_at_poles_and_jumps_only(statement, span, witness, places):
+    section = section_of(statement, span, witness)
+    breaks = sorted(float(at) for curve, at in section.breaks if curve != "margin")
+    assert breaks == pytest.approx(places, abs=0.04)
+    path = re.search(r'd="([^"]*)" class="curve left"', figure(section, "<", False))[1]
+    assert path.count("M") == len(places) + 1
+
+
+@pytest.mark.parametrize(
+    ("statement", "span", "witness"),
+    [("sin(302*x) > 2", "[0, 2]", "1"), ("(-1)**x > 2", "integer [0, oo)", "960")],
+)
+def test_a_wave_in_step_with_the_samples_is_not_drawn_as_a_slow_curve(statement, span, witness):
+    section = section_of(statement, span, witness)
+    assert sum(curve == "left" for curve, _ in section.breaks) > 85
+    assert "jumps or swings" in figure(section, ">", False)
+
+
+@pytest.mark.parametrize(
+    ("statement", "fails"),
+    [
+        ("floor(x) > 0", lambda x: x < 1),
+        ("max(x, 1) != 1", lambda x: x <= 1),
+        ("sqrt(x)**2 < x", lambda x: True),
+        ("exp(-1000*x) <= 0", lambda x: True),
+    ],
+)
+def test_a_tie_or_a_margin_that_underflows_is_shaded_if_it_fails(statement, fails):
+    section = section_of(statement, "[0, 3]", "1/2")
+    assert all(sample.holds == (not fails(sample.at)) for sample in section.samples)
+    width = re.search(r'<rect [^>]*width="([^"]*)"', figure(section, "<", False))[1]
+    assert float(width) > 90
+
+
+def test_a_tiny_irrational_witness_is_drawn_where_it_is():
+    section = section_of("x**2 != 2e-140", "[0, 1]", "sqrt(2)*1e-70")
+    assert float(section.witness.at * 10**70) == pytest.approx(2**0.5)
+
+
+def test_the_step_that_a_card_calls_marked_is_marked():
+    entry = Entry("a", Claim.of("0 < 1 < 1/x", {"x": "real"}))
+    page = html_page(Report("", [Outcome(entry, "undefined", witness={"x": "0"}, link=1)]))
+    assert "2 of 2, marked above" in page and page.count('class="failing"') == 1
+
+
+@pytest.mark.parametrize(("other", "is_alike"), [("x_1", True), ("x2", False)])
+def test_a_card_warns_of_names_that_look_alike(other, is_alike):
+    entry = Entry("a", Claim.of(f"x1 < {other}", {"x1": "[0, 1]"}, let={other: "2"}))
+    assert ("look alike" in html_page(Report("", [Outcome(entry, "proved")]))) == is_alike
