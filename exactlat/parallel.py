@@ -1,10 +1,17 @@
-"""Independent tasks, run here, on threads, or through a caller's Executor or Dask Client."""
+"""Independent tasks, run here, on threads, or through a caller's Executor or Dask Client.
+
+The caller waits only on a SimpleQueue. Ctrl-C inside `concurrent.futures.wait` would leave the
+futures locked, and their workers blocked for ever.
+"""
 
 from __future__ import annotations
 
 import os
+import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from exactlat.arguments import to_int
@@ -73,20 +80,65 @@ def run_tasks(
             results.append(_watched(budget.check, function, task))
         budget.report(stage, len(tasks), len(tasks))
         return results
-    from concurrent.futures import ThreadPoolExecutor
+    return _on_threads(function, tasks, budget, stage, min(workers, len(tasks)))
 
-    stopped = threading.Event()
+
+def _on_threads(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    budget: Budget,
+    stage: str,
+    workers: int,
+) -> list[Result]:
+    waiting: SimpleQueue[int] = SimpleQueue()
+    finished: SimpleQueue[BaseException | None] = SimpleQueue()
+    results: dict[int, Result] = {}
+    is_stopped = False
 
     def check() -> None:
-        if stopped.is_set():
+        if is_stopped:
             raise _Abandoned
 
-    with ThreadPoolExecutor(workers) as pool:
+    def work() -> None:
         try:
-            futures = (pool.submit(_watched, check, function, task) for task in tasks)
-            return _gather(futures, len(tasks), budget, stage)
-        finally:
-            stopped.set()
+            while (place := waiting.get()) < len(tasks):
+                results[place] = _watched(check, function, tasks[place])
+                finished.put(None)
+        except BaseException as error:
+            finished.put(error)
+
+    # Each thread ends at a place past the last task.
+    for place in range(len(tasks) + workers):
+        waiting.put(place)
+    started, done = [], 0
+    try:
+        with _ctrl_c_held():
+            for _ in range(workers):
+                # A daemon, so that a second Ctrl-C need not wait for it.
+                thread = threading.Thread(target=work, daemon=True)
+                thread.start()
+                started.append(thread)
+        while done < len(tasks):
+            for error in _arrivals(finished):
+                if error is not None:
+                    raise error
+                done += 1
+            budget.report(stage, done, len(tasks))
+    finally:
+        is_stopped = True
+        for thread in started:
+            thread.join()
+    return [results[place] for place in range(len(tasks))]
+
+
+def _arrivals(queue: SimpleQueue[Result]) -> list[Result]:
+    """Empty the queue, after a short wait if it is empty already."""
+    items = []
+    with suppress(Empty):
+        items.append(queue.get(timeout=_POLL_SECONDS))
+        while True:
+            items.append(queue.get_nowait())
+    return items
 
 
 def _watched(
@@ -104,16 +156,19 @@ def _watched(
 def _gather(
     submitted: Iterator[Future[Result]], total: int, budget: Budget, stage: str
 ) -> list[Result]:
-    from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+    from concurrent.futures import BrokenExecutor
 
     results: dict[int, Result] = {}
     pending: dict[Future[Result], int] = {}
+    finished: SimpleQueue[Future[Result]] = SimpleQueue()
     try:
         while len(results) < total:
             while len(pending) < _TASKS_IN_FLIGHT and len(results) + len(pending) < total:
                 place = len(results) + len(pending)
-                pending[next(submitted)] = place
-            for future in wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done:
+                with _ctrl_c_held():
+                    pending[future := next(submitted)] = place
+                    future.add_done_callback(finished.put)
+            for future in _arrivals(finished):
                 results[pending.pop(future)] = future.result()
             budget.report(stage, len(results), total)
     except Exception as error:
@@ -124,3 +179,28 @@ def _gather(
         for future in pending:
             future.cancel()
     return [results[place] for place in range(total)]
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """Put off one Ctrl-C to the end of the block, since `threading`'s locks do not survive it."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    owner, was_pressed = os.getpid(), False
+
+    def hold(*_: object) -> None:
+        nonlocal was_pressed
+        # A worker that is forked within the block inherits this handler.
+        if was_pressed or os.getpid() != owner:
+            raise KeyboardInterrupt
+        was_pressed = True
+
+    signal.signal(signal.SIGINT, hold)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if was_pressed:
+            raise KeyboardInterrupt

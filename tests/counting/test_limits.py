@@ -141,7 +141,10 @@ def test_ctrl_c_ends_a_long_count(ball, method):
         for _ in range(10):
             child.stdout.readline()
         child.send_signal(signal.SIGINT)
-        assert "KeyboardInterrupt" in child.communicate(timeout=30)[1]
+        try:
+            assert "KeyboardInterrupt" in child.communicate(timeout=30)[1]
+        finally:
+            child.kill()  # A hang must fail this test, and not stall the whole run.
 
 
 def test_long_exact_costs_count_towards_the_memory_limit():
