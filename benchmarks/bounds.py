@@ -8,7 +8,8 @@ from benchmarks.cases import lambda_ball, prime_roots
 from benchmarks.harness import measure, options, print_header, print_row, seconds
 from exactlat import Ball, bounds, count
 from exactlat.counting.bounds import Enclosure
-from exactlat.counting.bounds.result import abbreviate, meets, relative_width
+from exactlat.counting.bounds.result import meets, relative_width
+from exactlat.reals.digits import abbreviate
 
 
 def falcon() -> Ball:

@@ -6,8 +6,11 @@ The names in `__all__` are the public interface. Every submodule is private.
 from typing import TYPE_CHECKING
 
 from exactlat._lazy import lazy_names
+from exactlat.forking import guard_late_imports
 
 __version__ = "0.1.0"
+
+guard_late_imports()
 
 __all__ = [
     "Ball",

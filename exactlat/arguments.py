@@ -56,10 +56,15 @@ def to_choice(value: object, name: str, choices: Collection[str]) -> str:
 
 def as_sequence(value: object) -> list[object] | None:
     """Return the items of an ordered collection, or None if `value` is a single value or text."""
-    if isinstance(value, str | bytes | Set | Mapping) or getattr(value, "shape", None) == ():
+    if (
+        isinstance(value, str | bytes | bytearray | Set | Mapping)
+        or getattr(value, "shape", None) == ()
+    ):
         return None
     if hasattr(value, "denominator"):  # A gmpy2 integer looks like a sequence of bits.
         return None
+    if hasattr(value, "columns") and hasattr(value, "to_numpy"):
+        return list(value.to_numpy())  # Iterating a data frame would give its columns' titles.
     if isinstance(value, Iterable) or (hasattr(value, "__getitem__") and hasattr(value, "__len__")):
         return list(value)  # type: ignore[call-overload,no-any-return]
     return None

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import math
 import re
-import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
 from types import TracebackType
 from typing import Any, TypeAlias
 
 from exactlat.arguments import Number, to_tolerance
 from exactlat.errors import InputError, LimitError, quoted
+from exactlat.interrupts import Check, watched
 from exactlat.progress import ProgressBar
 from exactlat.reals.enclosure import to_float
+from exactlat.reals.precision import (
+    held_precision,
+    hold_precision,
+    precision_released,
+    share_precision,
+)
 
 # True for a bar on standard error, or a function called with (stage, done, total).
 Progress: TypeAlias = bool | Callable[[str, int, int], object] | None
@@ -23,11 +27,18 @@ Progress: TypeAlias = bool | Callable[[str, int, int], object] | None
 DEFAULT_SECONDS = 3600.0
 # A job below this size is admitted without asking the system what is free.
 _ALWAYS_AVAILABLE_BYTES = 16 << 20
+# A checkpoint has no partial result to hand over. So it waits this long past the limit, which lets
+# a job that is quick to prepare reach a check of its own.
+_GRACE_SECONDS = 0.25
 _SIZE = re.compile(r"(.*[0-9.])\s*(?:([KMGT])(i?)B?|B)", re.IGNORECASE)
 
 
 class Budget:
-    """The limits of one call. Use it as a context manager, so that its bar is cleared."""
+    """The limits of one call.
+
+    Within its `with` block, every `checkpoint` of this thread looks at its clock, and it also
+    ends when the job that encloses it does.
+    """
 
     def __init__(
         self,
@@ -42,23 +53,37 @@ class Budget:
         self._started = time.monotonic()
         self._bar = ProgressBar() if progress is True else None
         self._listener = progress if callable(progress) else self._bar
+        self._enclosing: Check | None = None
+        self._grace = _GRACE_SECONDS
 
     def __enter__(self) -> Budget:
+        self._precision, self._watch = held_precision(), watched(self._at_checkpoint)
+        self._enclosing = self._watch.__enter__()
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
     ) -> None:
-        if self._bar:
-            self._bar.close()
+        self._watch.__exit__()
+        self._enclosing = None
+        if kind is not None:
+            hold_precision(self._precision)  # Ctrl-C may have cut a block's own exit short.
+        self.close()
         if kind is not None and issubclass(kind, MemoryError):
             raise LimitError("the job ran out of memory; free some, or try a smaller one") from None
+
+    def close(self) -> None:
+        """Remove the progress bar."""
+        if self._bar:
+            self._bar.close()
 
     @property
     def memory(self) -> float:
         """The bytes that the job may use: `max_memory`, or half of what is available."""
         if self._memory is None:
-            self._memory = _available_bytes() / 2
+            from exactlat.host import available_bytes
+
+            self._memory = available_bytes() / 2
         return self._memory
 
     @property
@@ -89,18 +114,27 @@ class Budget:
         advice = f"{instead}, or raise {option}" if instead else f"Raise {option} to run it"
         raise LimitError(f"{job} is estimated at {cost}; the limit is {limit}. {advice}.", best)
 
-    def check(self, best: Any = None) -> None:
-        """Raise LimitError if the caller's `max_seconds` have passed."""
-        if self.max_seconds is not None and self.seconds_left < 0:
-            limit = format_seconds(self.max_seconds)
-            raise LimitError(f"the job ran past its limit of {limit}; raise max_seconds", best)
+    def check(self, ahead: float = 0, grace: float = 0) -> None:
+        """Raise LimitError if the caller's `max_seconds` have passed, or will in `ahead` more."""
+        if self.max_seconds is not None and (left := self.seconds_left) + grace < ahead:
+            self._grace = 0  # A handler asks a checkpoint whether this error was the clock's.
+            limit, ran = format_seconds(self.max_seconds), "ran" if left < 0 else "would run"
+            raise LimitError(f"the job {ran} past its limit of {limit}; raise max_seconds")
+        if self._enclosing:
+            self._enclosing(ahead)
+        else:
+            share_precision()
 
-    def report(self, stage: str, done: int, total: int, best: Any = None) -> None:
+    def _at_checkpoint(self, ahead: float) -> None:
+        self.check(ahead, self._grace)
+
+    def report(self, stage: str, done: int, total: int) -> None:
         """Tell the listener how far the work is, and stop unfinished work that is out of time."""
         if self._listener:
-            self._listener(stage, done, total)
+            with precision_released():
+                self._listener(stage, done, total)
         if done < total:
-            self.check(best)
+            self.check()
 
 
 def format_seconds(seconds: float) -> str:
@@ -140,21 +174,3 @@ def _read_bytes(value: object) -> float:
         power = " KMGT".index((size[2] or " ").upper())
         return _read_limit(size[1], "max_memory") * (1000.0 if is_decimal else 1024.0) ** power
     return _read_limit(value, "max_memory")
-
-
-def _available_bytes() -> float:
-    """Return the least of the free memory, the address-space limit and a container's limit."""
-    import psutil
-
-    limits = [float(psutil.virtual_memory().available)]
-    if sys.platform != "win32":
-        import resource
-
-        used = psutil.Process().memory_info()
-        for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, used.rss)):
-            if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                limits.append(max(cap - taken, 0))
-        for name in ("memory.max", "memory/memory.limit_in_bytes"):
-            with suppress(OSError, ValueError):
-                limits.append(int(Path("/sys/fs/cgroup", name).read_text()) - used.rss)
-    return min(limits)

@@ -1,7 +1,8 @@
 """Calls that end on time even inside a C library, because they run in a process we can kill.
 
 A child is a fresh interpreter reached through pipes. It needs no fork and never imports the
-caller's `__main__`. Children are kept between calls, one for each call in progress.
+caller's `__main__`. Children are kept between calls, one for each call in progress, and they die
+with their parent.
 """
 
 import atexit
@@ -22,19 +23,25 @@ from importlib import import_module
 from typing import IO, Any
 
 from exactlat.errors import LimitError
-from exactlat.parallel import checkpoint
+from exactlat.interrupts import checkpoint
+from exactlat.reals.precision import precision_released
 
 # How often a waiting caller wakes to notice Ctrl-C or an abandoned job.
 _POLL_SECONDS = 0.05
 # Starting Python and importing are not charged to a call, up to this long.
 _START_SECONDS = 60
-# A child whose parent has died ends itself this long after its limit.
+# A child whose parent fails to kill it ends itself this long after its limit.
 _ORPHAN_SECONDS = 5
 # The system's timers overflow on much longer waits.
 _LONGEST_SECONDS = 10**6
 # Room for long chains of definitions. Were the C stack to overflow, only the child would die.
 _MAX_FRAMES = 5_000
-_BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_BOOT = (
+    f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(int(sys.argv[1]))"
+)
+# Replies follow this mark. Before it, a `sitecustomize` or a wrapper script may print anything.
+_GREETING = b"\0\xffexactlat child\xff\0"
+_PR_SET_PDEATHSIG = 1  # from <linux/prctl.h>
 
 _idle: list["_Child"] = []
 
@@ -45,35 +52,46 @@ class Stopped(Exception):
 
 class _Child:
     def __init__(self) -> None:
-        path = [os.path.abspath(entry) for entry in sys.path if isinstance(entry, str)]
-        home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+        self.messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        # Linux ties a child's life to the thread that starts it, so that must outlast the caller.
+        threading.Thread(target=self._start_and_listen, daemon=True).start()
+        kind, value = self.messages.get()
+        if kind == "failed":
+            raise LimitError(f"cannot start a Python process: {value}")
+        self.process: subprocess.Popen[bytes] = value
+
+    def _start_and_listen(self) -> None:
         try:
-            self.process = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, *path, home],
+            path = [os.path.abspath(entry) for entry in sys.path if isinstance(entry, str)]
+            home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+            process = subprocess.Popen(
+                [sys.executable, "-c", _BOOT, str(os.getpid()), *path, home],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 bufsize=0,
                 start_new_session=True,
             )
-        except OSError as error:
-            raise LimitError(f"cannot start a Python process: {error}") from error
-        self.messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, daemon=True).start()
-
-    def _listen(self) -> None:
-        assert self.process.stdout
-        with self.process.stdout as pipe, suppress(EOFError, OSError):
+        except Exception as error:
+            self.messages.put(("failed", error))
+            return
+        self.messages.put(("process", process))
+        assert process.stdout
+        with process.stdout as pipe, suppress(Exception):
+            heard = b""
+            while heard != _GREETING:
+                heard = (heard + _read(pipe, 1))[-len(_GREETING) :]
             while True:
                 self.messages.put(_receive(pipe))
         self.messages.put(("died", None))
 
     def wait(self, deadline: float, meanwhile: Callable[[], None]) -> tuple[str, Any]:
-        while (left := deadline - time.monotonic()) > 0:
-            checkpoint()
-            meanwhile()
-            with suppress(queue.Empty):
-                return self.messages.get(timeout=min(left, _POLL_SECONDS))
+        with precision_released():
+            while (left := deadline - time.monotonic()) > 0:
+                checkpoint()
+                meanwhile()
+                with suppress(queue.Empty):
+                    return self.messages.get(timeout=min(left, _POLL_SECONDS))
         return "late", None
 
     def kill(self) -> None:
@@ -91,15 +109,16 @@ def _send(pipe: IO[bytes], message: object) -> None:
 
 
 def _receive(pipe: IO[bytes]) -> Any:
-    def read(size: int) -> bytearray:
-        data = bytearray()
-        while len(data) < size:
-            if not (chunk := pipe.read(size - len(data))):
-                raise EOFError
-            data += chunk
-        return data
+    return pickle.loads(_read(pipe, int.from_bytes(_read(pipe, 8), "big")))
 
-    return pickle.loads(read(int.from_bytes(read(8), "big")))
+
+def _read(pipe: IO[bytes], size: int) -> bytearray:
+    data = bytearray()
+    while len(data) < size:
+        if not (chunk := pipe.read(size - len(data))):
+            raise EOFError
+        data += chunk
+    return data
 
 
 def _take() -> _Child:
@@ -156,11 +175,37 @@ def _replies() -> IO[bytes]:
     # FLINT prints its errors on standard output, which would corrupt the replies.
     replies = os.fdopen(os.dup(1), "wb", buffering=0)
     os.dup2(2, 1)
+    replies.write(_GREETING)
     return replies
 
 
-def serve() -> None:
+def _die_with(parent: int) -> None:
+    """Arrange that this process ends when `parent` does, however that comes about."""
+    if sys.platform == "linux":
+        # The kernel's signal also ends a C call, during which no thread of ours could run.
+        with suppress(ImportError, OSError, AttributeError):
+            import ctypes
+
+            is_set = ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL)) == 0
+            # They differ if the parent is dead already, or if a launcher stands in between.
+            if is_set and os.getppid() == parent:
+                return
+
+    def wait_and_exit() -> None:
+        import psutil
+
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(_POLL_SECONDS)
+        os._exit(1)
+
+    threading.Thread(target=wait_and_exit, daemon=True).start()
+
+
+def serve(parent: int) -> None:
     """Answer calls until the parent closes the pipe."""
+    _die_with(parent)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = _replies()
     # The work builds many small objects that live long, and frequent collections only rescan them.

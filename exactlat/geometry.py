@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import TypeAlias
 
+from exactlat.caching import cached_property
 from exactlat.reals.decide import is_within
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.functions import absolute, integer_power
@@ -17,6 +17,8 @@ from exactlat.reals.irrational import Real, total
 Side: TypeAlias = tuple[int | None, int | None]
 Point: TypeAlias = tuple[int, ...]
 OPEN_SIDE: Side = (None, None)
+# Above this degree a single cost may be slow enough that a loop over costs must look at the clock.
+HIGH_DEGREE = 64
 
 # The fixed-point filter in `holds` leaves to algebra only points this close to the sphere.
 _FILTER_BITS = 64

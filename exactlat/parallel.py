@@ -17,6 +17,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from exactlat.arguments import to_int
 from exactlat.budget import Budget
 from exactlat.errors import InputError, LimitError, quoted
+from exactlat.interrupts import Check, watched
+from exactlat.reals.precision import precision_released, share_precision
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -28,7 +30,6 @@ _POLL_SECONDS = 0.1
 # Enough submitted tasks to keep a cluster busy, and few enough to cancel at once.
 _TASKS_IN_FLIGHT = 256
 _MAX_WORKERS = 1024
-_running = threading.local()
 
 
 class _Abandoned(Exception):
@@ -39,7 +40,9 @@ def worker_count(workers: object = None) -> int:
     """Return the caller's number of threads, or one for each usable core."""
     if workers is not None:
         return to_int(workers, "workers", least=1, most=_MAX_WORKERS)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    from exactlat.host import usable_cores
+
+    return usable_cores()
 
 
 def as_executor(executor: Any) -> Executor | None:
@@ -52,12 +55,6 @@ def as_executor(executor: Any) -> Executor | None:
     return executor  # type: ignore[no-any-return]
 
 
-def checkpoint() -> None:
-    """Let a long task end early, between two kernel calls, if its job has stopped."""
-    if check := getattr(_running, "check", None):
-        check()
-
-
 def run_tasks(
     function: Callable[..., Result],
     tasks: Sequence[tuple[Any, ...]],
@@ -65,22 +62,27 @@ def run_tasks(
     stage: str,
     workers: int = 1,
     executor: Executor | None = None,
+    keep: Callable[[Result], object] = lambda _: None,
 ) -> list[Result]:
     """Return `function(*task)` for each task, in order, reporting progress.
 
     Threads help only functions that release the GIL. For an executor, `function` and the tasks
-    must pickle. On an error or Ctrl-C the tasks not yet started are cancelled.
+    must pickle. On an error or Ctrl-C the tasks not yet started are cancelled; `keep` is given
+    each result as it comes, for a caller that wants them even then.
     """
-    if executor is not None:
-        return _gather((executor.submit(function, *t) for t in tasks), len(tasks), budget, stage)
-    if workers == 1 or len(tasks) <= 1:
+    if executor is None and (workers == 1 or len(tasks) <= 1):
         results = []
         for done, task in enumerate(tasks):
             budget.report(stage, done, len(tasks))
             results.append(_watched(budget.check, function, task))
+            keep(results[-1])
         budget.report(stage, len(tasks), len(tasks))
         return results
-    return _on_threads(function, tasks, budget, stage, min(workers, len(tasks)))
+    budget.check()
+    with precision_released():
+        if executor is None:
+            return _on_threads(function, tasks, budget, stage, min(workers, len(tasks)), keep)
+        return _on_executor(function, tasks, budget, stage, executor, keep)
 
 
 def _on_threads(
@@ -89,20 +91,23 @@ def _on_threads(
     budget: Budget,
     stage: str,
     workers: int,
+    keep: Callable[[Result], object],
 ) -> list[Result]:
     waiting: SimpleQueue[int] = SimpleQueue()
     finished: SimpleQueue[BaseException | None] = SimpleQueue()
     results: dict[int, Result] = {}
     is_stopped = False
 
-    def check() -> None:
+    def check(_: float) -> None:
         if is_stopped:
             raise _Abandoned
+        share_precision()
 
     def work() -> None:
         try:
             while (place := waiting.get()) < len(tasks):
                 results[place] = _watched(check, function, tasks[place])
+                keep(results[place])
                 finished.put(None)
         except BaseException as error:
             finished.put(error)
@@ -141,36 +146,42 @@ def _arrivals(queue: SimpleQueue[Result]) -> list[Result]:
     return items
 
 
-def _watched(
-    check: Callable[[], None], function: Callable[..., Result], task: tuple[Any, ...]
-) -> Result:
-    outer = getattr(_running, "check", None)
-    _running.check = check
-    try:
-        check()
+def _watched(check: Check, function: Callable[..., Result], task: tuple[Any, ...]) -> Result:
+    with watched(check):
+        check(0)
         return function(*task)
-    finally:
-        _running.check = outer
 
 
-def _gather(
-    submitted: Iterator[Future[Result]], total: int, budget: Budget, stage: str
+def _on_executor(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    budget: Budget,
+    stage: str,
+    executor: Executor,
+    keep: Callable[[Result], object],
 ) -> list[Result]:
     from concurrent.futures import BrokenExecutor
+
+    from exactlat.cluster import guarding, in_release, release
 
     results: dict[int, Result] = {}
     pending: dict[Future[Result], int] = {}
     finished: SimpleQueue[Future[Result]] = SimpleQueue()
     try:
-        while len(results) < total:
-            while len(pending) < _TASKS_IN_FLIGHT and len(results) + len(pending) < total:
-                place = len(results) + len(pending)
-                with _ctrl_c_held():
-                    pending[future := next(submitted)] = place
-                    future.add_done_callback(finished.put)
-            for future in _arrivals(finished):
-                results[pending.pop(future)] = future.result()
-            budget.report(stage, len(results), total)
+        with guarding(executor) as look_at_cluster:
+            while len(results) < len(tasks):
+                for place in range(len(results) + len(pending), len(tasks)):
+                    if len(pending) == _TASKS_IN_FLIGHT:
+                        break
+                    with _ctrl_c_held():
+                        future = executor.submit(in_release, release(), function, *tasks[place])
+                        pending[future] = place
+                        future.add_done_callback(finished.put)
+                for future in _arrivals(finished):
+                    result = results[pending.pop(future)] = future.result()
+                    keep(result)
+                budget.report(stage, len(results), len(tasks))
+                look_at_cluster()
     except Exception as error:
         if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
             raise LimitError(f"a worker died, perhaps for lack of memory: {error}") from error
@@ -178,7 +189,7 @@ def _gather(
     finally:
         for future in pending:
             future.cancel()
-    return [results[place] for place in range(total)]
+    return [results[place] for place in range(len(tasks))]
 
 
 @contextmanager

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -9,3 +10,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def among_files(request, tmp_path, monkeypatch):
+    """Work in a new folder that holds the test module's FILES."""
+    monkeypatch.chdir(tmp_path)
+    for name, text in request.module.FILES.items():
+        (tmp_path / name).write_text(text)

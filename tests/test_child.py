@@ -1,9 +1,13 @@
 """The time limit holds inside a library call, from any kind of caller."""
 
 import os
+import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -82,3 +86,39 @@ def test_a_script_needs_no_main_guard(tmp_path):
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
     assert (done.stdout, done.stderr) == ("proved set()\n", "")
+
+
+def test_a_child_outlives_the_thread_that_first_used_it():
+    child._kill_idle()
+    with ThreadPoolExecutor(1) as pool:
+        first = pool.submit(lambda: list(child.stream(__name__, "chatters", (), 100))).result()
+    assert list(child.stream(__name__, "chatters", (), 100)) == first
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere it dies only after the C call")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+def test_a_child_dies_with_its_parent_even_inside_a_c_call(name):
+    code = (
+        "from exactlat import child\n"
+        f"for pid in child.stream({__name__!r}, 'stuck_in_gmp', (), 1000): print(pid, flush=True)"
+    )
+    root = Path(__file__).parent.parent
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, cwd=root) as parent:
+        orphan = psutil.Process(int(parent.stdout.readline()))
+        parent.send_signal(getattr(signal, name))
+    with suppress(psutil.NoSuchProcess):
+        for _ in range(600):
+            if orphan.status() == psutil.STATUS_ZOMBIE:
+                return
+            time.sleep(0.05)
+        orphan.kill()
+        pytest.fail("the child went on computing")
+
+
+@pytest.mark.parametrize("unbuffered", ["1", ""])
+def test_noise_at_start_up_is_harmless(tmp_path, unbuffered):
+    (tmp_path / "sitecustomize.py").write_text("print('Welcome to the cluster!' * 9999, end='')")
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path), "PYTHONUNBUFFERED": unbuffered}
+    words = [sys.executable, "-m", "proofs_check", "claim", "1 < 2", "--timeout", "100"]
+    done = subprocess.run(words, capture_output=True, text=True, env=environment)
+    assert (done.returncode, done.stderr) == (0, "") and "cluster!proved" in done.stdout

@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from exactlat.budget import Budget
-from exactlat.parallel import checkpoint, run_tasks
+from exactlat.interrupts import checkpoint
+from exactlat.parallel import run_tasks
 
 INTERRUPTED_OFTEN = """
 import random, signal, sys, time

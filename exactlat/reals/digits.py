@@ -7,6 +7,8 @@ MAX_BITS = 332_193  # the bit length of 10**MAX_DIGITS
 
 # Python's limit cannot be set below 640 digits, so shorter numbers need no GMP import.
 _SHORT_DIGITS = 600
+# `abbreviate` shows integers in full up to 40 digits, and otherwise their leading ones.
+_FULL_BITS, _LEADING_DIGITS = 133, 12
 
 
 def format_int(value: int) -> str:
@@ -38,3 +40,22 @@ def is_too_long(value: Fraction) -> bool:
     """Say whether the numerator or the denominator has more than MAX_DIGITS digits."""
     longest = max(abs(value.numerator), value.denominator)
     return longest.bit_length() >= MAX_BITS and longest >= 10**MAX_DIGITS
+
+
+def abbreviate(value: int, upward: bool) -> str:
+    """Return a short integer in full, and a long one rounded in the given direction.
+
+    >>> abbreviate(10**50 - 1, upward=False), abbreviate(10**50 - 1, upward=True)
+    ('9.99999999999e+49', '1.00000000000e+50')
+    """
+    if value.bit_length() <= _FULL_BITS:
+        return format_int(value)
+    import gmpy2
+
+    dropped = gmpy2.num_digits(value) - _LEADING_DIGITS - 2
+    divide = gmpy2.c_div if upward else gmpy2.f_div
+    leading = divide(value, gmpy2.mpz(10) ** dropped)
+    while leading >= 10**_LEADING_DIGITS:
+        leading, dropped = divide(leading, 10), dropped + 1
+    digits = str(leading)
+    return f"{digits[0]}.{digits[1:]}e+{dropped + _LEADING_DIGITS - 1}"

@@ -1,38 +1,36 @@
 """Proved enclosures of exact reals, in Arb balls or as integers."""
 
 import math
-import threading
 from fractions import Fraction
 from typing import Any
 
 from exactlat.errors import UndecidedError
+from exactlat.interrupts import paced
 from exactlat.reals.irrational import Atom, Irrational, Real
+from exactlat.reals.precision import working_precision
 
 # Four million bits: past the cancellation that numbers within the input limits can cause.
 MAX_PRECISION = 1 << 22
 _CONSTANTS = {"pi": "pi", "EulerGamma": "const_euler", "Catalan": "const_catalan"}
-# FLINT has one precision for the whole process, which threads would change under one another.
-_PRECISION_LOCK = threading.RLock()
 
 
 def to_arb(value: Real | int, precision: int) -> Any:
     """Return an Arb ball that holds `value`. At too low a precision it may be wide, or nan."""
     import flint
 
-    with _PRECISION_LOCK, flint.ctx.workprec(precision):
+    if isinstance(value, Irrational) and precision in value.enclosures:
+        return value.enclosures[precision]
+    with working_precision(precision):
         if not isinstance(value, Irrational):
             return flint.arb(value.numerator) / value.denominator
-        known_precision, ball = value.enclosure
-        if known_precision >= precision:
-            return ball
         ball = flint.arb(0)
-        for monomial, coefficient in value.terms.items():
+        for monomial, coefficient in paced(value.terms.items()):
             term = to_arb(coefficient, precision)
             for atom, power in monomial:
                 base = _atom_to_arb(atom, precision)
                 term *= base ** (int(power) if power.denominator == 1 else to_arb(power, precision))
             ball += term
-        value.enclosure = (precision, ball)
+        value.enclosures[precision] = ball
         return ball
 
 

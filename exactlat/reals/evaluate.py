@@ -11,6 +11,7 @@ from exactlat.reals.digits import MAX_BITS, MAX_DIGITS, is_too_long
 from exactlat.reals.enclosure import MAX_PRECISION, to_arb
 from exactlat.reals.functions import HALF, ONE, PI, divide, log, power
 from exactlat.reals.irrational import Irrational, Real, terms_of
+from exactlat.reals.precision import working_precision
 from exactlat.reals.tree import Node
 
 
@@ -87,7 +88,8 @@ def _is_past_limit(base: Real, exponent: Real) -> bool:
     """Compare a power of a positive base with the limit. A wide ball must not let it through."""
     precision, limit = 64, MAX_BITS * 0.69315
     while precision <= MAX_PRECISION:
-        logarithm = abs(to_arb(base, precision).log() * to_arb(exponent, precision))
+        with working_precision(precision):
+            logarithm = abs(to_arb(base, precision).log() * to_arb(exponent, precision))
         if logarithm > limit:
             return True
         if logarithm < 1.001 * limit:

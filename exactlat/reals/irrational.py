@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from exactlat.errors import LimitError
+from exactlat.interrupts import checkpoint
 from exactlat.reals.digits import MAX_BITS
 
 # Expanding a product of more pairs of terms, or keeping a larger form, takes over a few seconds.
@@ -18,6 +19,11 @@ _MAX_TERM_PAIRS = 40_000
 _MAX_SIZE = 200_000
 # Room for a 100,000-digit centre raised to a small degree.
 _MAX_POWER_BITS = 64 * MAX_BITS
+# A power of more bits than this takes long enough to be worth a look at the clock.
+_LONG_BITS = 2000
+# Adding to a fraction takes a gcd, which nothing interrupts: at least this long, times the square
+# of the denominator's bits.
+_GCD_SECONDS = 5e-13
 
 
 class Atom(NamedTuple):
@@ -43,11 +49,12 @@ class Irrational:
     `==` compares forms. To compare values, take `decide.sign` of the difference.
     """
 
-    __slots__ = ("_hash", "enclosure", "size", "terms")
+    __slots__ = ("_hash", "enclosures", "size", "terms")
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
-        self.enclosure: tuple[int, Any] = (0, None)  # the best ball so far, with its precision
+        # An Arb ball for each precision. Reusing a sharper one would let earlier calls show.
+        self.enclosures: dict[int, Any] = {}
         self._hash: int | None = None
         self.size: int = sum(
             1 + sum(getattr(atom.argument, "size", 1) for atom, _ in monomial) for monomial in terms
@@ -133,6 +140,8 @@ def total(values: Iterable[Real | int]) -> Real:
     """Return the sum, in time linear in the number of terms."""
     terms: Terms = {}
     for value in values:
+        if terms:
+            checkpoint()
         for monomial, coefficient in terms_of(value).items():
             terms[monomial] = terms[monomial] + coefficient if monomial in terms else coefficient
     return from_terms(terms)
@@ -172,8 +181,14 @@ def rational_power(base: Fraction, exponent: int) -> Fraction:
     bits = max(abs(base.numerator), base.denominator).bit_length() - 1
     if bits * abs(exponent) > _MAX_POWER_BITS:
         raise _too_large()
+    if bits * abs(exponent) > _LONG_BITS:
+        below = (base.denominator if exponent > 0 else base.numerator).bit_length() - 1
+        checkpoint(ahead=_GCD_SECONDS * (below * exponent) ** 2)
     return base**exponent
 
 
 def _too_large() -> LimitError:
-    return LimitError("an exact number grows too large when it is multiplied out; simplify it")
+    return LimitError(
+        "an exact number grows too large when it is multiplied out; simplify it. For a ball of "
+        "high degree, lower the degree, or take a nearby centre of fractions, such as 355/113"
+    )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from exactlat.errors import LimitError
+from exactlat.interrupts import checkpoint
 from exactlat.reals.enclosure import MAX_PRECISION, enclose
 from exactlat.reals.irrational import (
     Atom,
@@ -25,6 +26,7 @@ def is_proved_zero(value: Real) -> bool:
     try:
         value = _clear_denominators(value)
     except LimitError:
+        checkpoint()
         return False
     coefficients: dict[Monomial, Terms] = defaultdict(dict)
     for monomial, coefficient in terms_of(value).items():

@@ -5,7 +5,6 @@ from collections import Counter
 from contextlib import contextmanager
 from fractions import Fraction
 
-import flint
 import gmpy2
 from hypothesis import assume
 from hypothesis import strategies as st
@@ -14,6 +13,7 @@ from exactlat import Ball
 from exactlat.ball import geometry_of
 from exactlat.counting.axes import reduce_ball
 from exactlat.counting.bounds.problem import Problem
+from exactlat.reals.precision import working_precision
 
 # Irrational centres are stood in for by fractions this close: no drawn ball has so near a miss.
 BITS = 200
@@ -80,7 +80,7 @@ def problem_of(ball):
     if reduced is None or not reduced.free_groups or reduced.slack == 0:
         assume(False)
     problem = Problem(reduced)
-    with flint.ctx.workprec(problem.precision):
+    with working_precision(problem.precision):
         yield problem
 
 

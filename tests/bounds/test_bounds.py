@@ -203,7 +203,7 @@ def test_the_command_prints_both_ends_in_full(capsys):
     assert main([*words, "--json"]) == 0
     fields = json.loads(capsys.readouterr().out)
     assert [parse_int(fields.pop(end)) for end in ("lower", "upper")] == [found.lower, found.upper]
-    assert fields == {"format": 1, "exact": False, "method": "theta"}
+    assert fields == {"format": 1, "exact": False, "method": "theta", "warnings": []}
 
 
 def test_the_command_sends_its_best_to_standard_error(capsys):

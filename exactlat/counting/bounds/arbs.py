@@ -67,7 +67,7 @@ def integers_between(lower: Arb, upper: Arb) -> tuple[int, int]:
 def to_double(ball: Arb) -> float:
     """Return a value of moderate size as a float, within two roundings and 2**-200."""
     if not ball.rad() < _DOUBLE_RADIUS:
-        raise UndecidedError("FLINT's precision was lowered during the call, by another thread")
+        raise UndecidedError("FLINT's precision was lowered during the call, from outside exactlat")
     return float(ball)
 
 

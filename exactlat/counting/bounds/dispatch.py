@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from fractions import Fraction
 
 from exactlat.arguments import Number, to_choice, to_tolerance
@@ -13,10 +12,6 @@ from exactlat.counting.bounds.result import Enclosure
 from exactlat.geometry import Geometry
 
 METHODS = ("auto", "exact", "volume", "theta", "rounded", "fourier", "paper")
-
-# FLINT has one precision for the whole process, so threads take turns.
-_PRECISION_LOCK = threading.RLock()
-_SECONDS_BETWEEN_CHECKS = 0.1
 
 
 def bounds(
@@ -48,15 +43,6 @@ def enclose_count(
     geometry: Geometry, rel: Fraction, budget: Budget, method: str = "auto"
 ) -> Enclosure:
     """Return `bounds` of a ball in normal form, within a running job's budget."""
-    while not _PRECISION_LOCK.acquire(timeout=_SECONDS_BETWEEN_CHECKS):
-        budget.check()
-    try:
-        return _enclose(geometry, rel, budget, method)
-    finally:
-        _PRECISION_LOCK.release()
-
-
-def _enclose(geometry: Geometry, rel: Fraction, budget: Budget, method: str) -> Enclosure:
     # These modules load FLINT, which `--help` and an empty ball do without.
     if method == "paper":
         from exactlat.counting.bounds.paper import paper_bounds

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
-import flint
-
 from exactlat.budget import Budget
 from exactlat.counting.axes import Reduced
 from exactlat.counting.bounds.problem import Problem
@@ -18,6 +16,7 @@ from exactlat.counting.planner import Planner, count_geometry
 from exactlat.errors import UndecidedError
 from exactlat.geometry import Geometry
 from exactlat.reals.decide import sign
+from exactlat.reals.precision import working_precision
 
 # The part of Numba's start-up that a compiled count must repay.
 _LOAD_SECONDS = 0.15
@@ -63,15 +62,18 @@ class _Exact:
     def __init__(self, geometry: Geometry, budget: Budget) -> None:
         self._geometry, self._budget = geometry, budget
         # A fixed charge, whatever has been imported, so that a ball always gets the same ends.
-        self._plan = Planner(geometry, budget, workers=1, load_seconds=_LOAD_SECONDS).choose()
+        self._planner = Planner(geometry, budget, workers=1, load_seconds=_LOAD_SECONDS)
+        self._plan = self._planner.choose()
 
     def cost(self, target: float) -> Cost:
         plan = self._plan
         return Cost(plan.seconds + plan.is_compiled * _LOAD_SECONDS, plan.memory)
 
     def run(self, target: float) -> tuple[int, int]:
-        is_long = self._plan.seconds > _THREADED_SECONDS
-        count = count_geometry(self._geometry, self._budget) if is_long else self._plan.run()
+        if self._plan.seconds > _THREADED_SECONDS:
+            count = count_geometry(self._geometry, self._budget)
+        else:
+            count = self._planner.run(self._plan)
         return count, count
 
 
@@ -84,7 +86,7 @@ class _Inversion:
         self._use(problem)
 
     def cost(self, target: float) -> Cost:
-        with flint.ctx.workprec(self._precision):
+        with working_precision(self._precision):
             cost = self._method.cost(target)
         if (self._runs >= _TWIN_RUNS or cost.seconds > _TWIN_SECONDS) and self._moves_to_twin():
             return self.cost(target)
@@ -92,7 +94,7 @@ class _Inversion:
 
     def run(self, target: float) -> tuple[int, int] | None:
         self._runs += 1
-        with flint.ctx.workprec(self._precision):
+        with working_precision(self._precision):
             return self._method.run(target)
 
     def _use(self, problem: Problem) -> None:

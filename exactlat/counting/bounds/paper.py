@@ -2,7 +2,6 @@
 
 from fractions import Fraction
 
-import flint
 from flint import arb
 
 from exactlat.budget import Budget
@@ -15,6 +14,7 @@ from exactlat.errors import InputError, LimitError
 from exactlat.geometry import Geometry
 from exactlat.reals.decide import sign
 from exactlat.reals.enclosure import enclose
+from exactlat.reals.precision import working_precision
 
 _GUARD_BITS = 128
 
@@ -52,7 +52,7 @@ def paper_bounds(geometry: Geometry, rel: Fraction, budget: Budget) -> Enclosure
 
 def _from_volume(geometry: Geometry, beta: Fraction, precision: int) -> Enclosure:
     """Solve (1 - beta)*count <= volume <= (1 + beta)*count for the count."""
-    with flint.ctx.workprec(precision):
+    with working_precision(precision):
         volume = ball_volume(geometry.dim, absolutely(geometry.bound, precision).sqrt())
         ends = [volume * arb(f.denominator) / f.numerator for f in (1 + beta, 1 - beta)]
         # Rounding inward keeps the ratio. The sandwich, well inside both ends, keeps the proof.

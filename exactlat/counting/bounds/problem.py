@@ -6,7 +6,6 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-import flint
 from flint import arb
 
 from exactlat.counting.axes import Axis, Reduced
@@ -21,6 +20,7 @@ from exactlat.counting.bounds.arbs import (
 )
 from exactlat.reals.decide import floor_below
 from exactlat.reals.functions import HALF
+from exactlat.reals.precision import working_precision
 
 # Leaves every cost good to 2**-250, far below anything that a float can tell.
 _BASE_PRECISION = 272
@@ -64,7 +64,7 @@ class Problem:
             steps = floor_below(slack * (1 / spacing), reduced.strict)
             if steps <= _MAX_STEPS:
                 self.steps, slack = steps, steps * spacing
-        with flint.ctx.workprec(self.precision):
+        with working_precision(self.precision):
             self.slack = relatively(slack, self.precision)
             groups = [self._group(axis, times) for axis, times in reduced.free_groups.items()]
         self.groups = sorted(groups, key=lambda g: (g.times, g.axis.width), reverse=True)

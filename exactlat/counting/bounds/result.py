@@ -8,11 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from exactlat.budget import Budget
-from exactlat.reals.digits import format_int
+from exactlat.reals.digits import abbreviate
 
-# A repr shows integers in full up to this many bits, and otherwise their leading digits.
-_FULL_BITS = 133
-_LEADING_DIGITS = 12
 # The two ends, and the copies that are made of them while they are rounded and compared.
 _BYTES_PER_BIT = 1
 
@@ -78,22 +75,3 @@ def narrowed(known: Enclosure, lower: int, upper: int, method: str) -> Enclosure
         raise AssertionError(f"the methods {known.method} and {method} contradict each other")
     is_new = (lower, upper) != (known.lower, known.upper)
     return Enclosure(lower, upper, method) if is_new else known
-
-
-def abbreviate(value: int, upward: bool) -> str:
-    """Return a short integer in full, and a long one rounded in the given direction.
-
-    >>> abbreviate(10**50 - 1, upward=False), abbreviate(10**50 - 1, upward=True)
-    ('9.99999999999e+49', '1.00000000000e+50')
-    """
-    if value.bit_length() <= _FULL_BITS:
-        return format_int(value)
-    import gmpy2
-
-    dropped = gmpy2.num_digits(value) - _LEADING_DIGITS - 2
-    divide = gmpy2.c_div if upward else gmpy2.f_div
-    leading = divide(value, gmpy2.mpz(10) ** dropped)
-    while leading >= 10**_LEADING_DIGITS:
-        leading, dropped = divide(leading, 10), dropped + 1
-    digits = str(leading)
-    return f"{digits[0]}.{digits[1:]}e+{dropped + _LEADING_DIGITS - 1}"

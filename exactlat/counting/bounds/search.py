@@ -31,6 +31,7 @@ from exactlat.counting.bounds.volume import volume_bounds
 from exactlat.errors import LimitError, UndecidedError
 from exactlat.geometry import Geometry
 from exactlat.reals.decide import sign
+from exactlat.reals.precision import working_precision
 
 _CLOSED_FORMS = {"volume": volume_bounds, "theta": theta_bounds}
 
@@ -66,7 +67,7 @@ def search(
     widest = max(width for width, _ in widths)
     # The closed forms are as sharp as 1/widest**2, if the precision lets them be.
     problem = Problem(reduced, min(rel.denominator // rel.numerator, widest**2).bit_length())
-    with flint.ctx.workprec(problem.precision):
+    with working_precision(problem.precision):
         if sum(group.times * problem.dearest(group) for group in problem.groups) < 1:
             return _whole_box(widths)
         best = Enclosure(*integers_between(arb(widest), problem.box), "volume")

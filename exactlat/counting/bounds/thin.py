@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 from flint import arb
 
+from exactlat.caching import cached_property
 from exactlat.counting.bounds.arbs import Arb, power
 from exactlat.counting.bounds.problem import Group, Problem, Ray
 

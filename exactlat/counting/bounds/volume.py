@@ -1,12 +1,12 @@
 """Bounds from volumes: each point owns a unit cube, so a count lies between two balls."""
 
-import flint
 from flint import arb
 
 from exactlat.counting.bounds.arbs import Arb, absolutely, integers_between, power, root
 from exactlat.counting.bounds.problem import Group, Problem
 from exactlat.counting.bounds.thin import Thin
 from exactlat.geometry import Geometry
+from exactlat.reals.precision import working_precision
 
 _SANDWICH_PRECISION = 256
 
@@ -23,7 +23,7 @@ def sandwich(geometry: Geometry, precision: int = _SANDWICH_PRECISION) -> tuple[
     They enclose the count of a ball that has no box and a bound of at least 0.
     """
     dim, degree = geometry.dim, geometry.degree
-    with flint.ctx.workprec(precision):
+    with working_precision(precision):
         radius = root(absolutely(geometry.bound, precision), degree)
         margin = root(arb(dim), degree) / 2
         return integers_between(*(ball_volume(dim, radius + h, degree) for h in (-margin, margin)))

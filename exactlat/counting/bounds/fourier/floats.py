@@ -7,12 +7,12 @@ import math
 from functools import cache
 from typing import Any, TypeAlias
 
-import flint
 import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
 from exactlat.counting.bounds.arbs import to_double
+from exactlat.reals.precision import working_precision
 
 Array: TypeAlias = NDArray[Any]
 
@@ -72,7 +72,7 @@ def _small_exp(arguments: Array) -> Array:
 
 @cache
 def _tables() -> tuple[Array, Array]:
-    with flint.ctx.workprec(256):
+    with working_precision(256):
         steps = [arb(place) / _TABLE_SIZE for place in range(_TABLE_SIZE)]
         halves = [arb(2) ** -step for step in steps]
         circle = [(2 * step).sin_cos_pi() for step in steps]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 from flint import arb
 
 from exactlat.budget import Budget
+from exactlat.caching import cached_property
 from exactlat.counting.bounds.arbs import Arb, integers_between
 from exactlat.counting.bounds.fourier.atoms import MAX_DEGREE
 from exactlat.counting.bounds.fourier.floats import MARGIN, ROUNDOFF, TINY, Array, turn

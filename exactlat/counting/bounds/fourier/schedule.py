@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 from flint import arb
 
+from exactlat.caching import cached_property
 from exactlat.counting.bounds.arbs import Arb
 from exactlat.counting.bounds.fourier.arcs import Arcs
 from exactlat.counting.bounds.fourier.decay import Decay

@@ -1,0 +1,62 @@
+"""Points at which long work may be stopped, however deep it is in the code."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias, TypeVar
+
+from exactlat.reals.precision import share_precision
+
+Item = TypeVar("Item")
+# Raises if the work must stop, now or within this many seconds.
+Check: TypeAlias = Callable[[float], None]
+
+
+class _ThisThread(threading.local):
+    check: Check | None = None
+
+
+_thread = _ThisThread()
+
+
+def checkpoint(ahead: float = 0) -> None:
+    """Raise if this thread's job is out of time or abandoned, and let other threads have a turn.
+
+    Before a step that cannot be interrupted, `ahead` is the least number of seconds that it takes.
+    """
+    if check := _thread.check:
+        check(ahead)
+    else:
+        share_precision()
+
+
+def paced(items: Iterable[Item]) -> Iterator[Item]:
+    """Yield the items, with a checkpoint before each."""
+    for item in items:
+        checkpoint()
+        yield item
+
+
+class watched:
+    """Within this block, `checkpoint` calls `check`, or nothing. It yields the one it replaces."""
+
+    __slots__ = ("_check", "_outer")
+
+    def __init__(self, check: Check | None) -> None:
+        self._check = check
+
+    def __enter__(self) -> Check | None:
+        self._outer, _thread.check = _thread.check, self._check
+        return self._outer
+
+    def __exit__(self, *_: object) -> None:
+        _thread.check = self._outer
+
+
+def _forget_job() -> None:
+    """A pool's worker may be forked in the midst of one job, and must not keep its deadline."""
+    _thread.check = None
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_job)
