@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from exactlat.geometry import Geometry, Side, cost
+from exactlat.interrupts import checkpoint, paced
 from exactlat.reals.decide import floor, floor_below, is_within, sign
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.functions import HALF, integer_power
@@ -20,6 +21,8 @@ from exactlat.reals.irrational import Real, total
 _RANGE_BITS = 40
 # The balls of one family share their coordinates.
 _REMEMBERED_CENTERS = 1024
+# Python's square root takes quadratic time, which from this length on repays importing GMP.
+_GMP_BITS = 50_000
 
 
 class Axis(NamedTuple):
@@ -81,16 +84,17 @@ def reduce_ball(geometry: Geometry) -> Reduced | None:
     kinds = _Kinds(geometry)
     if any(lo is not None and hi is not None and lo > hi for _, (lo, hi) in kinds.distinct):
         return None
-    nearest = [_nearest(center, side) for center, side in kinds.distinct]
-    least = [_least_cost(offset, degree) for offset, _, _ in nearest]
+    nearest = [_nearest(center, side) for center, side in paced(kinds.distinct)]
+    least = [_least_cost(offset, degree) for offset, _, _ in paced(nearest)]
     slack = geometry.bound - total(c * n for c, n in zip(least, kinds.times, strict=True))
     if not is_within(slack, strict):
         return None
-    reaches = {offset: _reach(offset, slack, degree, strict) for offset in {n[0] for n in nearest}}
+    offsets = {offset for offset, _, _ in nearest}
+    reaches = {offset: _reach(offset, slack, degree, strict) for offset in paced(offsets)}
     placements = []
     groups: Counter[Axis] = Counter()
     for (_, side), (offset, shift, direction), times in zip(
-        kinds.distinct, nearest, kinds.times, strict=True
+        paced(kinds.distinct), nearest, kinds.times, strict=True
     ):
         low, high = reaches[offset]
         first, last = (None if end is None else (end - shift) * direction for end in side)
@@ -114,6 +118,7 @@ class _Kinds:
         self.of_coordinate = []
         for center, side in zip(geometry.center, geometry.sides, strict=True):
             if (kind := by_identity.get((id(center), side))) is None:
+                checkpoint()
                 kind = by_value.setdefault((center, side), len(by_value))
                 by_identity[id(center), side] = kind
             self.of_coordinate.append(kind)
@@ -174,8 +179,10 @@ def span(center: int, unit: int, degree: int, budget: int) -> tuple[int, int]:
 
 def integer_root(value: int, degree: int) -> int:
     """Return the floor of the root of a non-negative integer."""
-    if degree <= 2:
-        return math.isqrt(value) if degree == 2 else value
+    if degree == 1:
+        return value
+    if degree == 2 and value.bit_length() < _GMP_BITS:
+        return math.isqrt(value)
     if degree >= value.bit_length():
         return min(value, 1)
     import gmpy2

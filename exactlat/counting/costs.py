@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,6 +11,8 @@ from exactlat.counting.axes import Axis, Reduced
 from exactlat.counting.farey import rational_line
 from exactlat.counting.lambdas import Pencil, irrational_pencil, rational_pencil
 from exactlat.counting.scaled import common_denominator
+from exactlat.geometry import HIGH_DEGREE
+from exactlat.interrupts import paced
 from exactlat.reals.decide import floor, floor_below
 from exactlat.reals.digits import MAX_BITS
 from exactlat.reals.enclosure import enclose
@@ -22,6 +25,8 @@ _MAX_WINDOW = 300_000
 # A centre may be a blurred fraction, as 0.1 + 0.2 is in floats, if it is this close to a short one.
 _SNAP_DENOMINATOR, _SNAP_DISTANCE = 1000, Fraction(1, 1 << 24)
 _SNAP_BITS = 512
+# No series has 2**this many terms, and no sampler notices so small a share of the slack.
+_NEGLIGIBLE_BITS = 256
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,8 @@ class IntegerProblem:
         center, unit, degree = self.centers.get(axis, 0), self.unit, self.degree
         least = abs(center) ** degree
         values = range(axis.low, axis.high + 1) if values is None else values
-        return [(abs(u * unit - center) ** degree - least) // self.divisor for u in values]
+        steps = paced(values) if degree > HIGH_DEGREE else values
+        return [(abs(u * unit - center) ** degree - least) // self.divisor for u in steps]
 
 
 def integer_problem(reduced: Reduced) -> IntegerProblem | None:
@@ -77,21 +83,35 @@ def _problem_around(
         return None
     scale = rational_power(Fraction(unit), degree)
     centers = {axis: floor(offset * unit) for axis, offset in offsets.items()}
-    undivided, divisor = IntegerProblem(centers, unit, degree, 1, 0), 0
-    for axis in centers:
-        # On each side the cost is a polynomial, so degree + 1 values have the gcd of them all.
-        values = range(max(axis.low, -degree), min(axis.high, degree + 1) + 1)
-        divisor = math.gcd(divisor, *undivided.costs(axis, values))
-    divisor = divisor or 1
+    divisor = cost_step(centers.items(), unit, degree, slack * scale)
     limit = floor_below(slack * scale / divisor, strict)
     return IntegerProblem(centers, unit, degree, divisor, limit)
+
+
+def cost_step(
+    centers: Iterable[tuple[Axis, int]], unit: int, degree: int, slack: Real | int
+) -> int:
+    """Return a common divisor of all costs around these centres, which are scaled by `unit`.
+
+    It is the greatest, unless in a high degree even that is far too small to matter beside `slack`.
+    """
+    step, negligible = 0, enclose(slack, -_NEGLIGIBLE_BITS)[0] if degree > HIGH_DEGREE else 0
+    for axis, center in paced(centers):
+        least = abs(center) ** degree
+        # On each side the cost is a polynomial, so degree + 1 values have the gcd of them all.
+        values = sorted(range(max(axis.low, -degree), min(axis.high, degree + 1) + 1), key=abs)
+        for u in paced(values) if degree > HIGH_DEGREE else values:
+            step = math.gcd(step, abs(u * unit - center) ** degree - least)
+            if 0 < step < negligible:
+                return 1
+    return step or 1
 
 
 def _snapped_problem(reduced: Reduced) -> IntegerProblem | None:
     """Move each offset to a short fraction beside it, if no sum of costs can cross the slack."""
     degree, drift = reduced.degree, Fraction(0)
     offsets: dict[Axis, Real] = {}
-    for axis, times in reduced.free_groups.items():
+    for axis, times in paced(reduced.free_groups.items()):
         low, high = (Fraction(end, 1 << _SNAP_BITS) for end in enclose(axis.offset, _SNAP_BITS))
         offsets[axis] = simple = low.limit_denominator(_SNAP_DENOMINATOR)
         if (distance := max(high - simple, simple - low)) > _SNAP_DISTANCE:

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from exactlat.budget import Budget
+from exactlat.caching import cached_property
 from exactlat.counting.axes import Reduced
 from exactlat.counting.costs import IntegerProblem, integer_problem
+from exactlat.counting.safeguards import SPARE_BITS
 from exactlat.counting.size import log_points
-from exactlat.parallel import run_tasks
+from exactlat.parallel import run_tasks, worker_count
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -41,8 +42,9 @@ class Job:
 
     reduced: Reduced
     budget: Budget
-    workers: int = 1
+    workers: int | None = 1  # None for every usable core
     executor: Executor | None = None
+    spare_bits: int = SPARE_BITS  # by which the primes of a modular count must pass its length
 
     @cached_property
     def integer(self) -> IntegerProblem | None:
@@ -58,9 +60,15 @@ class Job:
         """The number of coordinates that take more than one value."""
         return sum(self.reduced.free_groups.values())
 
+    @cached_property
+    def _cores(self) -> int:
+        return worker_count(self.workers)
+
     def threads(self, seconds: float, tasks: float = math.inf, memory: float = 0) -> int:
         """Return how many threads to give to work of this length, at this memory for each."""
-        threads = max(1, int(min(self.workers, tasks))) if seconds > _THREADED_SECONDS else 1
+        if seconds <= _THREADED_SECONDS:
+            return 1
+        threads = max(1, int(min(self._cores, tasks)))
         while threads > 1 and not self.budget.fits_memory(threads * memory):
             threads -= 1
         return threads

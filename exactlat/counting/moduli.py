@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from exactlat.counting.safeguards import miscount
+
 
 def primes_for(bits: int, prime_bits: int, step: int = 2) -> list[int]:
     """Return the largest primes under 2**prime_bits that are 1 modulo `step`, a power of two.
@@ -23,10 +25,10 @@ def primes_for(bits: int, prime_bits: int, step: int = 2) -> list[int]:
     raise ValueError(f"too few primes of {prime_bits} bits for a count of {bits} bits")
 
 
-def combine(residues: Sequence[int], primes: Sequence[int]) -> int:
-    """Return the least non-negative integer with these residues.
+def combine(residues: Sequence[int], primes: Sequence[int], bits: int) -> int:
+    """Return the count with these residues, which is proved to have at most `bits` bits.
 
-    >>> combine([2, 3, 2], [3, 5, 7])
+    >>> combine([2, 3, 2], [3, 5, 7], 5)
     23
     """
     import flint
@@ -36,4 +38,6 @@ def combine(residues: Sequence[int], primes: Sequence[int]) -> int:
         inverse = pow(int(modulus % prime), -1, prime)
         value += modulus * ((residue - int(value % prime)) * inverse % prime)
         modulus *= prime
+    if value.bit_length() > bits:
+        raise miscount("residues that no possible count has")
     return int(value)

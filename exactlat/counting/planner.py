@@ -9,9 +9,13 @@ from importlib import import_module
 from exactlat.budget import Budget
 from exactlat.counting.axes import reduce_ball
 from exactlat.counting.job import Job, Plan
-from exactlat.errors import InputError
+from exactlat.counting.kernels import can_compile
+from exactlat.counting.safeguards import fits_volume, miscount, spare_bits
+from exactlat.errors import InputError, warn
 from exactlat.geometry import Geometry
+from exactlat.interrupts import paced
 from exactlat.parallel import as_executor, worker_count
+from exactlat.reals.precision import precision_released
 
 # Each method, and the balls that it counts. Those that are quick to plan come first.
 METHODS = {
@@ -57,10 +61,10 @@ class Planner:
         executor: object = None,
         load_seconds: float | None = None,
     ) -> None:
-        threads, pool = worker_count(workers), as_executor(executor)
+        threads, pool = None if workers is None else worker_count(workers), as_executor(executor)
         reduced = reduce_ball(geometry)
         self._geometry, self._budget = geometry, budget
-        self._job = reduced and Job(reduced, budget, threads, pool)
+        self._job = reduced and Job(reduced, budget, threads, pool, spare_bits(geometry))
         usual = 0 if "numba" in sys.modules else _SHARED_LOAD_SECONDS
         self._load_seconds = usual if load_seconds is None else load_seconds
 
@@ -71,6 +75,9 @@ class Planner:
             if plans and min(map(self._rank, plans)) < (False, self._worth_planning(name)):
                 break
             plans += self._plans([name])
+        if not plans and any(self._all_plans([method])):
+            warn(f'method "{method}" needs Numba\'s compiler, which is off; another one is used')
+            return self.choose()
         if not plans:
             raise InputError(f'method "{method}" needs {METHODS[method]}; leave the method out')
         return min(plans, key=self._rank)
@@ -100,10 +107,18 @@ class Planner:
     def run(self, plan: Plan) -> int:
         """Return the count by this plan."""
         self.admit(plan)
-        return plan.run()
+        # A thread that compiles may wait for the precision, so no holder may wait to compile.
+        with precision_released():
+            found = plan.run()
+        if plan.is_compiled and not fits_volume(found, self._geometry):
+            raise miscount("a count that the ball's volume rules out")
+        return found
 
     def _plans(self, names: list[str]) -> Iterator[Plan]:
-        for name in names:
+        return (plan for plan in self._all_plans(names) if not plan.is_compiled or can_compile())
+
+    def _all_plans(self, names: list[str]) -> Iterator[Plan]:
+        for name in paced(names):
             module = import_module(f"exactlat.counting.methods.{name}")
             if name == "enumerate":
                 yield module.plan(self._geometry, self._budget, self._job)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import closing
+from itertools import islice
 
 from exactlat.arguments import Number
 from exactlat.ball import Ball, geometry_of
@@ -10,9 +12,11 @@ from exactlat.budget import Budget, Progress
 from exactlat.counting.axes import Reduced, first_false, reduce_ball
 from exactlat.counting.scaled import Scaled
 from exactlat.geometry import Geometry, Point
+from exactlat.interrupts import watched
 from exactlat.reals.irrational import total
 
-_COORDINATES_BETWEEN_REPORTS = 100_000
+# Points are found in batches that grow to this many coordinates, and progress follows each.
+_BATCH_COORDINATES = 10_000
 
 
 def points(
@@ -34,17 +38,24 @@ def points(
 
 
 def _reported(geometry: Geometry, budget: Budget) -> Iterator[Point]:
-    interval = _COORDINATES_BETWEEN_REPORTS // (geometry.dim + 1) + 1
-    with budget:
-        if (reduced := reduce_ball(geometry)) is None:
-            return
+    largest = _BATCH_COORDINATES // (geometry.dim + 1) + 1
+    # The caller's work between two points is no part of this job, so only batches are watched.
+    with closing(budget):
+        with budget:
+            if (reduced := reduce_ball(geometry)) is None:
+                return
+        walk = _walk(reduced)
         # Progress is how far the first coordinate has come.
         axis, shift, sign = reduced.placements[0] if geometry.dim else (None, 0, 1)
         first = shift + min(sign * axis.low, sign * axis.high) if axis else 0
-        for done, point in enumerate(_walk(reduced), 1):
-            yield point
-            if axis and done % interval == 0:
-                budget.report("listing points", point[0] - first, axis.width)
+        size = 1
+        while size:
+            with watched(budget.check):
+                batch = list(islice(walk, size))
+            yield from batch
+            if axis and len(batch) == largest:
+                budget.report("listing points", batch[-1][0] - first, axis.width)
+            size = min(2 * size, largest) if len(batch) == size else 0
 
 
 def iterate_points(geometry: Geometry) -> Iterator[Point]:

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from exactlat.counting.axes import Reduced, span
+from exactlat.geometry import HIGH_DEGREE
+from exactlat.interrupts import checkpoint, paced
 from exactlat.reals.decide import floor, floor_below
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.irrational import Real, rational_power
@@ -43,7 +45,7 @@ class Scaled:
         self.unit = unit = common or 1 << bits
         self.scale = int(rational_power(Fraction(unit), degree))
         if common:
-            self.centers = {axis: floor(axis.offset * common) for axis in groups}
+            self.centers = {axis: floor(axis.offset * common) for axis in paced(groups)}
             self.limit, self.margin = floor_below(reduced.slack * self.scale, reduced.strict), 0
             return
         self.centers = {axis: enclose(axis.offset, bits)[0] for axis in groups}
@@ -60,6 +62,8 @@ class Scaled:
 
     def cost(self, center: int, u: int) -> int:
         """Return the scaled cost of `u` on the axis with this scaled centre."""
+        if self.degree > HIGH_DEGREE:
+            checkpoint()
         gap: int = abs(u * self.unit - center) ** self.degree - abs(center) ** self.degree
         return gap
 

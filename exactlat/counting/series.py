@@ -9,6 +9,7 @@ from typing import NamedTuple
 from exactlat.counting.axes import Axis, Reduced
 from exactlat.counting.costs import IntegerProblem
 from exactlat.counting.size import capped
+from exactlat.reals.precision import working_precision
 
 # In `count_bits` an exponent keeps this many leading bits, which loosens the bound by about 1%.
 _KEPT_BITS = 7
@@ -84,7 +85,7 @@ def count_bits(series: Series) -> int:
     while high - low > 0.05:
         middle = (low + high) / 2
         low, high = (middle, high) if mean_cost(math.exp(middle)) > series.limit else (low, middle)
-    with flint.ctx.workprec(64):
+    with working_precision(64):
         s = flint.arb(math.exp(low))
         bound = s * series.limit
         for factor, terms in rounded:

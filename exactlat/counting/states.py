@@ -12,6 +12,7 @@ from exactlat.budget import Budget
 from exactlat.counting.axes import Axis, Reduced
 from exactlat.counting.scaled import Scaled
 from exactlat.counting.size import capped, from_log, log_of, log_points
+from exactlat.interrupts import paced
 from exactlat.reals.irrational import UNIT, Monomial, Real, from_terms, terms_of
 from exactlat.reals.zlambda import rational_gcd
 
@@ -138,7 +139,7 @@ def expected_states(reduced: Reduced, groups: Mapping[Axis, int]) -> float:
     if len(groups) > _KEYED_GROUPS and any(not isinstance(a.offset, Fraction) for a in groups):
         return points
     samples: dict[Monomial, list[tuple[Fraction, int]]] = defaultdict(list)
-    for axis, times in groups.items():
+    for axis, times in paced(groups.items()):
         for u in {axis.low, axis.high, max(axis.low, -1), min(axis.high, 1)}:
             for monomial, coefficient in terms_of(reduced.excess(axis, u)).items():
                 samples[monomial].append((coefficient, times))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from exactlat.counting.axes import first_false
 from exactlat.counting.octants import Octant, Ray
 from exactlat.counting.scaled import Scaled
-from exactlat.parallel import checkpoint
+from exactlat.interrupts import checkpoint
 
 
 def count_piece(octant: Octant, columns: range, slices: range, by_columns: bool) -> int:

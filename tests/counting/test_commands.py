@@ -94,13 +94,18 @@ def test_shells_as_text_and_json(run):
     assert json.loads(run(*words, "--json")[1]) == {
         "format": 1,
         "shells": [{"distance": "1/4", "count": "2"}, {"distance": "9/4", "count": "2"}],
+        "warnings": [],
     }
 
 
 def test_points_as_text_and_json(run):
     words = ("points", "--center", "1/2,-3", "--radius", "1")
     assert run(*words)[1] == "0,-3\n1,-3\n"
-    assert json.loads(run(*words, "--json")[1]) == {"format": 1, "points": [[0, -3], [1, -3]]}
+    assert json.loads(run(*words, "--json")[1]) == {
+        "format": 1,
+        "points": [[0, -3], [1, -3]],
+        "warnings": [],
+    }
 
 
 def test_a_closed_pipe_is_no_error():

@@ -156,4 +156,4 @@ def test_a_long_series_agrees_between_both_kernels():
 @given(st.integers(0, 2**300))
 def test_residues_rebuild_the_number(number):
     primes = primes_for(number.bit_length(), 30)
-    assert combine([number % p for p in primes], primes) == number
+    assert combine([number % p for p in primes], primes, number.bit_length()) == number

@@ -115,8 +115,9 @@ def test_a_child_that_aborts_is_an_error_and_not_our_end():
 
 
 INTERRUPTED = """
-import sys
+import signal
 from exactlat import Ball, count
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts without it.
 count(Ball({ball}), method={method!r}, progress=lambda *_: print(flush=True))
 """
 

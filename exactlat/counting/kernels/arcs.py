@@ -13,11 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactlat.budget import Budget
-from exactlat.counting.kernels.jit import compile_once, kernel
+from exactlat.counting.kernels.jit import kernel, require
 from exactlat.counting.octants import Octant
 from exactlat.counting.sphere import Sphere
-from exactlat.parallel import checkpoint
+from exactlat.interrupts import checkpoint
 
 _SURELY_LARGE = float(1 << 61)
 
@@ -40,20 +39,30 @@ class _Curve(NamedTuple):
     may_wrap: bool
 
 
-def load(budget: Budget) -> None:
-    """Compile or load the kernels here, where Ctrl-C reaches."""
-    compile_once(_tiny_job, budget)
-
-
-def _tiny_job() -> None:
-    sphere = Sphere(1, (0, 0, 0), 0, (0.0, 0.0, 0.0), 0.0, 0.0, False)
-    _run(sphere, 1, 1, range(1), range(1), np.zeros((1, 4), np.int64))
+def self_test() -> bool:
+    """Say whether the kernels agree with a test of each point, in every kind of arithmetic."""
+    side, huge = 14, (1 << 70) + 1
+    round_sphere = Sphere(1, (0, 0, 0), 170, (0.0, 0.0, 0.0), 0.0, 0.0, False)
+    wrapping = Sphere(huge, (huge // 3, 5, huge), 170 * huge + 9, (0.0, 0.0, 0.0), 0.0, 0.0, True)
+    fractional = Sphere(1, (1, 0, 0), 170, (0.25, 0.5, 0.75), 0.125, 2.0**-40, False)
+    x, y, z = np.indices((side,) * 3).astype(object)
+    for sphere, symmetries in ((round_sphere, (1, 2, 3)), (wrapping, (1,)), (fractional, (1,))):
+        # In eighths, every term is an integer.
+        a, b, c = (8 * n + int(8 * f) for n, f in zip(sphere.linear, sphere.fractions, strict=True))
+        costs = 8 * sphere.q * (x * x + y * y + z * z) + a * x + b * y + c * z
+        inside = int((costs <= 8 * sphere.n + int(8 * sphere.f0)).sum())
+        for symmetry in symmetries:
+            answers = np.zeros((1, 4), np.int64)
+            if _run(sphere, side, symmetry, range(side), range(side), answers) != (inside, side):
+                return False
+    return True
 
 
 def count_piece(
     octant: Octant, sphere: Sphere, symmetry: int, columns: range, slices: range
 ) -> int:
     """Count a piece. With `symmetry` 2 or 3, it stands for its mirror images too."""
+    require(self_test)
     found = 0
     # Row 0 is where the kernel asks about a point. The others hold (x, y, z, is inside).
     answers = np.zeros((1, 4), np.int64)

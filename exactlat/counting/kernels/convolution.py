@@ -6,28 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from exactlat.budget import Budget
+from exactlat.counting.kernels import known
 from exactlat.counting.kernels.doubles import reduced, times
-from exactlat.counting.kernels.jit import compile_once, kernel
+from exactlat.counting.kernels.jit import kernel, require
 from exactlat.counting.kernels.transform import Transform
 from exactlat.counting.series import Factor, Series
-from exactlat.parallel import checkpoint
+from exactlat.interrupts import checkpoint
 
 # Two sparse factors are multiplied term by term while that makes this few products for each index.
 _SPARSE_PRODUCTS = 16
 _ROWS_PER_CALL = 256
 
 
-def load(budget: Budget) -> None:
-    """Compile or load the kernels here, where Ctrl-C reaches."""
-    compile_once(_tiny_job, budget)
-
-
-def _tiny_job() -> None:
-    residue(Series([Factor(1, 1, [1], 8)], 1), 1 << 17, 786433)
+def self_test() -> bool:
+    """Say whether the kernels get a known count right, at a size that needs every kind of pass."""
+    prime = (1 << 48) - 4 * (1 << 18) + 1
+    return _residue(known.SERIES, 1 << 17, prime) == known.COUNT % prime
 
 
 def residue(series: Series, size: int, prime: int) -> int:
+    """Return the sum of the coefficients of the series, modulo a prime that is 1 modulo 2*size."""
+    require(self_test)
+    return _residue(series, size, prime)
+
+
+def _residue(series: Series, size: int, prime: int) -> int:
     """Multiply out two halves, and replace their product by a dot product."""
     ring = _Ring(series.limit + 1, size, prime)
     shared: Any = None

@@ -2,31 +2,42 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from exactlat.budget import Budget
 from exactlat.counting.kernels.doubles import reduced, times
-from exactlat.counting.kernels.jit import compile_once, kernel
+from exactlat.counting.kernels.jit import kernel, require
 
 # Quotients are found this many at a time, and the modular steps then run as vector loops.
 _BATCH = 256
 
-
-def load(budget: Budget) -> None:
-    """Compile or load the kernel here, where Ctrl-C reaches."""
-    compile_once(_tiny_job, budget)
+Table = list[list[list[int]]]
 
 
-def _tiny_job() -> None:
-    residues(1, range(1), range(1, 2), [[[0] * 4] * 4] * 4, [7])
+def self_test() -> bool:
+    """Say whether the kernels agree with plain integers, with both ways of dividing."""
+    prime = (1 << 48) - 59
+    table = [[[t - q, t + 1, q, 3, -t, 5 + q, -7] for q in range(4)] for t in range(4)]
+    for n, slices, factors in ((10**7, range(2, 3), 1100), ((1 << 62) - 1, range(2), 40)):
+        total = 0
+        for z, t in product(slices, range(1, factors)):
+            m, q = divmod((n - z * z) // t, 4)
+            constant, slope, *column = table[t % 4][q]
+            total += t**3 * (constant + slope * m) + sum(c * m**k for k, c in enumerate(column))
+        if (_residues(n, slices, range(1, factors), table, [prime])[0] - total) % prime:
+            return False
+    return True
 
 
-def residues(
-    n: int, slices: range, factors: range, table: list[list[list[int]]], primes: list[int]
-) -> list[int]:
+def residues(n: int, slices: range, factors: range, table: Table, primes: list[int]) -> list[int]:
     """Return what `methods.divisors._hyperbola` does, modulo each prime."""
+    require(self_test)
+    return _residues(n, slices, factors, table, primes)
+
+
+def _residues(n: int, slices: range, factors: range, table: Table, primes: list[int]) -> list[int]:
     columns = np.array(table, np.float64).transpose(0, 2, 1).copy()
     stop = min(factors.stop, 1 << 31)
     sums = _sum(n, slices.start, slices.stop, factors.start, stop, columns, np.array(primes))

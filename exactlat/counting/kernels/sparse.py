@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import uint32, uint64
 
-from exactlat.budget import Budget
-from exactlat.counting.kernels.jit import compile_once, kernel
+from exactlat.counting.kernels import known
+from exactlat.counting.kernels.jit import kernel, require
 from exactlat.counting.series import Factor, Rooms, Series
-from exactlat.parallel import checkpoint
+from exactlat.interrupts import checkpoint
 
 # Outputs are made this many at a time. Terms that reach back past the block are vector loops.
 _BLOCK = 128
@@ -48,17 +48,19 @@ def pack(series: Series, least_repeats: int) -> Packed:
     )
 
 
-def load(budget: Budget) -> None:
-    """Compile or load the kernels here, where Ctrl-C reaches."""
-    compile_once(_tiny_job, budget)
-
-
-def _tiny_job() -> None:
-    residue(pack(Series([Factor(1, 1, [1], 3), Factor(1, 1, [1], 2)], 1), 3), 65537)
+def self_test() -> bool:
+    """Say whether the kernels get a known count right, with one factor taken in each way."""
+    prime = (1 << 30) - 35
+    return _residue(pack(known.SERIES, 2), prime) == known.COUNT % prime
 
 
 def residue(series: Packed, p: int) -> int:
     """Return the sum of the coefficients of the series, modulo p."""
+    require(self_test)
+    return _residue(series, p)
+
+
+def _residue(series: Packed, p: int) -> int:
     length, inverse = series.length, pow(p, -1, _RADIX)
     # Zeros in front stand for negative indices, and those behind complete the last block.
     padded = np.zeros(length + 2 * _PRODUCT_BLOCK, np.uint32)

@@ -14,7 +14,7 @@ from numba import uint64
 
 from exactlat.counting.kernels.doubles import reduced, times
 from exactlat.counting.kernels.jit import kernel
-from exactlat.parallel import checkpoint
+from exactlat.interrupts import checkpoint
 
 _ROW = 64
 _TILE = _ROW * _ROW

@@ -77,12 +77,13 @@ def _count(job: Job, n: int, step_seconds: float, threads: int | None = None) ->
     if threads is None:
         sums = job.run(_hyperbola, tasks)
         return (rest + sum(w * part for w, part in zip(weights, sums, strict=True))) // _SCALE
-    from exactlat.counting.kernels import hyperbola
+    from exactlat.counting.kernels import hyperbola, jit
 
-    hyperbola.load(job.budget)
+    jit.load(hyperbola.self_test, job.budget)
     # The unit cubes around the points lie in a ball of radius under radius + 3, whose volume
     # is under 6 * (radius + 3)**d in every dimension.
-    primes = primes_for((_SCALE * 6 * (radius + 3) ** job.dim).bit_length(), _PRIME_BITS)
+    bits = (_SCALE * 6 * (radius + 3) ** job.dim).bit_length()
+    primes = primes_for(bits + job.spare_bits, _PRIME_BITS)
     parts = job.run(
         hyperbola.residues, [(*task[:3], _table(dim), primes) for task in tasks], threads
     )
@@ -90,7 +91,7 @@ def _count(job: Job, n: int, step_seconds: float, threads: int | None = None) ->
         rest + sum(w * part[k] for w, part in zip(weights, parts, strict=True))
         for k in range(len(primes))
     ]
-    return combine(residues, primes) // _SCALE
+    return combine(residues, primes, bits) // _SCALE
 
 
 def _hyperbola(n: int, slices: range, factors: range, dim: int) -> int:

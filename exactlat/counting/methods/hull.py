@@ -97,9 +97,9 @@ def _count_in_python(job: Job, parts: list[tuple[Octant, int]]) -> int:
 def _count_compiled(
     job: Job, parts: list[tuple[Octant, int]], spheres: list[Sphere], threads: int
 ) -> int:
-    from exactlat.counting.kernels import arcs
+    from exactlat.counting.kernels import arcs, jit
 
-    arcs.load(job.budget)
+    jit.load(arcs.self_test, job.budget)
     tasks: list[tuple[Any, ...]] = []
     weights = []
     for (octant, times), sphere in zip(parts, spheres, strict=True):

@@ -34,13 +34,14 @@ def plans(job: Job) -> Iterator[Plan]:
     terms = sum(capped(axis.width) for axis in groups)
 
     def run() -> int:
-        from exactlat.counting.kernels import convolution
+        from exactlat.counting.kernels import convolution, jit
 
-        convolution.load(job.budget)
+        jit.load(convolution.self_test, job.budget)
         series = series_of(job.reduced, problem)
-        moduli = primes_for(count_bits(series), PRIME_BITS, 2 * size)
+        bits = count_bits(series)
+        moduli = primes_for(bits + job.spare_bits, PRIME_BITS, 2 * size)
         tasks = [(series, size, prime) for prime in moduli]
-        return combine(job.run(convolution.residue, tasks, threads), moduli)
+        return combine(job.run(convolution.residue, tasks, threads), moduli, bits)
 
     seconds = work * -(-primes // threads) / primes + 2 * SECONDS_PER_TERM * terms + 3e-3
     summary = f"transforms of length {2 * size}, modulo about {primes:.0f} primes"

@@ -52,13 +52,15 @@ def plans(job: Job, rooms: Callable[[], Rooms] | None = None) -> Iterator[Plan]:
     terms = sum(capped(axis.width) for axis in groups)
 
     def run() -> int:
-        from exactlat.counting.kernels import sparse
+        from exactlat.counting.kernels import jit, sparse
 
-        sparse.load(job.budget)
+        jit.load(sparse.self_test, job.budget)
         series = series_of(job.reduced, problem, rooms() if rooms else None)
-        moduli = primes_for(count_bits(series), PRIME_BITS)
+        bits = count_bits(series)
+        moduli = primes_for(bits + job.spare_bits, PRIME_BITS)
         packed = sparse.pack(series, LEAST_REPEATS)
-        return combine(job.run(sparse.residue, [(packed, p) for p in moduli], threads), moduli)
+        residues = job.run(sparse.residue, [(packed, p) for p in moduli], threads)
+        return combine(residues, moduli, bits)
 
     seconds = work * -(-primes // threads) / primes + 20 * SECONDS_PER_TERM * min(
         terms, 500 * len(groups)
