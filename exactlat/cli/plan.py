@@ -31,6 +31,7 @@ def plan_command(parser: Parser) -> Handler:
     parser.add_argument(
         "--log-base", metavar="B", default="2", help="the base of the paper's log: 2 (default) or e"
     )
+    parser.add_argument("--max-seconds", metavar="S", help="refuse or stop a longer job")
     add_json_option(parser)
     return _run
 
@@ -42,6 +43,7 @@ def _run(options: Options) -> None:
     given = (options.epsilon, options.gamma, options.z_min, options.z_max, options.c1)
     base = parameters.read_log_base(options.log_base)
     inputs = parameters.read_inputs(options.sets, *given)
+    parameters.admit_parameters(inputs, options.max_seconds)
     values, formulas = parameters.parameter_values(inputs, base), parameters.equations(base)
     stages = parameters.plan_stages(values)
     ours = default_cost(parameters.read_setting(floor(inputs["m"]), *given))

@@ -18,11 +18,14 @@ from exactlat.plot.outline import radius_of
 from exactlat.reals.decide import sign
 from exactlat.reals.enclosure import to_arb
 from exactlat.reals.functions import integer_power
+from exactlat.reals.precision import working_precision
 
 # A prime, so that a round radius is not sampled only at integers, whose shells are unusually full.
 RADII = 601
 # Matplotlib overflows on values near the largest float, so larger ones are drawn in units.
 _MAX_LOG10 = 100
+# Enough for a value that is about to become a float.
+_FLOAT_PRECISION = 64
 
 
 class Deviation(NamedTuple):
@@ -50,7 +53,7 @@ def deviations(ball: Geometry, budget: Budget, radii: int = RADII) -> list[Devia
         )
         count = count_geometry(smaller, budget)
         precision = count.bit_length() + 128
-        with flint.ctx.workprec(precision):
+        with working_precision(precision):
             radius = to_arb(smaller.bound, precision) ** (1 / flint.arb(ball.degree))
             volume = ball_volume(ball.dim, radius, ball.degree)
             found.append(Deviation(radius_of(smaller), count - volume, count / volume - 1))
@@ -67,7 +70,9 @@ def draw_deviation(figure: Any, balls: Sequence[tuple[str, Geometry]], budget: B
     lines = []
     for index, points in enumerate(series):
         radii, style = [p.radius for p in points], {"color": colour_of(index), "linewidth": 0.9}
-        lines += above.plot(radii, [float(p.difference / 10**unit) for p in points], **style)
+        with working_precision(_FLOAT_PRECISION):
+            differences = [float(p.difference / 10**unit) for p in points]
+        lines += above.plot(radii, differences, **style)
         below.plot(radii, [_log10(p.relative) for p in points], ".", ms=2.5, **style)
     above.set_ylabel("count − volume" + (f", in units of 1e{unit}" if unit else ""))
     below.set(xlabel="radius", ylabel="|count / volume − 1|", xlim=(0, None))
@@ -79,7 +84,8 @@ def draw_deviation(figure: Any, balls: Sequence[tuple[str, Geometry]], budget: B
 
 def _log10(value: Any) -> float:
     """Return log10 |value|, which a float holds even where it could not hold the value."""
-    return -math.inf if value.contains(0) else float(abs(value).log()) / math.log(10)
+    with working_precision(_FLOAT_PRECISION):
+        return -math.inf if value.contains(0) else float(abs(value).log()) / math.log(10)
 
 
 def _power_of_ten(exponent: float, _: object) -> str:

@@ -6,19 +6,23 @@ from exactlat.errors import LimitError
 from exactlat.geometry import Geometry, Point
 from exactlat.reals.decide import sign
 from exactlat.reals.enclosure import to_arb, to_float
+from exactlat.reals.precision import working_precision
 
 _SEGMENTS = 240
 # Past this a float no longer places a point to within a thousandth of the lattice's spacing.
 _MAX_EXTENT = 1e12
 # A ball of higher degree is a square at any size of picture.
 _MAX_DEGREE = 10_000
+# Leaves a float's worth of bits, even after some cancellation.
+_PRECISION = 256
 
 
 def radius_of(ball: Geometry) -> float:
     """Return the radius, 0 for a bound that is not positive."""
     if sign(ball.bound) <= 0:
         return 0.0
-    return _drawable(float((to_arb(ball.bound, 256).log() / ball.degree).exp()))
+    with working_precision(_PRECISION):
+        return _drawable(float((to_arb(ball.bound, _PRECISION).log() / ball.degree).exp()))
 
 
 def _drawable(length: float) -> float:

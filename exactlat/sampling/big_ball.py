@@ -17,6 +17,7 @@ from exactlat.counting.bounds import enclose_count
 from exactlat.counting.bounds.volume import ball_volume, sandwich
 from exactlat.counting.planner import count_geometry
 from exactlat.geometry import Geometry, Point
+from exactlat.reals.precision import working_precision
 
 if TYPE_CHECKING:
     from exactlat.sampling.source import Source
@@ -104,7 +105,7 @@ class BigBall:
     def _volume(self, radius_sq: int, k: int) -> int:
         import flint
 
-        with flint.ctx.workprec(_VOLUME_GUARD_BITS + (k * self.beta.denominator).bit_length()):
+        with working_precision(_VOLUME_GUARD_BITS + (k * self.beta.denominator).bit_length()):
             volume = ball_volume(k, flint.arb(radius_sq).sqrt())
             return int(volume.mid().floor().unique_fmpz())
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
-from functools import cached_property
 
 import numpy as np
 
+from exactlat.caching import cached_property
 from exactlat.counting.axes import Reduced
+from exactlat.counting.costs import cost_step
 from exactlat.counting.scaled import Scaled
+from exactlat.interrupts import paced
 from exactlat.reals.decide import sign
 from exactlat.reals.irrational import total
 from exactlat.sampling.source import Array
@@ -46,7 +47,9 @@ class Membership:
         self.unit, self.centers = scaled.unit, [scaled.centers[axis] for axis in self.axes]
         self._is_long = max(scaled.limit, scaled.scale).bit_length() > _GMP_BITS
         # When every sum is a multiple of one step, the slack beyond the last step is of no use.
-        usable = scaled.limit - (0 if scaled.margin else scaled.limit % self._common_step())
+        usable = scaled.limit
+        if not scaled.margin:
+            usable -= usable % cost_step(scaled.centers.items(), self.unit, self.degree, usable)
         self.limit = self._tightened(usable + scaled.margin)
         self.sure_limit = min(self.limit, usable - scaled.margin)
 
@@ -62,7 +65,7 @@ class Membership:
             from gmpy2 import mpz
 
             least = mpz(abs(center)) ** degree
-            return [int(abs(mpz(u) * unit - center) ** degree - least) for u in values]
+            return [int(abs(mpz(u) * unit - center) ** degree - least) for u in paced(values)]
         least = abs(center) ** degree
         return [abs(u * unit - center) ** degree - least for u in values]
 
@@ -105,14 +108,6 @@ class Membership:
         """
         cheap, dear = self.costs(max(map(abs, self.centers)), [1, -1])
         return min(limit, limit // cheap * dear) if cheap > 0 else limit
-
-    def _common_step(self) -> int:
-        step = 0
-        for center, axis in zip(self.centers, self.axes, strict=True):
-            # On each side the cost is a polynomial, so degree + 1 values have the gcd of them all.
-            values = range(max(axis.low, -self.degree), min(axis.high, self.degree + 1) + 1)
-            step = math.gcd(step, *self.costs(center, list(values)))
-        return step or 1
 
 
 def _group_of_each(reduced: Reduced) -> Array:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from exactlat.budget import Budget
+from exactlat.caching import cached_property
 from exactlat.counting.lambdas import irrational_pencil
 from exactlat.counting.paper import Tables
 from exactlat.counting.planner import Planner

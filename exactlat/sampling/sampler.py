@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
 from exactlat.budget import Budget
+from exactlat.caching import cached_property
 from exactlat.counting.axes import Reduced, reduce_ball
 from exactlat.errors import InputError
 from exactlat.geometry import Geometry

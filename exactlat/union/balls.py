@@ -7,21 +7,21 @@ shape. A shape is counted once, and has one sampler and one membership test.
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from exactlat.budget import Budget
+from exactlat.caching import cached_property
 from exactlat.counting.bounds import enclose_count
 from exactlat.counting.planner import Planner, count_geometry
 from exactlat.counting.points import iterate_points
 from exactlat.errors import LimitError
 from exactlat.geometry import OPEN_SIDE, Geometry, Side
-from exactlat.parallel import as_executor, checkpoint, run_tasks
+from exactlat.interrupts import checkpoint
+from exactlat.parallel import as_executor, run_tasks
 from exactlat.reals.decide import floor, floor_below, sign
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.functions import HALF
@@ -44,26 +44,6 @@ _SHAPES_PER_TASK = 8
 # Coordinates handled in one step, so that a huge batch needs little more memory and can be stopped.
 _STEP_COORDINATES = 1 << 20
 
-# FLINT's precision belongs to the process. Two threads that both set it could round a size or a
-# sampler's weights differently from one, and so change a seed's answer.
-_flint_lock = threading.Lock()
-
-
-class _TaskBudget(Budget):
-    """The limits of work within a task, which also ends when the task's job does."""
-
-    _is_checking = False
-
-    def check(self, best: Any = None) -> None:
-        # Within a count's own tasks, `checkpoint` leads back here.
-        if not self._is_checking:
-            self._is_checking = True
-            try:
-                checkpoint()
-            finally:
-                self._is_checking = False
-        super().check(best)
-
 
 class Shape:
     """A ball whose centre has every coordinate in [0, 1/2]."""
@@ -74,10 +54,6 @@ class Shape:
 
     def holds(self, points: Batch) -> Flags:
         """Say exactly whether each row is in the ball. Floats settle all but the nearest calls."""
-        with _flint_lock:
-            return self._holds(points)
-
-    def _holds(self, points: Batch) -> Flags:
         inside, undecided = np.zeros(len(points), bool), np.ones(len(points), bool)
         if self._filter is not None:
             center, sure_in, sure_out = self._filter
@@ -118,8 +94,8 @@ class BallSet(Member):
         self._step = _STEP_COORDINATES // max(len(order), 1) + 1
 
     def draw(self, n: int, rng: np.random.Generator) -> Batch:
-        with _flint_lock:
-            points = self.shape.sampler.draw(n, rng, _TaskBudget())
+        with Budget() as budget:
+            points = self.shape.sampler.draw(n, rng, budget)
         is_near = 1 << self.shape.sampler.bits <= _WORD_LIMIT
         return self._place(points if is_near else points.astype(object))
 
@@ -156,6 +132,7 @@ def place_balls(geometries: Sequence[Geometry], budget: Budget) -> list[BallSet]
     """Return each ball as a shape in position."""
     coordinates: dict[tuple[Real, Side], tuple[int, int, int]] = {}
     kinds: dict[tuple[Real, Side], int] = {}
+    listed: list[tuple[Real, Side]] = []  # the keys of `kinds`, by number
     shapes: dict[tuple[Any, ...], Shape] = {}
     balls = []
     for geometry in geometries:
@@ -163,14 +140,17 @@ def place_balls(geometries: Sequence[Geometry], budget: Budget) -> list[BallSet]
         folded = []
         for pair in zip(geometry.center, geometry.sides, strict=True):
             if (known := coordinates.get(pair)) is None:
+                checkpoint()
                 kind, shift, direction = _fold(*pair)
-                known = coordinates[pair] = kinds.setdefault(kind, len(kinds)), shift, direction
+                if kinds.setdefault(kind, len(kinds)) == len(listed):
+                    listed.append(kind)
+                known = coordinates[pair] = kinds[kind], shift, direction
             folded.append(known)
         order = sorted(range(geometry.dim), key=folded.__getitem__)
         numbers, shifts, signs = ([folded[k][field] for k in order] for field in range(3))
         key = (*numbers, geometry.bound, geometry.degree, geometry.strict)
         if key not in shapes:
-            shapes[key] = Shape(_folded_geometry(geometry, order))
+            shapes[key] = Shape(_folded_geometry(geometry, listed, numbers))
         balls.append(BallSet(shapes[key], order, shifts, signs))
     return balls
 
@@ -206,8 +186,7 @@ def _counting_seconds(geometry: Geometry) -> float:
 def _enclose(
     geometries: list[Geometry], rel: Fraction | None, limits: tuple[float | None, float]
 ) -> list[tuple[int, int]]:
-    budget = _TaskBudget(*limits)
-    with _flint_lock:
+    with Budget(*limits) as budget:
         if rel is None:
             return [(count, count) for count in (count_geometry(g, budget) for g in geometries)]
         enclosures = (enclose_count(geometry, rel, budget) for geometry in geometries)
@@ -224,10 +203,10 @@ def _fold(center: Real, side: Side) -> tuple[tuple[Real, Side], int, int]:
     return (-offset, (None if high is None else -high, None if low is None else -low)), shift, -1
 
 
-def _folded_geometry(geometry: Geometry, order: list[int]) -> Geometry:
-    pairs = list(zip(geometry.center, geometry.sides, strict=True))
-    folded = {pair: _fold(*pair)[0] for pair in set(pairs)}
-    ordered = [folded[pairs[k]] for k in order]
+def _folded_geometry(
+    geometry: Geometry, kinds: list[tuple[Real, Side]], numbers: list[int]
+) -> Geometry:
+    ordered = [kinds[number] for number in numbers]
     center, sides = tuple(c for c, _ in ordered), tuple(side for _, side in ordered)
     box = sides if set(sides) - {OPEN_SIDE} else None
     return Geometry(center, geometry.bound, geometry.degree, geometry.strict, box)

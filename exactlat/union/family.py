@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from exactlat.arguments import as_sequence
 from exactlat.ball import Ball, geometry_of
 from exactlat.budget import Budget
+from exactlat.caching import cached_property
 from exactlat.errors import InputError, quoted
 from exactlat.formula import Formula
 from exactlat.reals.convert import to_real

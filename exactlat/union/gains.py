@@ -9,11 +9,11 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate, islice
 
-import flint
 import numpy as np
 
 from exactlat.budget import Budget
 from exactlat.reals.enclosure import to_arb
+from exactlat.reals.precision import working_precision
 from exactlat.union.family import Family
 from exactlat.union.network import Network
 from exactlat.union.stopping import log_above
@@ -113,6 +113,6 @@ def _most_mean(hits: int, trials: int, exponent: int) -> int:
 
 def greedy_ratio(k: int, bias: Fraction) -> Fraction:
     """Return 1 - (1 - bias/k)**k, or a number just below it."""
-    with flint.ctx.workprec(2 * _RATIO_BITS):
+    with working_precision(2 * _RATIO_BITS):
         rest = to_arb(1 - bias / k, 2 * _RATIO_BITS) ** k * (1 << _RATIO_BITS)
         return 1 - Fraction(int(rest.upper().ceil().unique_fmpz()), 1 << _RATIO_BITS)

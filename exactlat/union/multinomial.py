@@ -13,6 +13,7 @@ from typing import Any
 import flint
 
 from exactlat.budget import Budget
+from exactlat.reals.precision import working_precision
 from exactlat.sampling.source import Source
 
 # Up to this many trials are quicker to make one by one.
@@ -78,7 +79,7 @@ class _Law:
 
     def _ratio(self, count: int, bits: int, doublings: int) -> Any:
         """Return an Arb ball around ratio * 2**doublings, to about `bits` relative bits."""
-        with flint.ctx.workprec(bits + self._trials.bit_length() + _COIN_BITS):
+        with working_precision(bits + self._trials.bit_length() + _COIN_BITS):
             odds = (flint.arb(self._good) / self._bad).log() * (count - self.mode)
             return (odds + self._log_orders(self.mode) - self._log_orders(count)).exp() * (
                 1 << doublings

@@ -14,7 +14,8 @@ import numpy as np
 
 from exactlat.budget import Budget
 from exactlat.errors import InputError
-from exactlat.parallel import as_executor, checkpoint, run_tasks
+from exactlat.interrupts import checkpoint
+from exactlat.parallel import as_executor, run_tasks
 from exactlat.reals.enclosure import to_float
 from exactlat.union.batches import Batch, Indices, joined
 from exactlat.union.results import Tally, format_scientific
@@ -62,7 +63,10 @@ class Network:
         self._edges = np.arange(count + 1) * len(sets) // count
         self._shards: list[Any] = [sets.take(np.arange(*ends)) for ends in pairwise(self._edges)]
         if hasattr(executor, "get_executor"):
-            self._shards = [_stationed(executor, shard) for shard in self._shards]
+            from exactlat.cluster import guarding
+
+            with guarding(self._executor):
+                self._shards = [_stationed(executor, shard) for shard in self._shards]
         elif _is_process_pool(executor):
             _pickled(sets, pickle.dumps)
 

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Set
 from contextlib import suppress
 from copy import deepcopy
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 
+from exactlat.caching import cached_property
 from exactlat.errors import InputError, quoted
 from exactlat.sampling.source import Source
 from exactlat.union.batches import Batch, Flags, boxed, integer_array, python_values

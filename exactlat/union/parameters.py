@@ -10,7 +10,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from exactlat.arguments import Number, to_int, to_tolerance
+from exactlat.budget import Budget
 from exactlat.errors import InputError, quoted
+from exactlat.interrupts import checkpoint
 from exactlat.reals.convert import to_real
 from exactlat.reals.decide import ceil, sign
 from exactlat.reals.enclosure import to_arb
@@ -18,6 +20,7 @@ from exactlat.reals.evaluate import evaluate
 from exactlat.reals.functions import ONE, divide, exp
 from exactlat.reals.grammar import parse
 from exactlat.reals.irrational import Real
+from exactlat.reals.precision import working_precision
 from exactlat.reals.render import to_sympy
 from exactlat.reals.tree import Node
 from exactlat.union.results import format_scientific
@@ -28,6 +31,10 @@ MAX_C1 = 100
 MAX_SETS = 10**100
 # The numbers that are rounded up to counts are first enclosed to within 2**-this.
 _GUARD_BITS = 128
+# Measured: 5 s at epsilon = 1e-20000, mostly in the gcds of fractions.
+_SECONDS_PER_SQUARED_BIT = 1e-9
+# A table of parameters is asked for in passing, so its default limit is far below an hour.
+_DEFAULT_SECONDS = 30
 
 
 def equations(log_base: int | str = 2) -> dict[str, str]:
@@ -102,8 +109,7 @@ def parameter_values(inputs: Mapping[str, Real | int], log_base: int | str = 2) 
     Those up to v are exact, since stages and classes turn on them. The rest would multiply out to
     huge forms, and only their ceilings matter, so each is a fraction just above its value.
     """
-    import flint
-
+    checkpoint(ahead=_seconds_for(inputs))
     values = {name: Fraction(x) if isinstance(x, int) else x for name, x in inputs.items()}
     trees = _trees(log_base)
     while "v" not in values:
@@ -111,7 +117,8 @@ def parameter_values(inputs: Mapping[str, Real | int], log_base: int | str = 2) 
         values[name] = evaluate(trees.pop(name), values)
     precision = 4 * _GUARD_BITS
     while True:
-        with flint.ctx.workprec(precision):
+        checkpoint()
+        with working_precision(precision):
             balls = {name: to_arb(value, precision) for name, value in values.items()}
             for name, tree in trees.items():
                 balls[name] = _fold(tree, balls, partial(to_arb, precision=precision), _arb_log)
@@ -119,6 +126,18 @@ def parameter_values(inputs: Mapping[str, Real | int], log_base: int | str = 2) 
             if error * (1 << _GUARD_BITS) < 1:
                 return values | {name: _upper_end(balls[name]) for name in trees}
         precision *= 2
+
+
+def _seconds_for(inputs: Mapping[str, Real | int]) -> float:
+    """Estimate the time for the exact parameters, whose lengths grow with that of 1/epsilon."""
+    bits = math.ceil(1 / to_tolerance(inputs["epsilon"], "epsilon")).bit_length()
+    return _SECONDS_PER_SQUARED_BIT * bits**2
+
+
+def admit_parameters(inputs: Mapping[str, Real | int], max_seconds: Number | None) -> None:
+    """Refuse an epsilon so small that writing out its parameters is past the time limit."""
+    budget = Budget(_DEFAULT_SECONDS if max_seconds is None else max_seconds)
+    budget.admit("writing out the parameters", _seconds_for(inputs), instead="Raise epsilon")
 
 
 class StagePlan(NamedTuple):
@@ -136,6 +155,7 @@ def plan_stages(values: Mapping[str, Real]) -> list[StagePlan]:
     samples = values["f5"]
     stages = []
     while sign(thickness - values["z_min"]) >= 0:
+        checkpoint()
         indices = ceil(divide(m, thickness) * values["f6"])
         threshold = ceil(divide(thickness * indices, f1 * m * 2))
         stages.append(StagePlan(thickness, ceil(samples), indices, threshold))
@@ -188,11 +208,13 @@ def paper_parameters(
     z_max: Number | None = None,
     c1: Number = 0,
     log_base: Number = 2,
+    max_seconds: Number | None = None,
 ) -> PaperParameters:
     """Return equations (3) to (12) of Fu, Gu and Zhao for `m` sets, as exact expressions.
 
     `log_base`, 2 or "e", is the base of the paper's bare `log`. `stages`, `samples` and `queries`
-    are ints: what Algorithm 1 asks for with these constants when every stage is full.
+    are ints: what Algorithm 1 asks for with these constants when every stage is full. An epsilon
+    of tens of thousands of digits is a LimitError, unless `max_seconds` allows for it.
 
     >>> parameters = paper_parameters(10, "0.1", "0.1")
     >>> parameters.f1, parameters.epsilon0, parameters.stages
@@ -203,13 +225,16 @@ def paper_parameters(
     import sympy
 
     base = read_log_base(log_base)
-    values = parameter_values(read_inputs(m, epsilon, gamma, z_min, z_max, c1), base)
+    inputs = read_inputs(m, epsilon, gamma, z_min, z_max, c1)
+    admit_parameters(inputs, max_seconds)
+    with Budget(max_seconds):
+        values = parameter_values(inputs, base)
+        stages = plan_stages(values)
     # SymPy's floor can be wrong, so v is the integer that our own arithmetic proved.
     expressions = {name: to_sympy(values[name]) for name in (*INPUTS, "v")}
     for name, tree in _trees(base).items():
         if name != "v":
             expressions[name] = _fold(tree, expressions, to_sympy, sympy.log)
-    stages = plan_stages(values)
     return PaperParameters(
         **{name: expressions[name] for name in equations(base)},
         stages=len(stages),

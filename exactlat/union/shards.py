@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from exactlat.parallel import checkpoint
+from exactlat.interrupts import checkpoint
 from exactlat.union.batches import Batch, Flags, Indices, boxed, joined, python_values
 from exactlat.union.oracles import Member, UserSet
 

@@ -9,12 +9,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import flint
 
+from exactlat.caching import cached_property
 from exactlat.reals.enclosure import to_arb
+from exactlat.reals.precision import working_precision
 
 _GUARD_BITS = 128
 _LOG_TWO_ABOVE = Fraction("0.6932")
@@ -42,7 +44,7 @@ class StoppingRule:
         self._bet_count = (inverse - 1).bit_length()
         # A bet's gain and penalty nearly cancel, to about margin**2 / 2.
         self._precision = _GUARD_BITS + 2 * inverse.bit_length()
-        with flint.ctx.workprec(self._precision):
+        with working_precision(self._precision):
             self._target = to_arb(2 * self._bet_count / failure, self._precision)
             gain, penalty = self._bet(margin)
             enough = self._target.log() / (gain - penalty)
@@ -56,7 +58,7 @@ class StoppingRule:
             return True
         if not gaps.count:
             return False
-        with flint.ctx.workprec(self._precision):
+        with working_precision(self._precision):
             total = flint.arb(gaps.total) / longest
             spread = to_arb(self._spread(gaps) / longest**2, self._precision)
             wealth = sum((gain * total - penalty * spread).exp() for gain, penalty in self._bets)
@@ -77,7 +79,7 @@ class StoppingRule:
 
     def _bet(self, odds: Fraction) -> tuple[Any, Any]:
         """Return lambda * margin and psi(lambda), where lambda / (1 - lambda) is `odds`."""
-        with flint.ctx.workprec(self._precision):
+        with working_precision(self._precision):
             stake, margin, ratio = (
                 to_arb(value, self._precision) for value in (odds / (1 + odds), self.margin, odds)
             )

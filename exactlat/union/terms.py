@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from exactlat.formula import Clause, Formula, distinct_literals
-from exactlat.parallel import checkpoint
+from exactlat.interrupts import checkpoint
 from exactlat.union.batches import Batch, Flags, Indices, joined
 from exactlat.union.shards import TableShard
 

@@ -30,7 +30,7 @@ def test_csv_and_json_hold_the_points_of_the_library(run, n, method):
     status, out, err = run(*words)
     assert (status, rows_of(out), err) == (0, expected, "")
     fields = {"format": 1, "method": method, "seed": 4, "points": list(map(list, expected))}
-    assert json.loads(run(*words, "--json")[1]) == fields
+    assert json.loads(run(*words, "--json")[1]) == {**fields, "warnings": []}
 
 
 def test_the_reported_seed_repeats_the_run(run):

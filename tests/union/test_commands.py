@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from decimal import Decimal
 
 import pytest
 
@@ -18,10 +19,7 @@ FILES = {
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    for name, text in FILES.items():
-        (tmp_path / name).write_text(text)
+def run(among_files, capsys):
 
     def run(command, status=0):
         assert main(command.split()) == status
@@ -53,6 +51,7 @@ def test_json_holds_the_librarys_fields(run):
         "exact": False,
         "confidence": 0.9,
         "method": "auto",
+        "warnings": [],
     }
 
 
@@ -120,3 +119,11 @@ def test_help_has_examples_and_loads_nothing_heavy():
         "assert not {'numpy', 'sympy', 'flint', 'distributed'} & set(sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).count("example") == 3
+
+
+def test_a_long_estimate_is_printed_in_full_only_once(run):
+    value, summary = run("union wide.dnf --seed 1").out.splitlines()
+    fields = json.loads(run("union wide.dnf --seed 1 --json").out)
+    lower, _, _, _, upper = summary.removeprefix("an estimate: ").split()[:5]
+    assert value == fields["value"] and len(value) > 6000 and len(summary) < 120
+    assert Decimal(lower) <= Decimal(fields["lower"]) < Decimal(fields["upper"]) <= Decimal(upper)

@@ -9,6 +9,8 @@ from typing import TypeAlias
 
 from exactlat.budget import Budget
 from exactlat.counting.axes import integer_root, span
+from exactlat.geometry import HIGH_DEGREE
+from exactlat.interrupts import checkpoint
 from exactlat.reals.decide import floor, floor_below, is_within
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.irrational import UNIT, Real, from_terms, rational_power, terms_of
@@ -41,6 +43,8 @@ class Curve:
         self.nearest = (twice + 1) // 2
 
     def cost(self, y: int) -> int:
+        if self.degree > HIGH_DEGREE:
+            checkpoint()
         cost: int = abs(y * self.unit - self.center) ** self.degree
         return cost
 
@@ -133,8 +137,10 @@ class EncodedCurve(Curve):
         first = max(low, -((radius - self.center) >> GUARD_BITS))
         last = min(high, (self.center + radius) >> GUARD_BITS)
         while first < cheapest and not encoding.fits(budget - self.cost(first)):
+            checkpoint()
             first += 1
         while last > cheapest and not encoding.fits(budget - self.cost(last)):
+            checkpoint()
             last -= 1
         return first, last
 
