@@ -10,7 +10,8 @@ from typing import Any, NoReturn
 from exactlat.arguments import Number, as_sequence, to_int
 from exactlat.errors import InputError, LimitError, quoted
 from exactlat.geometry import OPEN_SIDE, Geometry, Side
-from exactlat.reals.convert import to_real
+from exactlat.interrupts import checkpoint
+from exactlat.reals.convert import is_number, to_real
 from exactlat.reals.decide import ceil, floor, sign
 from exactlat.reals.digits import format_int
 from exactlat.reals.functions import integer_power
@@ -208,6 +209,13 @@ def _read_center(center: object, dim: object) -> tuple[Real, ...]:
         raise InputError(
             f"center: give the coordinates as a list, not as one text {quoted(center)}"
         )
+    if isinstance(center, str) and _is_spaced_list(center, size):
+        raise InputError(
+            f"center: {quoted(center)} can be read as one number or as {size} coordinates; give "
+            "the coordinates as a list, or the one number without spaces"
+        )
+    if sum(length > 1 for length in getattr(center, "shape", ())) > 1:
+        raise InputError(f"center must be a vector, not a matrix; got {quoted(center)}")
     if items is None:
         value = Fraction(0) if center is None else to_real(center, "center")
         if size is None:
@@ -217,6 +225,11 @@ def _read_center(center: object, dim: object) -> tuple[Real, ...]:
     if size is not None and size != len(items):
         raise InputError(f"center has {len(items)} coordinates but dim is {size}; leave out dim")
     return tuple(to_real(item, f"center[{place}]") for place, item in enumerate(items))
+
+
+def _is_spaced_list(text: str, size: int | None) -> bool:
+    words = [word for word in split_list(" ".join(text.split()), " ") if word]
+    return len(words) == size and size > 1 and all(map(is_number, words))
 
 
 def _read_bound(radius: object, radius_sq: object, bound: object, degree: int) -> Real:
@@ -236,6 +249,7 @@ def _read_bound(radius: object, radius_sq: object, bound: object, degree: int) -
     try:
         return integer_power(value, degree) if name == "radius" else value
     except LimitError:
+        checkpoint()
         raise InputError(
             f"radius**degree is too large to compute for degree {quoted(degree)}; give bound"
         ) from None

@@ -1,7 +1,15 @@
 """`exactlat reduce` and `exactlat intersect`."""
 
-from exactlat.cli.options import add_json_option, add_limit_options, limits_from
-from exactlat.cli.runner import Handler, Options, Parser, note, print_json
+import sys
+
+from exactlat.cli.options import (
+    add_json_option,
+    add_limit_options,
+    add_shared_field_options,
+    limits_from,
+    shared_fields_from,
+)
+from exactlat.cli.runner import Handler, Options, Parser, note, print_json, warnings_so_far
 from exactlat.errors import InputError
 from exactlat.formats.text import file_label
 from exactlat.reals.digits import format_int
@@ -20,6 +28,7 @@ def reduce_command(parser: Parser) -> Handler:
 
 
 def _reduce(options: Options) -> None:
+    from exactlat.formats.ball_json import format_balls
     from exactlat.formats.balls import write_balls
     from exactlat.formats.dimacs import read_dimacs
     from exactlat.reductions import to_balls
@@ -27,12 +36,13 @@ def _reduce(options: Options) -> None:
     limits = limits_from(options)
     formula = read_dimacs(options.file, **limits)
     balls = to_balls(formula, degree=options.degree, **limits)
-    write_balls(balls, options.output, **limits)
-    if options.output == "-":
-        return
-    operation = "intersection" if formula.kind == "cnf" else "union"
-    note(f"wrote {options.output}; the models are the {operation} of its balls")
+    if options.output != "-":
+        write_balls(balls, options.output, **limits)
+        operation = "intersection" if formula.kind == "cnf" else "union"
+        note(f"wrote {options.output}; the models are the {operation} of its balls")
     if options.json:
+        sys.stdout.writelines(format_balls(balls, warnings=warnings_so_far()))
+    elif options.output == "-":
         write_balls(balls, "-", **limits)
 
 
@@ -41,6 +51,7 @@ def intersect_command(parser: Parser) -> Handler:
     parser.add_argument(
         "file", metavar="FILE", help="balls (.json, .csv) or a DIMACS CNF file, or - for input"
     )
+    add_shared_field_options(parser)
     add_json_option(parser)
     add_limit_options(parser)
     return _intersect
@@ -51,7 +62,7 @@ def _intersect(options: Options) -> None:
     from exactlat.union.exact import count_intersection
 
     limits = limits_from(options)
-    balls = read_as_balls(options.file, "cnf", **limits)
+    balls = read_as_balls(options.file, "cnf", **shared_fields_from(options), **limits)
     if not balls:
         raise InputError(f"{file_label(options.file)} holds no ball; an intersection needs one")
     count = format_int(count_intersection(balls, **limits))

@@ -1,18 +1,24 @@
 """The options that several commands take."""
 
+import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
+from exactlat.arguments import to_int
 from exactlat.ball import Ball
 from exactlat.cli.runner import Options, Parser
 from exactlat.errors import InputError, quoted
 from exactlat.formats.text import read_text
+from exactlat.reals.convert import to_real
 from exactlat.reals.grammar import split_list
 
-_OPEN_ENDS = ("", "none", "inf", "+inf", "-inf", "oo", "+oo", "-oo")
-_BRACKETS = {"(": ")", "[": "]"}
+_OPEN_LOW = ("", "none", "-inf", "-oo", "-infinity")
+_OPEN_HIGH = ("", "none", "inf", "+inf", "oo", "+oo", "infinity", "+infinity")
+# How long a Dask scheduler gets to answer a greeting, and a farewell.
+_CONNECT_SECONDS, _CLOSE_SECONDS = 10, 3
+_BOX_HELP = "limit every coordinate; '0,' is open above; repeat it to give each its own pair"
 
 
 def add_ball_options(parser: Parser) -> None:
@@ -22,63 +28,81 @@ def add_ball_options(parser: Parser) -> None:
         "--center",
         "--centre",
         metavar="X,Y,...",
-        help="coordinates, or one number for all with --dim; - reads them from standard input",
+        help="coordinates, also as NumPy, gp or Mathematica prints them; or one number for all, "
+        "with --dim; - reads them from standard input",
     )
     group.add_argument("--dim", metavar="D", help="the dimension; alone, it means the origin")
     group.add_argument("--radius", metavar="R")
     group.add_argument("--radius-sq", metavar="R2", help="the squared radius")
     group.add_argument("--bound", metavar="B", help="the bound on sum |y - center|**degree")
-    group.add_argument("--degree", metavar="K", default="2", help="the exponent (default 2)")
+    group.add_argument("--degree", metavar="K", help="the exponent (default 2)")
     group.add_argument("--strict", action="store_true", help="leave out the sphere itself")
-    group.add_argument(
-        "--box",
-        metavar="LO,HI",
-        action="append",
-        help="limit every coordinate; '0,' is open above; repeat it to give each its own pair",
-    )
+    group.add_argument("--box", metavar="LO,HI", action="append", help=_BOX_HELP)
 
 
 def ball_from(options: Options) -> Ball:
     """Return the ball that the options describe."""
     center: Any = options.center
     if center is not None:
-        text = read_text("-")[0].strip().replace(",\n", ",") if center == "-" else center
-        center = _split(text.replace("\n", ","))
-        if len(center) == 1 and options.dim is not None:
-            center = center[0]
+        from exactlat.formats.vectors import read_vector
+
+        text = read_text("-")[0] if center == "-" else center
+        dim = None if options.dim is None else to_int(options.dim, "dim", least=0)
+        center = read_vector(text, "--center", dim, "--dim")
+        if len(center) == 1 and dim is not None:
+            center = to_real(center[0], "center")
     return Ball(
         center,
         dim=options.dim,
         radius=options.radius,
         radius_sq=options.radius_sq,
         bound=options.bound,
-        degree=options.degree,
+        degree=2 if options.degree is None else options.degree,
         strict=options.strict,
         box=_read_box(options.box) if options.box else None,
     )
 
 
-def _split(text: str) -> list[str]:
-    """Split a list at its commas, with or without one pair of brackets around it."""
-    text = text.strip()
-    parts = split_list(text)
-    if len(parts) == 1 and text[-1:] == _BRACKETS.get(text[:1]):
-        inner = split_list(text[1:-1])
-        if len(inner) > 1 or text[0] == "[":
-            return inner
-    return parts
+def add_shared_field_options(parser: Parser) -> None:
+    """Add `--degree` and `--box` to a command that reads a file of balls."""
+    group = parser.add_argument_group("for every ball of the file")
+    group.add_argument("--degree", metavar="K", help="the exponent, where the file gives none")
+    group.add_argument("--box", metavar="LO,HI", action="append", help=_BOX_HELP)
+
+
+def shared_fields_from(options: Options) -> dict[str, Any]:
+    """Return `--degree` and `--box` as keywords for reading a file of balls."""
+    return {"degree": options.degree, "box": _read_box(options.box) if options.box else None}
 
 
 def _read_box(values: list[str]) -> list[Any]:
     pairs = []
     for text in (part for value in values for part in split_list(value.replace(":", ","), ";")):
-        parts = _split(text)
-        nested = [_split(part) for part in parts]
-        pairs += nested if all(len(pair) == 2 for pair in nested) else [parts]
+        parts = _read_pair(text)
+        # Round brackets with no comma inside are part of one number.
+        lists = [p for p in parts if p.startswith(("[", "{")) or (p[:1] == "(" and "," in p)]
+        nested = [_read_pair(part) for part in lists]
+        is_nested = len(nested) == len(parts) > 0 and all(len(pair) == 2 for pair in nested)
+        pairs += nested if is_nested else [parts]
     if any(len(pair) != 2 for pair in pairs):
         raise InputError(f"--box takes LO,HI, as in --box -2,2; got {quoted('; '.join(values))}")
-    sides = [[None if end.lower() in _OPEN_ENDS else end for end in pair] for pair in pairs]
+    sides = [[_read_end(lo, _OPEN_LOW), _read_end(hi, _OPEN_HIGH)] for lo, hi in pairs]
     return sides[0] if len(sides) == 1 else sides
+
+
+def _read_pair(text: str) -> list[str]:
+    from exactlat.formats.vectors import read_vector
+
+    # Here (0,) is a side that is open above, and no tuple of one number.
+    return read_vector(re.sub(r",\s*\)$", ", none)", text), "--box", 2)
+
+
+def _read_end(text: str, open_ends: tuple[str, ...]) -> str | None:
+    if text.lower() in open_ends:
+        return None
+    if text.lower() in (*_OPEN_LOW, *_OPEN_HIGH):
+        raise InputError(f"--box takes LO,HI, and {quoted(text)} is on the wrong side")
+    return text
 
 
 def add_limit_options(parser: Parser) -> None:
@@ -123,14 +147,25 @@ def executor_from(options: Options) -> Iterator[Any]:
     if options.scheduler is None:
         yield None
         return
+    import logging
+
     from exactlat.extras import import_extra
 
     distributed = import_extra("distributed", "dask")
     try:
-        client = distributed.Client(options.scheduler, timeout=10, set_as_default=False)
+        client = distributed.Client(
+            options.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
+        )
     except (OSError, ValueError) as error:
         raise InputError(
             f"--scheduler: cannot reach {quoted(options.scheduler)}: {error}"
         ) from None
-    with client:
+    # Dask would log a lost scheduler as tracebacks, on top of the error that names it.
+    level = logging.root.manager.disable
+    logging.disable()
+    try:
         yield client
+    finally:
+        with suppress(OSError):  # A scheduler that has gone cannot acknowledge.
+            client.close(timeout=_CLOSE_SECONDS)
+        logging.disable(level)

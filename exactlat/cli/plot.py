@@ -3,19 +3,25 @@
 from exactlat.arguments import to_int
 from exactlat.ball import geometry_of
 from exactlat.budget import Budget
-from exactlat.cli.options import add_ball_options, add_limit_options, ball_from, limits_from
+from exactlat.cli.options import (
+    add_ball_options,
+    add_limit_options,
+    ball_from,
+    limits_from,
+    shared_fields_from,
+)
 from exactlat.cli.runner import Handler, Options, Parser, printable
 from exactlat.errors import InputError, LimitError, quoted
+from exactlat.formats.vectors import read_vector
 from exactlat.geometry import Geometry
 from exactlat.plot.canvas import figure_in
 from exactlat.plot.plane import draw_plane
 from exactlat.plot.slices import Plane, nearest_point
-from exactlat.reals.grammar import split_list
 
 # More outlines than this hide one another.
 _MAX_BALLS = 1000
 _LONGEST_LABEL = 40
-_BALL_OPTIONS = ("center", "dim", "radius", "radius_sq", "bound", "box")
+_BALL_OPTIONS = ("center", "dim", "radius", "radius_sq", "bound", "strict")
 
 
 def plot_command(parser: Parser) -> Handler:
@@ -27,7 +33,9 @@ def plot_command(parser: Parser) -> Handler:
         "  exactlat plot --dim 2 --radius 100 --deviation -o gauss.png"
     )
     parser.add_argument(
-        "file", nargs="?", help="balls in JSON or CSV, in place of the ball options"
+        "file",
+        nargs="?",
+        help="balls in JSON or CSV, in place of the ball options but --degree and --box",
     )
     parser.add_argument(
         "-o", "--output", metavar="FILE", required=True, help="the picture: .png, .svg or .pdf"
@@ -68,11 +76,11 @@ def _plot(options: Options) -> None:
 def _labelled_balls(options: Options) -> list[tuple[str, Geometry]]:
     if options.file is None:
         return [("ball", geometry_of(ball_from(options)))]
-    if any(getattr(options, n) for n in (*_BALL_OPTIONS, "strict")) or options.degree != "2":
+    if any(getattr(options, name) for name in _BALL_OPTIONS):
         raise InputError("give either a file of balls or the options of one ball, not both")
     from exactlat.formats.balls import read_balls
 
-    balls = read_balls(options.file)
+    balls = read_balls(options.file, **shared_fields_from(options), **limits_from(options))
     if not balls:
         raise InputError(f"{options.file} holds no ball to draw")
     if len(balls) > _MAX_BALLS:
@@ -88,13 +96,17 @@ def _plane(options: Options, balls: list[Geometry]) -> Plane:
     if dim < 2 or any(ball.dim != dim for ball in balls):
         found = " and ".join(map(str, sorted({ball.dim for ball in balls})))
         raise InputError(f"a picture needs balls of one dimension, at least 2; got {found}")
-    axes = [to_int(k, "--axes", 1, dim) - 1 for k in split_list(options.axes or "1,2")]
+    axes = [
+        to_int(k, "--axes", 1, dim) - 1 for k in read_vector(options.axes or "1,2", "--axes", 2)
+    ]
     if len(axes) != 2 or axes[0] == axes[1]:
         raise InputError(f"--axes takes two different numbers, as 1,3; got {quoted(options.axes)}")
     through = list(nearest_point(balls[0]))
     if options.at is not None:
         others = [k for k in range(dim) if k not in axes]
-        values = [to_int(y, "--at") for y in split_list(options.at)]
+        values = [
+            to_int(y, "--at") for y in read_vector(options.at, "--at", len(others), "the dimension")
+        ]
         if not others or len(values) not in (1, len(others)):
             raise InputError(
                 f"--at gives the coordinates that are not drawn, {len(others)} here; "

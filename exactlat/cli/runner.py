@@ -3,14 +3,17 @@
 import argparse
 import json
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextvars import ContextVar
 from importlib import import_module
 from typing import Any, TypeAlias
 
 from exactlat import __version__
-from exactlat.errors import ExactlatError, InputError
+from exactlat.budget import Budget
+from exactlat.errors import ExactlatError, InputError, quoted, warn
 from exactlat.reals.digits import format_int
 
 Parser: TypeAlias = argparse.ArgumentParser
@@ -18,17 +21,37 @@ Options: TypeAlias = argparse.Namespace
 # Returns the exit status, or None for 0.
 Handler: TypeAlias = Callable[[Options], int | None]
 
-NOT_AS_EXPECTED, BAD_INPUT, OVER_LIMIT, INTERRUPTED = 1, 2, 3, 130
+NOT_AS_EXPECTED, BAD_INPUT, OVER_LIMIT, INTERRUPTED, TERMINATED = 1, 2, 3, 130, 143
+
+# Flags that people bring from other tools, or from the library, and ours for the same thing.
+_OTHER_NAMES = {"--delta": "--gamma", "--eps": "--epsilon", "--timeout": "--max-seconds"}
+
+# The warnings of the command that is running.
+_warnings: ContextVar[list[str]] = ContextVar("warnings")
+
+
+class Terminated(KeyboardInterrupt):
+    """SIGTERM has come, in a command that has something to save first."""
 
 
 class _Parser(argparse.ArgumentParser):
     """Takes `-1/2,3` or `-x*log(x) <= 1` for a value, where argparse would see an option."""
+
+    def __init__(self, *args: Any, **keywords: Any) -> None:
+        super().__init__(*args, **keywords)
+        self.given: dict[str, list[str]] = {}  # every value of each flag that keeps only its last
 
     def _parse_optional(self, arg_string: str) -> Any:
         is_option = arg_string.startswith("--") or (
             arg_string[:2] in self._option_string_actions and not set(arg_string) & set(" <>*(")
         )
         return super()._parse_optional(arg_string) if is_option else None
+
+    def _get_values(self, action: argparse.Action, arg_strings: list[str]) -> Any:
+        value = super()._get_values(action, arg_strings)
+        if type(action) is argparse._StoreAction and action.option_strings:
+            self.given.setdefault(action.option_strings[0], []).append(value)
+        return value
 
     def error(self, message: str) -> Any:
         self.exit(
@@ -63,8 +86,12 @@ def run(
             if words[:1] == [name]:
                 module, _, function = home.partition(":")
                 command.set_defaults(handler=getattr(import_module(module), function)(command))
-        options = parser.parse_args(words or ["--help"])
-        return _run_handler(program, options)
+        options, extra = parser.parse_known_args(words or ["--help"])
+        command = subparsers.choices.get(words[0], parser)
+        if extra or command is parser:
+            extra = extra or words
+            command.error(f"unrecognized arguments: {' '.join(extra)}{_hint(command, extra[0])}")
+        return _run_handler(program, options, command.given)
     except SystemExit as stop:
         return int(stop.code or 0)
     except ExactlatError as error:
@@ -73,18 +100,51 @@ def run(
     except MemoryError:
         note(f"{program}: error: out of memory")
         return OVER_LIMIT
+    except Terminated:
+        note(f"{program}: terminated")
+        return TERMINATED
     except KeyboardInterrupt:
         note(f"{program}: interrupted")
         return INTERRUPTED
 
 
-def _run_handler(program: str, options: Options) -> int:
+def _hint(command: Parser, word: str) -> str:
+    """Return what to write in the place of a word that a command does not take."""
+    from difflib import get_close_matches
+
+    flags, flag = command._option_string_actions, word.partition("=")[0]
+    if flag.startswith("--"):
+        close = [_OTHER_NAMES[flag]] if _OTHER_NAMES.get(flag) in flags else []
+        close += get_close_matches(flag[:50], flags, n=1)
+        return f"; did you mean {close[0]}?" if close else ""
+    if "--center" in flags and (os.path.exists(word) or re.search(r"\.[a-zA-Z]{2,6}2?$", word)):
+        return (
+            "; this takes one ball, given by flags such as --center and --radius. For a file use "
+            "`exactlat intersect FILE`, which counts a CNF's models, or `exactlat union FILE "
+            "--exact`, which counts a DNF's models or the points in any of its balls"
+        )
+    return '; put quotes around a value that holds spaces, as in "1, 2, 3"'
+
+
+def _run_handler(program: str, options: Options, given: Mapping[str, list[str]]) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
-    status = 0
+    status, shown = 0, list[str]()
+
+    def show(message: object, *_: object, **__: object) -> None:
+        if str(message) not in shown:
+            shown.append(str(message))
+            note(f"{program}: warning: {message}")
+
+    _warnings.set(shown)
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: note(f"{program}: warning: {message}")
+        # One clock for the whole command, which reading and counting would each start afresh.
+        with warnings.catch_warnings(), Budget(getattr(options, "max_seconds", None)):
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = show
+            for flag, values in given.items():
+                if len(set(values)) > 1:
+                    warn(f"{flag} is repeated; only the last value, {quoted(values[-1])}, counts")
             status = options.handler(options) or 0
         sys.stdout.flush()
     except OSError as error:
@@ -105,9 +165,14 @@ def note(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
+def warnings_so_far() -> list[str]:
+    """Return what the running command has warned of."""
+    return _warnings.get([])
+
+
 def print_json(fields: Mapping[str, Any]) -> None:
     """Write the one object of `--json`."""
-    print(json.dumps({"format": 1, **fields}))
+    print(json.dumps({"format": 1, **fields, "warnings": warnings_so_far()}))
 
 
 def print_points(
@@ -121,7 +186,7 @@ def print_points(
     sys.stdout.write(json.dumps({"format": 1, **json_fields, "points": []}).removesuffix("]}"))
     for place, lines in enumerate(rows):
         sys.stdout.write(f"{', ' if place else ''}[{'], ['.join(lines)}]")
-    print("]}")
+    print(f'], "warnings": {json.dumps(warnings_so_far())}}}')
 
 
 def _row(point: tuple[int, ...]) -> str:

@@ -10,13 +10,16 @@ from exactlat.cli.options import (
     add_json_option,
     add_limit_options,
     add_scheduler_option,
+    add_shared_field_options,
     executor_from,
     limits_from,
+    shared_fields_from,
 )
 from exactlat.cli.runner import Handler, Options, Parser, note, print_json, printable
-from exactlat.formats.balls import read_balls_or_formula, require_kind
+from exactlat.errors import warn
+from exactlat.formats.balls import read_balls_or_formula
 from exactlat.formula import Formula
-from exactlat.reals.digits import format_int
+from exactlat.reals.digits import abbreviate, format_int
 from exactlat.union.results import METHODS, Coverage, Stage, UnionEstimate, format_share
 
 # The options of an estimate. One that is left out takes the library's default.
@@ -41,6 +44,7 @@ def union_command(parser: Parser) -> Handler:
     add_thickness_options(parser)
     parser.add_argument("--h1", metavar="N", help="Algorithm 1's samples, with no guarantee")
     parser.add_argument("--f6", metavar="N", help="Algorithm 1's indices; goes with --h1")
+    add_shared_field_options(parser)
     add_scheduler_option(parser)
     add_json_option(parser)
     add_limit_options(parser)
@@ -59,6 +63,7 @@ def cover_command(parser: Parser) -> Handler:
         "--epsilon", metavar="E", help="prove the ratio 1 - (1 - 1/k)**k - E instead of 1 - 1/e"
     )
     _add_chance_options(parser)
+    add_shared_field_options(parser)
     add_json_option(parser)
     add_limit_options(parser)
     return _run_cover
@@ -82,10 +87,9 @@ def _add_chance_options(parser: Parser) -> None:
 
 
 def _read_sets(options: Options) -> list[Ball] | Formula:
-    sets = read_balls_or_formula(options.file, **limits_from(options))
-    if isinstance(sets, Formula):
-        require_kind(sets, "dnf", options.file)
-    return sets
+    return read_balls_or_formula(
+        options.file, "dnf", **shared_fields_from(options), **limits_from(options)
+    )
 
 
 def _run_union(options: Options) -> None:
@@ -115,9 +119,10 @@ def _print_exact_union(options: Options) -> None:
 
     if unused := given_keywords(options, (*_ESTIMATE_KEYWORDS, "scheduler")):
         flags = ", ".join("--" + name.replace("_", "-") for name in unused)
-        note(f"exactlat: warning: --exact makes no use of {flags}")
+        warn(f"--exact makes no use of {flags}")
     limits = limits_from(options)
-    count = format_int(count_union(read_as_balls(options.file, "dnf", **limits), **limits))
+    balls = read_as_balls(options.file, "dnf", **shared_fields_from(options), **limits)
+    count = format_int(count_union(balls, **limits))
     if options.json:
         print_json({"count": count, "value": count, "lower": count, "upper": count, "exact": True})
     else:
@@ -150,7 +155,9 @@ def _summary(found: UnionEstimate) -> str:
 
 
 def _interval(found: UnionEstimate | Coverage) -> str:
-    ends = f"{format_int(found.lower)} <= union <= {format_int(found.upper)}"
+    # Long ends are rounded outward: their further digits say nothing, and --json has them.
+    lower, upper = abbreviate(found.lower, upward=False), abbreviate(found.upper, upward=True)
+    ends = f"{lower} <= union <= {upper}"
     confidence = format_share(found.confidence)
     basis = "by the sizes alone" if found.confidence is None else f"with confidence {confidence}"
     return f"{ends} {basis} (seed {format_int(found.seed)})"

@@ -3,52 +3,46 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from exactlat.ball import Ball, geometry_of
 from exactlat.ball_lists import geometries_of
 from exactlat.budget import Budget
-from exactlat.errors import ExactlatError, InputError, quoted
-from exactlat.formats.cells import Numbers, name_cell, number_cell, read_name, read_truth
-from exactlat.formats.columns import SIZES, meaning, read_header
+from exactlat.errors import InputError, quoted, warn
+from exactlat.formats.cells import (
+    Numbers,
+    is_missing,
+    is_numeric,
+    is_prose,
+    name_cell,
+    number_cell,
+    read_name,
+    read_truth,
+)
+from exactlat.formats.columns import SIZES, read_header, unknown_column
+from exactlat.formats.csv_rows import MAX_COLUMNS, Row, find_header, read_rows
+from exactlat.formats.shared_fields import SharedFields
 from exactlat.formats.spelling import spell_each
-from exactlat.formats.text import MAX_ENTRIES, MAX_FILE_BYTES, check_entries, split_lines
+from exactlat.formats.text import MAX_ENTRIES, check_entries, split_lines
+from exactlat.formats.totals import NumberRow, summary_label, summary_rows
+from exactlat.interrupts import checkpoint
 from exactlat.reals.convert import to_real
+from exactlat.reals.enclosure import to_float
 from exactlat.reals.irrational import Real
 
-_DELIMITERS = ",;\t|"
-# The header is looked for among this many rows that are not empty.
-_TITLE_ROWS = 100
-# A row with more of our column titles than this is the header, whatever else it holds.
-_TITLE_WORDS = 10
-# A coordinate takes up to three columns, and a few more describe the whole ball.
-_MAX_COLUMNS = 3 * MAX_ENTRIES + 100
-_NUMBER = re.compile(r"\(?[-+−]?[0-9.,/]*[0-9]\)?")
+# What pandas calls the index column of a file that it has read and saved again.
+_INDEX_TITLE = re.compile(r"Unnamed: [0-9.]+|index")
 _OPEN_LOW, _OPEN_HIGH = ("none", "-inf", "-oo"), ("none", "inf", "+inf", "oo", "+oo")
 # About what CPython keeps for a ball, and for a number that no earlier cell has.
 _BYTES_PER_BALL, _BYTES_PER_CELL, _BYTES_PER_NUMBER = 400, 8, 120
-# No text holds this, so it is a row of its own unless a quotation is still open.
-_END = "\0"
 
 
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-
-def has_header(text: str) -> bool:
-    """Say whether `text` starts like a CSV file of balls."""
-    header = _find_header(text, "the file")
-    return header is not None and any(meaning(cell) in SIZES for cell in header[1].cells)
-
-
-def parse_balls(text: str, label: str, budget: Budget) -> list[Ball]:
+def parse_balls(text: str, label: str, budget: Budget, shared: SharedFields) -> list[Ball]:
     """Return the balls in `text`."""
-    header = _find_header(text, label)
+    header = find_header(text, label)
     if header is None:
         raise InputError(f"{label}, line 1: found no header; start with one such as x,y,radius")
     table = _Table(text, label, *header)
@@ -57,81 +51,58 @@ def parse_balls(text: str, label: str, budget: Budget) -> list[Ball]:
         check_entries(sum(1 for _ in islice(table.body(), MAX_ENTRIES + 1)), "balls", label)
     balls = []
     for row in table.body():
-        balls.append(table.read_ball(row))
+        balls.append(table.read_ball(row, shared))
         memory = len(balls) * (_BYTES_PER_BALL + _BYTES_PER_CELL * len(row.cells))
         memory += _BYTES_PER_NUMBER * table.number.cache_info().misses
         if not budget.fits_memory(memory):
             budget.admit(f"reading {label}", memory=memory * total / row.line)
         budget.report("reading", row.line, total)
+    table.warn_of_summaries(balls)
     return balls
 
 
-def _rows(text: str, label: str, delimiter: str, skip: int = 0) -> Iterator[_Row]:
-    """Yield the rows that are not empty, after the first `skip` lines."""
-
-    def lines() -> Iterator[str]:
-        for line in islice(split_lines(text), skip, None):
-            if len(line) > _MAX_COLUMNS and line.count(delimiter) > _MAX_COLUMNS:
-                check_entries(_MAX_COLUMNS, "coordinates", label)
-            yield line + "\n"
-        yield _END
-
-    reader, line = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True), skip + 1
-    while True:
-        # The module's limit on a cell is process-wide, and below ours on a fraction.
-        limit = csv.field_size_limit(MAX_FILE_BYTES)
-        try:
-            cells = [cell.strip() for cell in next(reader)]
-        finally:
-            csv.field_size_limit(limit)
-        if cells == [_END]:
-            return
-        if cells and cells[-1].endswith(_END):
-            raise InputError(f'{label}, row {line}: a quotation mark (") is never closed')
-        if any(cells):
-            yield _Row(line, cells)
-        line = skip + reader.line_num + 1
-
-
-def _find_header(text: str, label: str) -> tuple[str, _Row] | None:
-    """Return the delimiter and the row that is most like a header, the first of equals."""
-    best, best_score = None, (False, False, 0)
-    lines = ((number, line) for number, line in enumerate(split_lines(text), 1) if line.strip())
-    for number, line in islice(lines, _TITLE_ROWS):
-        for delimiter in [mark for mark in _DELIMITERS if mark in line] or ",":
-            try:
-                cells = next(_rows(line, label, delimiter), _Row(number, [])).cells
-            except InputError:  # A title may hold a lone quotation mark.
-                continue
-            meanings = Counter(map(meaning, filter(None, cells)))
-            unknown, has_size = meanings.pop(None, 0), any(size in meanings for size in SIZES)
-            score = (has_size and not unknown and len(meanings) > 1, has_size, len(meanings))
-            if score > best_score:
-                best, best_score = (delimiter, _Row(number, cells)), score
-        if best_score[0] or best_score[2] > _TITLE_WORDS:
-            break
-    return best
-
-
 class _Table:
-    def __init__(self, text: str, label: str, delimiter: str, header: _Row) -> None:
+    def __init__(self, text: str, label: str, delimiter: str, header: Row) -> None:
         self.text, self.label, self.delimiter, self.header = text, label, delimiter, header
         self.columns = read_header(header.cells, f"{label}, row {header.line}")
-        self.untitled = [position for position, title in enumerate(header.cells) if not title]
+        # The columns that hold no numbers of a ball.
+        self.words = {*self.columns.others}
+        if "name" in self.columns.fields:
+            self.words.add(self.columns.fields["name"])
+        index = {
+            position
+            for position, title in enumerate(header.cells)
+            if (_INDEX_TITLE.fullmatch(title) or (position, title) == (0, ""))
+            and self._is_index(position)
+        }
+        self.words |= index
+        self.untitled = [k for k, title in enumerate(header.cells) if not title and k not in index]
+        self._pass_over_prose([k for k in self.columns.others if k not in index])
+        self.has_summary_label = False
         self.numbers = Numbers(delimiter, self._numeric_cells)
         self.number = lru_cache(maxsize=1 << 12)(self._read_number)
         self._refuse_data_above_header()
 
-    def body(self) -> Iterator[_Row]:
+    def body(self) -> Iterator[Row]:
         """Yield the rows of balls. Files that were joined repeat their header."""
-        rows = _rows(self.text, self.label, self.delimiter, self.header.line)
+        rows = read_rows(self.text, self.label, self.delimiter, self.header.line)
         for row in rows:
-            is_comment = row.cells[0].startswith("#") and not any(row.cells[1:])
+            checkpoint()
+            is_comment = row.cells[0].startswith("#") and self._is_comment(row.cells)
             if not is_comment and row.cells != self.header.cells:
                 yield row
 
-    def read_ball(self, row: _Row) -> Ball:
+    def _is_comment(self, cells: list[str]) -> bool:
+        """Tell a comment, or a header that is written as one, from a ball with a name like #3."""
+        if self.delimiter == " ":
+            return cells[0] == "#" or 0 not in self.words
+        return not any(cells[1:]) or [cells[0][1:].strip(), *cells[1:]] == self.header.cells
+
+    def read_ball(self, row: Row, shared: SharedFields) -> Ball:
         self._refuse_stray_cells(row)
+        if self.delimiter == " " and row.cells[0].startswith("#"):
+            warn(f"{self.label}, row {row.line}: this is read as a ball; start a comment with '# '")
+        self.has_summary_label |= bool(self.words and self._summary_label(row))
         center = [self._read(row, position, self.number) for position in self.columns.center]
         readers: dict[str, Callable[[str], Any]] = {"name": read_name, "strict": read_truth}
         keywords = {
@@ -143,18 +114,19 @@ class _Table:
             for low, high in self.columns.box
         ]
         try:
-            return Ball(center, box=box or None, **keywords)
+            return shared.ball(center=center, box=box or None, **keywords)
         except InputError as error:
-            # The cells are numbers by now, so only the degree or the size can be wrong.
+            # The cells are numbers by now, so of them only the degree or the size can be wrong.
             size = next(size for size in SIZES if size in keywords)
-            position = self.columns.fields["degree" if str(error).startswith("degree") else size]
+            field = "degree" if str(error).startswith("degree") else size
+            position = self.columns.fields[field]
             raise InputError(f"{self._place(row, position)}: {error}") from None
 
-    def _place(self, row: _Row, position: int) -> str:
+    def _place(self, row: Row, position: int) -> str:
         title = self.header.cells[position] if position < len(self.header.cells) else ""
         return f"{self.label}, row {row.line}, column {quoted(title) if title else position + 1}"
 
-    def _read(self, row: _Row, position: int, read: Callable[[str], Any]) -> Any:
+    def _read(self, row: Row, position: int, read: Callable[[str], Any]) -> Any:
         cell = row.cells[position] if position < len(row.cells) else ""
         try:
             if not cell and read is not read_name:
@@ -165,7 +137,7 @@ class _Table:
         except InputError as error:
             raise InputError(f"{self._place(row, position)}: {error}") from None
 
-    def _read_end(self, row: _Row, position: int | None, open_ends: tuple[str, ...]) -> Any:
+    def _read_end(self, row: Row, position: int | None, open_ends: tuple[str, ...]) -> Any:
         if position is None:
             return None
         return self._read(
@@ -176,11 +148,69 @@ class _Table:
         return to_real(self.numbers.plain(cell), "not a number")
 
     def _numeric_cells(self) -> Iterator[str]:
-        name = self.columns.fields.get("name")
         for row in self.body():
-            yield from (cell for position, cell in enumerate(row.cells) if position != name)
+            yield from (
+                cell for position, cell in enumerate(row.cells) if position not in self.words
+            )
 
-    def _refuse_stray_cells(self, row: _Row) -> None:
+    def _is_index(self, position: int) -> bool:
+        """Say whether a column labels the rows, like the untitled first one of pandas and R."""
+        labels = [
+            cell for row in self.body() for cell in row.cells[position : position + 1] if cell
+        ]
+        if any(is_numeric(label) and not label.isdecimal() for label in labels):
+            return False
+        first = int(labels[:1] == ["1"])
+        if labels != [*map(str, range(first, first + len(labels)))]:
+            warn(f"{self.label}: column {position + 1} is taken for the rows' labels, and ignored")
+        return True
+
+    def _pass_over_prose(self, positions: list[int]) -> None:
+        """Warn of unknown columns of words. Refuse any other, which may be meant for the balls."""
+        lead = dict.fromkeys(positions, 0)
+        filled = set()
+        for row in self.body() if positions else ():
+            for position in positions:
+                if position < len(row.cells) and not is_missing(row.cells[position]):
+                    lead[position] += 1 if is_prose(row.cells[position]) else -1
+                    filled.add(position)
+        for position in positions:
+            title = self.header.cells[position]
+            if position in filled and lead[position] <= 0:
+                raise unknown_column(title, f"{self.label}, row {self.header.line}")
+            warn(f"{self.label}: the column {quoted(title)} is ignored")
+
+    def warn_of_summaries(self, balls: list[Ball]) -> None:
+        """Warn of each row that adds up others. It is kept, since it may be a ball after all."""
+        # A sum's radius is the largest, which spares most files a second reading.
+        if not self.has_summary_label and not _is_last_largest(balls):
+            return
+        size = next(self.columns.fields[size] for size in SIZES if size in self.columns.fields)
+        rows = (
+            NumberRow(
+                row.line,
+                self._summary_label(row),
+                number == len(balls),
+                [to_float(self.number(row.cells[k])) for k in (*self.columns.center, size)],
+            )
+            for number, row in enumerate(self.body(), 1)
+        )
+        for line, kind in summary_rows(rows):
+            warn(
+                f"{self.label}, row {line}: this holds the {kind} of other rows, and is read as a "
+                "ball; remove it if it is none"
+            )
+
+    def _summary_label(self, row: Row) -> str | None:
+        return summary_label(row.cells[k] for k in self.words if k < len(row.cells))
+
+    def _refuse_stray_cells(self, row: Row) -> None:
+        if self.delimiter == " " and len(row.cells) != len(self.header.cells):
+            raise InputError(
+                f"{self.label}, row {row.line}: it has {len(row.cells)} cells under "
+                f"{len(self.header.cells)} titles; where spaces part the columns, fill every "
+                "cell, and put quotes around one that holds a space"
+            )
         for position in (*self.untitled, *range(len(self.header.cells), len(row.cells))):
             if position < len(row.cells) and row.cells[position]:
                 raise InputError(
@@ -191,23 +221,18 @@ class _Table:
 
     def _refuse_data_above_header(self) -> None:
         for number, line in enumerate(islice(split_lines(self.text), self.header.line - 1), 1):
-            cells = [cell.strip(' "') for cell in line.split(self.delimiter, _MAX_COLUMNS)]
-            if sum(map(_is_number, cells)) > len(self.columns.center) > 0:
+            cells = [cell.strip(' "') for cell in line.split(self.delimiter, MAX_COLUMNS)]
+            if sum(map(is_numeric, cells)) > len(self.columns.center) > 0:
                 raise InputError(
                     f"{self.label}, row {number}: this looks like a ball, but the header is on "
                     f"row {self.header.line}; put the header first"
                 )
 
 
-def _is_number(cell: str) -> bool:
-    """Say whether a cell is a number in either decimal convention, or an expression."""
-    if not cell or _NUMBER.fullmatch(cell):
-        return bool(cell)
-    try:
-        to_real(cell.removeprefix("'").replace(",", "."), "cell")
-    except ExactlatError:
-        return False
-    return True
+def _is_last_largest(balls: list[Ball]) -> bool:
+    bounds = (to_float(geometry_of(ball).bound) for ball in reversed(balls))
+    last = next(bounds, 0)
+    return last > 0 and all(bound < last for bound in bounds)
 
 
 def format_balls(balls: list[Ball], delimiter: str) -> Iterator[str]:

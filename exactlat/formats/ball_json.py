@@ -11,13 +11,16 @@ from typing import Any
 from exactlat.arguments import to_int
 from exactlat.ball import Ball, geometry_of
 from exactlat.budget import Budget
-from exactlat.errors import InputError, quoted
+from exactlat.errors import InputError, quoted, warn
+from exactlat.formats.shared_fields import SharedFields
 from exactlat.formats.spelling import readable_text, spell_each
 from exactlat.formats.text import MAX_ENTRIES, check_entries
 
 FORMAT = 1
 
 _KEYWORDS = ("center", "dim", "radius", "radius_sq", "bound", "degree", "strict", "box", "name")
+# Keys of a whole file that cannot be meant to change a ball.
+_DESCRIPTIONS = ("name", "title", "description", "comment", "note", "warnings")
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _STRING_OR_BRACE = re.compile(rf"{_STRING}|[{{}}]")
 # Finds an overlong list of numbers, texts or pairs without building it.
@@ -36,7 +39,7 @@ class _Object(dict[str, Any]):
     ordinal: int
 
 
-def parse_balls(text: str, label: str, budget: Budget) -> list[Ball]:
+def parse_balls(text: str, label: str, budget: Budget, shared: SharedFields) -> list[Ball]:
     """Return the balls in `text`. Numbers stay text until `Ball` reads them, so none is rounded."""
     entries = _entries(_load(text, label, budget), label)
     memory = sum(_BYTES_PER_BALL + _BYTES_PER_COORDINATE * _pointers(entry) for entry in entries)
@@ -49,7 +52,7 @@ def parse_balls(text: str, label: str, budget: Budget) -> list[Ball]:
                 f'"radius": 1}}, got {quoted(entry)}'
             )
         try:
-            balls.append(_read_ball(entry))
+            balls.append(_read_ball(entry, shared))
         except InputError as error:
             line = _line_of(text, entry.ordinal)
             raise InputError(f"{label}, line {line}, ball {number}: {error}") from None
@@ -101,6 +104,9 @@ def _entries(document: Any, label: str) -> list[Any]:
         keywords = [key for key in _KEYWORDS if key in document and key != "name"]
         if keywords and "balls" in document:
             raise InputError(f"{label}: {keywords[0]!r} stands beside 'balls'; put it in each ball")
+        if "balls" in document:
+            for key in sorted(document.keys() - {"balls", *_DESCRIPTIONS}):
+                warn(f"{label}: the key {quoted(key)} beside 'balls' is ignored")
         document = [document] if keywords else document.get("balls")
     if not isinstance(document, list):
         raise InputError(f'{label}: expected a list of balls, or {{"format": 1, "balls": [...]}}')
@@ -119,11 +125,11 @@ def _pointers(entry: Any) -> int:
     return dim * (1 + ("box" in entry))
 
 
-def _read_ball(entry: _Object) -> Ball:
+def _read_ball(entry: _Object, shared: SharedFields) -> Ball:
     for key in entry:
         if key not in _KEYWORDS:
             raise InputError(f"unknown key {quoted(key)}; the keys are {', '.join(_KEYWORDS)}")
-    return Ball(**entry)
+    return shared.ball(**entry)
 
 
 def _line_of(text: str, ordinal: int) -> int:
@@ -140,12 +146,13 @@ def _line_of(text: str, ordinal: int) -> int:
     return text.count("\n", 0, starts[-1]) + 1
 
 
-def format_balls(balls: list[Ball]) -> Iterator[str]:
-    """Yield the lines of the file, a ball on each."""
+def format_balls(balls: list[Ball], **more: Any) -> Iterator[str]:
+    """Yield the lines of the file, a ball on each. `more` are further keys of the whole file."""
     yield f'{{"format": {FORMAT}, "balls": ['
     for place, ball in enumerate(balls):
         yield ("," if place else "") + "\n  " + json.dumps(_fields(ball, f"balls[{place}]"))
-    yield "\n]}\n"
+    extra = "".join(f", {json.dumps(key)}: {json.dumps(value)}" for key, value in more.items())
+    yield f"\n]{extra}}}\n"
 
 
 def _fields(ball: Ball, name: str) -> dict[str, Any]:

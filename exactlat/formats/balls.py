@@ -10,7 +10,10 @@ from exactlat.ball_lists import as_ball_list
 from exactlat.budget import Budget, Progress
 from exactlat.errors import InputError, LimitError, quoted, warn
 from exactlat.formats import ball_csv, ball_json
+from exactlat.formats.compression import compression_named
+from exactlat.formats.csv_rows import has_header
 from exactlat.formats.dimacs import parse_dimacs
+from exactlat.formats.shared_fields import SharedFields
 from exactlat.formats.text import (
     MAX_FILE_BYTES,
     PathLike,
@@ -39,16 +42,20 @@ _COMMANDS = {"cnf": ("intersection", "intersect"), "dnf": ("union", "union")}
 def read_balls(
     path: PathLike,
     *,
+    degree: Number | None = None,
+    box: Iterable[Any] | None = None,
     max_seconds: Number | None = None,
     max_memory: Number | None = None,
     progress: Progress = None,
 ) -> list[Ball]:
-    """Read a JSON or CSV file of balls, which may be gzipped. `-` is standard input.
+    """Read a JSON or CSV file of balls, which may be compressed. `-` is standard input.
 
-    Numbers are read exactly. An empty or ambiguous cell, or an unknown column or key, is an
-    InputError that names its place.
+    Numbers are read exactly. An empty or ambiguous cell, an unknown column of numbers or an
+    unknown key is an InputError that names its place. `degree` serves every ball that states
+    none, and `box` limits every ball.
     """
     with Budget(max_seconds, max_memory, progress) as budget:
+        shared = SharedFields(degree, box)
         text, is_guessed = read_text(path)
         form = _format_of(path, text) or "csv"
         if form == "dimacs":
@@ -56,29 +63,49 @@ def read_balls(
                 f"{file_label(path)} is a DIMACS file, not a file of balls; "
                 "use to_balls(read_dimacs(path)), or `exactlat reduce`"
             )
-        return _parse_balls(text, is_guessed, form, path, budget)
+        return _parse_balls(text, is_guessed, form, path, budget, shared)
 
 
-def read_balls_or_formula(path: PathLike, **limits: Any) -> list[Ball] | Formula:
-    """Read a file of balls or a DIMACS file, told apart by extension or else by content."""
+def read_balls_or_formula(
+    path: PathLike,
+    kind: str | None = None,
+    degree: Number | None = None,
+    box: Any = None,
+    **limits: Any,
+) -> list[Ball] | Formula:
+    """Read a file of balls or a DIMACS file of `kind`, told apart by extension or else by content.
+
+    A formula stays one, unless a box cuts its balls.
+    """
     with Budget(**limits) as budget:
+        shared = SharedFields(degree, box)
         text, is_guessed = read_text(path)
-        form = _format_of(path, text) or ("csv" if ball_csv.has_header(text) else "dimacs")
-        if form == "dimacs":
-            return parse_dimacs(text, path, budget)
-        return _parse_balls(text, is_guessed, form, path, budget)
+        known = _format_of(path, text)
+        form = known or ("csv" if has_header(text) else "dimacs")
+        if form != "dimacs":
+            return _parse_balls(text, is_guessed, form, path, budget, shared)
+        try:
+            formula = parse_dimacs(text, path, budget)
+        except InputError as error:
+            hint = "" if known else ". If it is a table of balls, head it with titles: x y radius"
+            raise InputError(f"{error}{hint}") from None
+    _require_kind(formula, kind or formula.kind, path)
+    if box is None:
+        return formula
+    return [*map(shared.boxed, to_balls(formula, degree=shared.degree or 2, **limits))]
 
 
-def read_as_balls(path: PathLike, kind: str | None = None, **limits: Any) -> list[Ball]:
+def read_as_balls(
+    path: PathLike, kind: str, degree: Number | None = None, box: Any = None, **limits: Any
+) -> list[Ball]:
     """Read a file of balls, or make the balls of a DIMACS file, which must be of `kind`."""
-    source = read_balls_or_formula(path, **limits)
-    if not isinstance(source, Formula):
-        return source
-    require_kind(source, kind or source.kind, path)
-    return to_balls(source, **limits)
+    sets = read_balls_or_formula(path, kind, degree, box, **limits)
+    if not isinstance(sets, Formula):
+        return sets
+    return to_balls(sets, degree=2 if degree is None else degree, **limits)
 
 
-def require_kind(formula: Formula, kind: str, path: PathLike) -> None:
+def _require_kind(formula: Formula, kind: str, path: PathLike) -> None:
     """Refuse a formula whose count would be mistaken for its number of models."""
     if formula.kind != kind:
         operation, command = _COMMANDS[formula.kind]
@@ -99,9 +126,9 @@ def write_balls(
 ) -> None:
     """Write balls so that `read_balls` gives back equal ones, with their names.
 
-    The extension chooses the format: `.json`, `.csv` or `.tsv`, each with `.gz` if wanted. `-`,
-    for standard output, and a name with no extension get JSON. A file is replaced only once
-    the new one is complete, and what could not be read back is refused.
+    The extension chooses the format: `.json`, `.csv` or `.tsv`, each with `.gz`, `.xz` or `.bz2`
+    if wanted. `-`, for standard output, and a name with no extension get JSON. A file is replaced
+    only once the new one is complete, and what could not be read back is refused.
     """
     label, suffix, members = file_label(path), file_suffix(path), as_ball_list(balls)
     check_entries(len(members), "balls", label)
@@ -122,14 +149,9 @@ def write_balls(
                 )
             budget.admit(f"writing {label}", memory=len(data))
             budget.report("writing", min(done, len(members)), len(members))
+    compression = compression_named(label)
     with replacing(path) as file:
-        file.write(_gzipped(data) if label.lower().endswith(".gz") else data)
-
-
-def _gzipped(data: bytearray) -> bytes:
-    import gzip
-
-    return gzip.compress(data, compresslevel=6, mtime=0)
+        file.write(compression.packed(data) if compression else data)
 
 
 def _format_of(path: PathLike, text: str) -> str | None:
@@ -139,12 +161,12 @@ def _format_of(path: PathLike, text: str) -> str | None:
 
 
 def _parse_balls(
-    text: str, is_guessed: bool, form: str, path: PathLike, budget: Budget
+    text: str, is_guessed: bool, form: str, path: PathLike, budget: Budget, shared: SharedFields
 ) -> list[Ball]:
     label = file_label(path)
     parse = ball_json.parse_balls if form == "json" else ball_csv.parse_balls
     try:
-        balls = parse(text, label, budget)
+        balls = parse(text, label, budget, shared)
     except InputError as error:
         if is_guessed:
             raise InputError(f"{error} (the file is not Unicode; try saving it as UTF-8)") from None

@@ -5,10 +5,11 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
 
+from exactlat.caching import cached_property
 from exactlat.errors import InputError, quoted
 from exactlat.formats.spelling import readable, readable_text
+from exactlat.reals.convert import is_number
 from exactlat.reals.digits import MAX_DIGITS
 from exactlat.reals.irrational import Real
 
@@ -16,6 +17,9 @@ _TRUTH = {
     **dict.fromkeys(["true", "yes", "y", "t", "1", "wahr", "vrai", "verdadero", "vero"], True),
     **dict.fromkeys(["false", "no", "n", "f", "0", "falsch", "faux", "falso"], False),
 }
+# Words that stand where a number or a truth value would.
+_VALUES = {*_TRUTH, "inf", "+inf", "-inf", "oo", "+oo", "-oo"}
+_MISSING = ("", "-", "none", "na", "n/a", "#n/a", "nan", "null")
 _DIGITS_AND_MARKS = re.compile(r"[0-9.,]+")
 # 1,234 or 1.234: a decimal in one convention and over a thousand in the other.
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -26,15 +30,16 @@ _GROUPED = re.compile(
 _OTHER_MARK = {".": ",", ",": "."}
 _BRACKETED_FRACTION = re.compile(r"\(-?[0-9]+/[0-9]+\)")
 _TAKES_A_LIST = re.compile(r"\b(?:log|min|max)\s*\(")
+_ROUGHLY_A_NUMBER = re.compile(r"\(?[-+−]?[0-9.,/]*[0-9]\)?")
+_DATE = re.compile(r"[0-9]{1,4}([-/])[0-9]{1,2}\1[0-9]{1,4}")
 # Each of these is also arithmetic, and would be read as a quite different number.
 _LOOKALIKES = {
-    re.compile(r"[0-9]{1,4}([-/])[0-9]{1,2}\1[0-9]{1,4}"): (
-        "looks like a date, which is what spreadsheets make of fractions; write (1/3) for 1/3"
-    ),
+    _DATE: "looks like a date, which is what spreadsheets make of fractions; write (1/3) for 1/3",
     re.compile(
         r"\([0-9.,]+\)"
     ): "is negative to an accountant; drop the brackets, or write a minus",
 }
+_TWO_NUMBERS = re.compile(r"[-+−]?[0-9.,]+(?:\s+[-+−][0-9.,]+)+")
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _HIDDEN_FORMULA = re.compile(r'[,;][\s"]*[=+@-]')
 _HIDING_ESCAPES = {ord(mark): f"\\u{ord(mark):04x}" for mark in ",;"}
@@ -59,6 +64,11 @@ class Numbers:
         for pattern, reason in _LOOKALIKES.items():
             if pattern.fullmatch(text):
                 raise InputError(f"{quoted(cell)} {reason}")
+        if _TWO_NUMBERS.fullmatch(text):
+            raise InputError(
+                f"{quoted(cell)} can be read as two numbers or as one; give each number a cell of "
+                "its own, or put a space on both sides of the sign"
+            )
         if _BRACKETED_FRACTION.fullmatch(text):
             return text[1:-1]  # Only a bare fraction may be longer than an expression.
         grouped = _GROUPED.fullmatch(text)
@@ -111,6 +121,25 @@ def _shown_mark(number: re.Match[str]) -> str | None:
     # A mark that groups thousands, as in 1.234.567, leaves the other for decimals.
     grouped = _GROUPED.fullmatch(number[0])
     return _OTHER_MARK[grouped[2]] if grouped else None
+
+
+def is_numeric(cell: str) -> bool:
+    """Say whether a cell is a number in either decimal convention, or an expression."""
+    if _ROUGHLY_A_NUMBER.fullmatch(cell):
+        return True
+    return bool(cell) and is_number(cell.removeprefix("'").replace(",", "."))
+
+
+def is_missing(cell: str) -> bool:
+    """Say whether a cell is empty, or marks a value as missing."""
+    return cell.lower() in _MISSING
+
+
+def is_prose(cell: str) -> bool:
+    """Say whether a cell holds words or a date, and so nothing that could be part of a ball."""
+    if _DATE.fullmatch(cell):
+        return True
+    return not (is_numeric(cell) or _GROUPED.fullmatch(cell) or cell.lower() in _VALUES)
 
 
 def read_truth(cell: str) -> bool:

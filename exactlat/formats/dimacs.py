@@ -40,7 +40,7 @@ def read_dimacs(
     max_memory: Number | None = None,
     progress: Progress = None,
 ) -> Formula:
-    """Read a DIMACS CNF or DNF file, which may be gzipped. `-` is standard input.
+    """Read a DIMACS CNF or DNF file, which may be compressed. `-` is standard input.
 
     A header that disagrees with the body warns, and no clause is dropped. Weight and projection
     lines warn that they are ignored. Any other extension of the format is an InputError that

@@ -6,12 +6,13 @@ import io
 import os
 import stat
 import sys
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO, TypeAlias
 
-from exactlat.errors import InputError, LimitError, quoted
+from exactlat.errors import ExactlatError, InputError, LimitError, quoted
+from exactlat.formats.compression import COMPRESSIONS, compression_named
+from exactlat.interrupts import checkpoint
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -29,8 +30,6 @@ _MARKS = (
 _ARCHIVES = {
     b"PK\x03\x04": "a zip archive or a spreadsheet",
     b"\xd0\xcf\x11\xe0": "an Office document",
-    b"\xfd7zXZ": "an xz archive",
-    b"BZh91AY": "a bzip2 archive",
     b"\x28\xb5\x2f\xfd": "a zstd archive",
 }
 
@@ -43,15 +42,16 @@ def file_label(path: PathLike) -> str:
 
 
 def file_suffix(path: PathLike) -> str:
-    """Return the file's extension in lower case, looking through `.gz`."""
-    return os.path.splitext(file_label(path).lower().removesuffix(".gz"))[1]
+    """Return the file's extension in lower case, looking through `.gz`, `.xz` and `.bz2`."""
+    name = file_label(path).lower()
+    return os.path.splitext(os.path.splitext(name)[0] if compression_named(name) else name)[1]
 
 
 def read_text(path: PathLike) -> tuple[str, bool]:
     """Return a file's text with plain newlines, and whether its encoding had to be guessed.
 
-    `-` is standard input. Gzip, byte-order marks and UTF-16 are recognised. Bytes that are not
-    Unicode are read as Windows-1252, which is right for ASCII and a guess for the rest.
+    `-` is standard input. Compression, byte-order marks and UTF-16 are recognised. Bytes that are
+    not Unicode are read as Windows-1252, which is right for ASCII and a guess for the rest.
     """
     label = file_label(path)
     try:
@@ -61,16 +61,11 @@ def read_text(path: PathLike) -> tuple[str, bool]:
             with open(path, "rb") as file:
                 _check_size(os.fstat(file.fileno()).st_size, label)
                 data = _read_limited(file, label)
-        if data.startswith(b"\x1f\x8b"):
-            import gzip
-
-            data = _read_limited(gzip.GzipFile(fileobj=io.BytesIO(data)), f"{label}, unpacked,")
-    except (OSError, EOFError, zlib.error) as error:
-        reason = getattr(error, "strerror", None) or f"the gzip data is damaged ({error})"
-        raise InputError(f"cannot read {label}: {reason}") from None
+    except OSError as error:
+        raise InputError(f"cannot read {label}: {error.strerror or error}") from None
     except ValueError as error:
         raise InputError(f"cannot read {quoted(label)}: {error}") from None
-    text, is_guessed = _decode(data, label)
+    text, is_guessed = _decode(_unpacked(data, label), label)
     # Old DOS programs end a file with Ctrl-Z, and joined files hold a mark at each joint.
     if "\x1a" in text[len(body := text.rstrip("\x1a\r\n")) :]:
         text = body + "\n"
@@ -82,6 +77,7 @@ def split_lines(text: str) -> Iterator[str]:
     """Yield the lines of `text`, without holding a second copy of them all."""
     start = 0
     while start < len(text):
+        checkpoint()
         end = text.find("\n", start + _CHUNK_BYTES)
         end = len(text) if end < 0 else end
         yield from text[start:end].split("\n")
@@ -113,13 +109,30 @@ def _read_limited(file: BinaryIO | io.BufferedIOBase, label: str) -> bytearray:
     while chunk := file.read(_CHUNK_BYTES):
         data += chunk
         _check_size(len(data), label)
+        checkpoint()
     return data
+
+
+def _unpacked(data: bytearray, label: str) -> bytearray:
+    kind = next((kind for kind in COMPRESSIONS if kind.starts(data)), None)
+    if kind is None:
+        return data
+    try:
+        return _read_limited(kind.reader(data), f"{label}, unpacked,")
+    except (ExactlatError, MemoryError):
+        raise
+    except Exception as error:  # Each library has errors of its own.
+        raise InputError(
+            f"cannot read {label}: the {kind.name} data is damaged ({error})"
+        ) from None
 
 
 def _decode(data: bytearray, label: str) -> tuple[str, bool]:
     for magic, kind in _ARCHIVES.items():
         if data.startswith(magic):
             raise InputError(f"{label} is {kind}; unpack it or save it as plain text")
+    if data[257:262] == b"ustar":
+        raise InputError(f"{label} is a tar archive; unpack it, and give one of its files")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     # Without a mark, UTF-16 shows in the zero half of each ASCII character.
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)

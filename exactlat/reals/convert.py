@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from exactlat.errors import InexactInputWarning, InputError, LimitError, quoted, warn
+from exactlat.interrupts import checkpoint
 from exactlat.reals.evaluate import evaluate
 from exactlat.reals.grammar import parse, read_decimal
 from exactlat.reals.irrational import Irrational, Real, atom_value
@@ -18,9 +19,11 @@ from exactlat.reals.tree import Node
 
 # A plain integer, decimal or fraction is one number, so only the limit on digits applies to it.
 _PLAIN = re.compile(r"\s*+(-?)([0-9]++(?:\.[0-9]++)?)(?:/([1-9][0-9]*+))?\s*+")
-_NAMED: dict[str, Real] = {name: atom_value(name) for name in ("EulerGamma", "Catalan")}
+NAMED_CONSTANTS: dict[str, Real] = {name: atom_value(name) for name in ("EulerGamma", "Catalan")}
 # A float with this many significant digits is probably a rounded irrational.
 _SUSPECT_DIGITS = 15
+# A decimal shorter than this was probably typed, at any precision.
+_LEAST_SUSPECT_DIGITS = 4
 
 
 def to_real(value: object, name: str) -> Real:
@@ -34,13 +37,24 @@ def to_real(value: object, name: str) -> Real:
     # A Fraction made from NumPy integers keeps them, and its arithmetic then wraps around.
     if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
         return value
+    checkpoint()
     try:
         return _convert(value, name)
     except (InputError, LimitError) as error:
+        checkpoint()  # Running out of time is no fault of the number.
         shown = "" if str(error).startswith("cannot read") else f"cannot use {quoted(value)}: "
         raise InputError(f"{name}: {shown}{error}") from None
     except RecursionError:
         raise InputError(f"{name}: {quoted(value)} is nested too deeply; simplify it") from None
+
+
+def is_number(text: str) -> bool:
+    """Say whether `text` has the form of one number. It may yet have no real value."""
+    checkpoint()
+    try:
+        return bool(_PLAIN.fullmatch(text) or parse(text, NAMED_CONSTANTS))
+    except InputError:
+        return False
 
 
 def _convert(value: Any, name: str) -> Real:
@@ -54,13 +68,21 @@ def _convert(value: Any, name: str) -> Real:
     if isinstance(value, Decimal):
         return _from_decimal(str(value))
     if library == "sympy":
-        tree = sympy_to_tree(value, lambda number: _from_binary(number, number._prec, name))
-        return evaluate(tree, _NAMED)
+        tree = sympy_to_tree(value, lambda number: _from_binary(number._mpf_, number._prec, name))
+        return evaluate(tree, NAMED_CONSTANTS)
     if library == "numpy" and getattr(value, "shape", None) == () and value.dtype.kind == "f":
-        digits = 7 if value.itemsize <= 4 else _SUSPECT_DIGITS
-        return _from_rounded(str(value), name, digits)
+        import numpy
+
+        # `str` would follow the caller's print options, which may drop digits.
+        text = numpy.format_float_scientific(value[()], unique=True, trim="-")
+        return _from_rounded(_plainly(text), name, numpy.finfo(value.dtype).nmant + 1)
     if type(value).__name__ == "mpfr":
-        return _from_binary(value, value.precision, name)
+        from mpmath import libmp
+
+        if not value.is_finite():
+            raise InputError("it is not a finite number")
+        binary = libmp.from_man_exp(*map(int, value.as_mantissa_exp()))
+        return _from_binary(binary, value.precision, name)
     is_point = type(value).__name__ == "arf" or (type(value).__name__ == "arb" and value.is_exact())
     if is_point and value.is_finite():
         mantissa, exponent = value.man_exp()
@@ -82,7 +104,7 @@ def _from_text(text: str) -> Real:
     if plain := _PLAIN.fullmatch(text):
         value = read_decimal(plain[2]) / read_decimal(plain[3] or "1")
         return -value if plain[1] else value
-    return evaluate(parse(text, _NAMED), _NAMED)
+    return evaluate(parse(text, NAMED_CONSTANTS), NAMED_CONSTANTS)
 
 
 def _from_decimal(text: str) -> Fraction:
@@ -91,15 +113,41 @@ def _from_decimal(text: str) -> Fraction:
     return -read_decimal(text[1:]) if text.startswith("-") else read_decimal(text)
 
 
-def _from_binary(value: Any, precision: int, name: str) -> Fraction:
-    fits = precision == 53 and (value == 0 or 1e-300 < abs(value) < 1e300)
-    return _from_rounded(repr(float(value)) if fits else str(value), name)
+def _from_binary(binary: Any, precision: int, name: str) -> Fraction:
+    """Read one of mpmath's raw floats as the shortest decimal that rounds to it.
+
+    The digits that its library prints may be fewer, and stand for another number.
+    """
+    from bisect import bisect_left
+
+    from mpmath import libmp
+
+    def is_enough(digits: int) -> bool:
+        decimal = _from_decimal(libmp.to_str(binary, digits))
+        return bool(libmp.from_rational(*decimal.as_integer_ratio(), precision, "n") == binary)
+
+    digits = bisect_left(range(1, libmp.repr_dps(precision) + 1), True, key=is_enough) + 1
+    text = libmp.to_str(binary, digits)
+    # With very few bits, 1020 and 1024 are one float, and either may have been meant.
+    _, _, exponent, length = binary
+    is_short_integer = exponent >= 0 and exponent + length < 53
+    is_doubtful = is_short_integer and _from_decimal(text) != libmp.to_int(binary)
+    return _from_rounded(text, name, precision, is_doubtful)
 
 
-def _from_rounded(text: str, name: str, suspect_digits: int = _SUSPECT_DIGITS) -> Fraction:
+def _plainly(text: str) -> str:
+    """Return a decimal as Python would print it, without an exponent if that is small."""
+    value = Decimal(text)
+    return format(value, "f") if value.is_finite() and -5 < value.adjusted() < 16 else text
+
+
+def _from_rounded(text: str, name: str, precision: int = 53, is_doubtful: bool = False) -> Fraction:
     value = _from_decimal(text)
+    # A float of few bits is suspect as soon as it uses all the digits that they hold.
+    held_digits = int(precision * math.log10(2))
+    suspect_digits = max(min(_SUSPECT_DIGITS, held_digits), _LEAST_SUSPECT_DIGITS)
     digits = text.lower().partition("e")[0].replace(".", "").lstrip("-").strip("0")
-    if len(digits) >= suspect_digits:
+    if is_doubtful or len(digits) >= suspect_digits:
         guess = _guess_spelling(float(text), 10.0 ** (1 - suspect_digits))
         advice = f"write '{guess}'" if guess else "write it as text, such as 'sqrt(3)' or '1/3'"
         warn(
@@ -121,7 +169,7 @@ def _guess_spelling(value: float, tolerance: float) -> str | None:
     }
     for form, inverse in forms.items() if 1e-3 < abs(value) < 700 else list(forms.items())[:2]:
         inner = inverse(abs(value))
-        if 0 < inner < 0.01 / tolerance:
+        if tolerance < inner < 0.01 / tolerance:
             largest = min(1000, max(1, int(math.sqrt(1e-4 / tolerance / inner))))
             guess = Fraction(inner).limit_denominator(largest)
             if abs(guess - Fraction(inner)) < inner * tolerance:

@@ -8,10 +8,13 @@
     atom    = number | name | name "(" sum ("," sum)* ")" | "(" sum ")" | "√" atom
 
 Text is only ever read into a tree: none of it is run.
+
+One rule says what a declared name hides: the built-in value that is spelt exactly like it, such as
+`pi`, `E` or the `inf` that ends a range. It never hides a function that is called.
 """
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from typing import NamedTuple, NoReturn
 
@@ -22,6 +25,9 @@ from exactlat.reals.tree import FUNCTIONS, Chain, Node
 MAX_CHARACTERS = 10_000
 MAX_NESTING = 100
 RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
+# Every spelling of a built-in constant.
+CONSTANTS = ("pi", "π", "E")
+_INFINITIES = ("oo", "inf", "infinity", "∞")
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
@@ -85,6 +91,33 @@ def parse_chain(text: str, variables: Collection[str] = ()) -> Chain:
     return Chain(tuple(terms), tuple(relations), tuple(texts))
 
 
+def infinite_sign(text: str, variables: Collection[str] = ()) -> int:
+    """Return 1 or -1 if `text` is an infinity of that sign, and otherwise 0.
+
+    >>> infinite_sign("-Inf"), infinite_sign("-inf", ["inf"]), infinite_sign("2")
+    (-1, 0, 0)
+    """
+    parser = _Parser(text, variables)
+    sign = 1 if parser.accept("+") or not parser.accept("-") else -1
+    word = parser.advance().text
+    is_infinite = word.lower() in _INFINITIES and word not in variables
+    return sign if is_infinite and parser.next.kind == "end" else 0
+
+
+def with_names_replaced(text: str, new: Mapping[str, str], variables: Collection[str] = ()) -> str:
+    """Return an expression with other text in the place of some variables or constants.
+
+    >>> with_names_replaced("max(max, 2E1*E)", {"max": "m", "E": "exp(1)"}, ["max"])
+    'max(m, 2E1*exp(1))'
+    """
+    parser = _Parser(text, variables)
+    parser.sum()
+    parser.expect_end()
+    for _, name, start in reversed(parser.values):
+        text = text[:start] + new.get(name, name) + text[start + len(name) :]
+    return text
+
+
 def split_list(text: str, separators: str = ",") -> list[str]:
     """Split at the separators that stand outside all brackets.
 
@@ -93,7 +126,7 @@ def split_list(text: str, separators: str = ",") -> list[str]:
     """
     parts, depth, start = [], 0, 0
     for position, character in enumerate(text):
-        depth += (character in "([") - (character in ")]")
+        depth += (character in "([{") - (character in ")]}")
         if depth == 0 and character in separators:
             parts.append(text[start:position].strip())
             start = position + 1
@@ -125,6 +158,7 @@ class _Parser:
         self.text = text
         self.variables = variables
         self.depth = 0
+        self.values: list[_Token] = []  # the names read as variables or constants
         self.tokens = (
             _Token(match.lastgroup or "", _SYMBOL_ALIASES.get(match[0], match[0]), match.start())
             for match in _TOKEN.finditer(text)
@@ -190,6 +224,7 @@ class _Parser:
             return Node("neg", (self.nested(self.signed),))
         base = self.atom()
         if self.next.kind == "superscript":
+            self.refuse_if_declared(self.next.text, self.next)
             exponent = parse_int(self.advance().text.translate(_FROM_SUPERSCRIPT))
             return Node("pow", (base, Node("num", value=Fraction(exponent))))
         return Node("pow", (base, self.nested(self.signed))) if self.accept("**") else base
@@ -212,13 +247,23 @@ class _Parser:
             self.unexpected("a closing bracket")
         return node
 
+    def refuse_if_declared(self, name: str, token: _Token) -> None:
+        if name in self.variables:
+            self.fail(
+                f"{quoted(name)} is declared as a name, but a raised digit is always an exponent; "
+                "use a name without it, such as sigma_sq",
+                token,
+            )
+
     def named(self, token: _Token) -> Node:
+        if self.next.kind == "superscript":
+            self.refuse_if_declared(token.text + self.next.text, token)
         name = _NAME_ALIASES.get(token.text, token.text)
         is_call = self.next.text == "(" and name in FUNCTIONS
-        if token.text in self.variables and not is_call:
-            return Node("var", name=token.text)
-        if name in ("pi", "E"):
-            return Node(name)
+        is_variable = token.text in self.variables and not is_call
+        if is_variable or token.text in CONSTANTS:
+            self.values.append(token)
+            return Node("var", name=token.text) if is_variable else Node(name)
         if name not in FUNCTIONS:
             hint = "; Euler's number is E" if name == "e" else ""
             known = ", ".join([*sorted(self.variables)[:20], "pi", "E", *FUNCTIONS])
