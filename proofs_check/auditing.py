@@ -2,14 +2,24 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from exactlat.budget import Budget
+from exactlat.errors import ExactlatError
 from exactlat.formats.text import PathLike, file_label
 from proofs_check.claims_file import read_claims
 from proofs_check.entries import Entry, select
-from proofs_check.outcomes import Report
-from proofs_check.running import run_entries
+from proofs_check.outcomes import Outcome, Report
+from proofs_check.running import outcome_without_run, run_entries
+
+
+class AuditStopped(Exception):
+    """An audit ended early, for the reason `cause`. `report` has the verdicts that it reached."""
+
+    def __init__(self, report: Report, cause: BaseException) -> None:
+        super().__init__(report, cause)
+        self.report, self.cause = report, cause
 
 
 def audit_file(
@@ -20,8 +30,8 @@ def audit_file(
 ) -> Report:
     """Run a claims file. `settings` are the keywords of `run_entries`."""
     title, entries = read_claims(path)
-    outcomes = run_entries(select(entries, only), budget or Budget(), **settings)
-    return Report(title or os.path.basename(file_label(path)), outcomes)
+    heading = Report(title or os.path.basename(file_label(path)), [])
+    return _audit(heading, select(entries, only), budget or Budget(), settings)
 
 
 def paper_entries() -> list[Entry]:
@@ -39,5 +49,21 @@ def audit_paper(
     """Run the paper's catalogue. `settings` are the keywords of `run_entries`."""
     from proofs_check import paper
 
-    outcomes = run_entries(select(paper_entries(), only), budget or Budget(), **settings)
-    return Report(paper.TITLE, outcomes, paper.READINGS, paper.SEVERITIES)
+    heading = Report(paper.TITLE, [], paper.READINGS, paper.SEVERITIES)
+    return _audit(heading, select(paper_entries(), only), budget or Budget(), settings)
+
+
+def _audit(
+    heading: Report, entries: list[Entry], budget: Budget, settings: dict[str, Any]
+) -> Report:
+    reached: list[Outcome] = []
+    try:
+        outcomes = run_entries(entries, budget, keep=reached.append, **settings)
+    except (ExactlatError, KeyboardInterrupt) as cause:
+        if not reached:
+            raise
+        by_id = {outcome.entry.id: outcome for outcome in reached}
+        outcomes = [by_id.get(entry.id) or outcome_without_run(entry) for entry in entries]
+        report = replace(heading, outcomes=outcomes, stopped=str(cause) or "interrupted")
+        raise AuditStopped(report, cause) from None
+    return replace(heading, outcomes=outcomes)

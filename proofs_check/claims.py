@@ -3,22 +3,31 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from exactlat.errors import InputError, quoted
-from exactlat.reals.convert import to_real
-from exactlat.reals.grammar import parse, parse_chain, split_list
+from exactlat.interrupts import checkpoint
+from exactlat.reals.convert import NAMED_CONSTANTS, to_real
+from exactlat.reals.grammar import (
+    infinite_sign,
+    parse,
+    parse_chain,
+    split_list,
+    with_names_replaced,
+)
+from exactlat.reals.irrational import Irrational
 from exactlat.reals.render import to_text
 from exactlat.reals.tree import Chain, Node
+from exactlat.reals.zero import factors_within
 
 _T = TypeVar("_T")
+# Only the form of a declaration. Where a name occurs is for the grammar to say.
 _NAME = re.compile(r"[^\W\d]\w*")
 _RANGE = re.compile(r"(?i:(integers?|int|reals?)\b)?\s*(?:([(\[])(.*)([)\]]))?", re.DOTALL)
-_INFINITY = re.compile(r"([-−+]?)\s*(?:oo|inf|infinity|∞)", re.IGNORECASE)
 _RANGE_EXAMPLES = 'write a range such as "(0, 1]", "[1, oo)" or "integer [2, n]"'
 
 
@@ -82,13 +91,12 @@ class Claim:
         """
         if not isinstance(statement, str):
             raise InputError(f'statement must be text such as "x < 1", got {quoted(statement)}')
-        assume = [assume] if isinstance(assume, str) else () if assume is None else assume
-        if not isinstance(assume, list | tuple) or not all(isinstance(a, str) for a in assume):
-            raise InputError(f'assume must be a list such as ["x < y"], got {quoted(assume)}')
+        assume = _assumptions(assume)
         ranges = _table("vars", vars, _range_text)
-        lets = _table("let", let, _number_text)
-        needed = cls(statement, ranges, tuple(assume), lets).parse().definitions
-        return cls(statement, ranges, tuple(assume), tuple(p for p in lets if p[0] in needed))
+        declared = {*dict(ranges), *(let if isinstance(let, Mapping) else ())}
+        lets = _table("let", let, partial(_definition_text, declared=declared))
+        needed = cls(statement, ranges, assume, lets).parse().definitions
+        return cls(statement, ranges, assume, tuple(p for p in lets if p[0] in needed))
 
     @classmethod
     def coerce(cls, value: Any) -> Claim:
@@ -124,12 +132,25 @@ def _table(part: str, table: Any, spell: Callable[[Any], str]) -> tuple[tuple[st
     return tuple((name, _within(f"{part}.{name}", spell, value)) for name, value in table.items())
 
 
-def _number_text(value: Any) -> str:
+def _assumptions(assume: Any) -> tuple[str, ...]:
+    assume = [assume] if isinstance(assume, str) else () if assume is None else assume
+    if not isinstance(assume, list | tuple) or not all(isinstance(a, str) for a in assume):
+        raise InputError(f'assume must be a list such as ["x < y"], got {quoted(assume)}')
+    return tuple(assume)
+
+
+def _definition_text(value: Any, declared: Collection[str]) -> str:
+    """Return a definition as text. A number's constants are spelt so that no name hides them."""
     if isinstance(value, str):
         return value
-    # A claim may have variables named E and pi, which must not capture these constants.
-    text = re.sub(r"\bE\b", "exp(1)", to_text(to_real(value, "the value")))
-    return re.sub(r"\bpi\b", "(4*atan(1))", text)
+    number = to_real(value, "the value")
+    if not isinstance(number, Irrational):
+        return to_text(number)
+    for atom, _ in factors_within(number):
+        if atom.kind in NAMED_CONSTANTS and atom.kind in declared:
+            raise InputError(f"the name {atom.kind} would hide the constant in it; rename that")
+    spellings = {"E": "exp(1)", "pi": "(4*atan(1))"}
+    return with_names_replaced(to_text(number), spellings, NAMED_CONSTANTS)
 
 
 def _range_text(value: Any) -> str:
@@ -146,7 +167,7 @@ def _within(place: str, read: Callable[..., _T], *args: Any) -> _T:
         raise InputError(f"{place}: {error}") from None
 
 
-def _parse_range(text: str, names: set[str]) -> Range:
+def _parse_range(text: str, names: Collection[str]) -> Range:
     match = _RANGE.fullmatch(text.strip())
     if not match or not text.strip():
         raise InputError(f"cannot read {quoted(text)}; {_RANGE_EXAMPLES}")
@@ -158,11 +179,11 @@ def _parse_range(text: str, names: set[str]) -> Range:
     if len(texts) != 2:
         raise InputError(f"{quoted(text)} needs two ends; {_RANGE_EXAMPLES}")
     ends: list[Node | None] = []
-    for end, signs in zip(texts, (("-", "−"), ("", "+")), strict=True):
-        infinity = None if end in names else _INFINITY.fullmatch(end)
-        if infinity and infinity[1] not in signs:
+    for end, side in zip(texts, (-1, 1), strict=True):
+        infinite = infinite_sign(end, names)
+        if infinite == -side:
             raise InputError(f"{quoted(text)} has an infinite end on the wrong side")
-        ends.append(None if infinity else parse(end, names))
+        ends.append(None if infinite else parse(end, names))
     lower, upper = ends
     return Range(lower, upper, opening == "(" or not lower, closing == ")" or not upper, integer)
 
@@ -176,47 +197,87 @@ def _names(nodes: Iterable[Node]) -> Iterator[str]:
             yield node.name
 
 
-@lru_cache(maxsize=256)
-def _parse(claim: Claim) -> Parsed:
-    lets = dict(claim.let)
-    for name, _ in claim.vars:
-        if name in lets:
-            raise InputError(f"{name} is in both vars and let; keep one of them")
-    names = {name for name, _ in claim.vars} | lets.keys()
-    chain = _within("statement", parse_chain, claim.statement, names)
-    assumptions = tuple(
-        _within(f"assumption {number}", parse_chain, text, names)
-        for number, text in enumerate(claim.assume, 1)
-    )
-    ranges = {
-        name: _within(f"range of {name}", _parse_range, text, names) for name, text in claim.vars
-    }
-    needs = {name: list(_names(span.ends)) for name, span in ranges.items()}
-    definitions: dict[str, Node] = {}
+class Declaration(NamedTuple):
+    """A variable with its range, or a definition with its value, as the user gave it."""
 
-    def reach(pending: list[str]) -> set[str]:
-        seen = set()
+    is_variable: bool
+    value: Any
+
+
+def names_needed(
+    statement: str, assume: Any, declared: Mapping[str, Declaration], also: Iterable[str]
+) -> Collection[str]:
+    """Return the declared names on which a claim, or one of the names `also`, depends."""
+    trees = _Trees(statement, _assumptions(assume), declared)
+    return trees.reach([*trees.mentioned, *also])
+
+
+class _Trees:
+    """A claim's trees. A declaration is read only once something depends on it."""
+
+    def __init__(
+        self, statement: str, assume: tuple[str, ...], declared: Mapping[str, Declaration]
+    ) -> None:
+        self.declared = declared
+        self.chain = _within("statement", parse_chain, statement, declared)
+        self.assumptions = tuple(
+            _within(f"assumption {number}", parse_chain, text, declared)
+            for number, text in enumerate(assume, 1)
+        )
+        chains = (self.chain, *self.assumptions)
+        self.mentioned = list(_names(term for chain in chains for term in chain.terms))
+        self.ranges: dict[str, Range] = {}
+        self.definitions: dict[str, Node] = {}
+        self.needs: dict[str, list[str]] = {}
+
+    def read(self, name: str) -> list[str]:
+        """Read a declaration, and return the names that it mentions."""
+        if name not in self.needs:
+            checkpoint()
+            is_variable, value = self.declared[name]
+            if is_variable:
+                text = _within(f"vars.{name}", _range_text, value)
+                self.ranges[name] = _within(f"range of {name}", _parse_range, text, self.declared)
+                nodes = self.ranges[name].ends
+            else:
+                text = _within(f"let.{name}", _definition_text, value, self.declared)
+                self.definitions[name] = _within(f"let {name}", parse, text, self.declared)
+                nodes = [self.definitions[name]]
+            self.needs[name] = list(_names(nodes))
+        return self.needs[name]
+
+    def reach(self, names: Iterable[str]) -> set[str]:
+        """Return these names, and all on which they depend."""
+        pending, seen = list(names), set()
         while pending:
-            name = pending.pop()
-            if name not in needs:
-                definitions[name] = _within(f"let {name}", parse, lets[name], names)
-                needs[name] = list(_names([definitions[name]]))
-            if name not in seen:
+            if (name := pending.pop()) not in seen:
                 seen.add(name)
-                pending += needs[name]
+                pending += self.read(name)
         return seen
 
-    used = reach(list(_names(term for part in (chain, *assumptions) for term in part.terms)))
-    reach(list(ranges))
+
+@lru_cache(maxsize=256)
+def _parse(claim: Claim) -> Parsed:
+    declared = {name: Declaration(False, text) for name, text in claim.let}
+    for name, text in claim.vars:
+        if name in declared:
+            raise InputError(f"{name} is in both vars and let; keep one of them")
+        declared[name] = Declaration(True, text)
+    trees = _Trees(claim.statement, claim.assume, declared)
+    # The order of reading fixes that of the ranges, on which stored certificates rely.
+    for name, _ in claim.vars:
+        trees.read(name)
+    used = trees.reach(trees.mentioned)
+    trees.reach(trees.ranges)
     try:
-        order = list(TopologicalSorter(needs).static_order())
+        order = list(TopologicalSorter(trees.needs).static_order())
     except CycleError as error:
         cycle = " -> ".join(reversed(error.args[1]))
         raise InputError(f"names are defined in a circle: {cycle}") from None
     return Parsed(
-        chain,
-        assumptions,
-        {name: ranges[name] for name in order if name in ranges},
-        {name: definitions[name] for name in order if name in definitions},
-        tuple(name for name in ranges if name in used),
+        trees.chain,
+        trees.assumptions,
+        {name: trees.ranges[name] for name in order if name in trees.ranges},
+        {name: trees.definitions[name] for name in order if name in trees.definitions},
+        tuple(name for name in trees.ranges if name in used),
     )

@@ -8,8 +8,11 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from exactlat.arguments import to_choice
+from exactlat.budget import Budget
 from exactlat.errors import InputError, LimitError, quoted, warn
 from exactlat.formats.text import PathLike, file_label, read_text
+from exactlat.interrupts import checkpoint
+from exactlat.isolation import run_stoppably
 from proofs_check.checking import read_timeout
 from proofs_check.claims import Claim
 from proofs_check.entries import PROVER_VERDICTS, SEVERITIES, Entry
@@ -18,6 +21,8 @@ from proofs_check.scope import Scope
 FORMAT = 1
 # At a hundredth of a second each, more claims than this would be no job for one run.
 MAX_CLAIMS = 100_000
+# About twice what tomllib takes, so that it never outlasts a time limit by a second.
+_SECONDS_PER_BYTE = 2e-6
 
 _FILE_KEYS = ("format", "title", "vars", "let", "claim")
 _PROSE_KEYS = ("where", "title", "note", "reason", "repairs", "severity")
@@ -67,7 +72,9 @@ def parse_claims(
     starts = [number for number, line in enumerate(lines, 1) if _HEADER.match(line)]
     if len(starts) > MAX_CLAIMS:
         raise LimitError(f"{label} has more than {MAX_CLAIMS:,} claims, the limit; split it")
-    document = _parse_toml(text, lines, label)
+    # tomllib cannot be interrupted, so a long text goes to a process that can.
+    with Budget() as budget:
+        document = run_stoppably(_parse_toml, (text, label), budget, len(text) * _SECONDS_PER_BYTE)
     with _at(label):
         check_format(document.get("format", FORMAT), FORMAT)
         _check_keys(document, _FILE_KEYS)
@@ -80,6 +87,7 @@ def parse_claims(
             raise InputError("there is no claim; each one starts with a line [[claim]]")
     entries: dict[str, Entry] = {}
     for index, table in enumerate(tables):
+        checkpoint()
         # Claims written as one array, or a header inside a string, leave the lines unknown.
         line = f", line {starts[index]}" if len(starts) == len(tables) else ""
         name = quoted(table["id"]) if "id" in table else f"number {index + 1}"
@@ -118,12 +126,13 @@ def _at(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def _parse_toml(text: str, lines: list[str], label: str) -> dict[str, Any]:
+def _parse_toml(source: tuple[str, str], _: Budget) -> dict[str, Any]:
+    text, label = source
     try:
         # A decimal stays text, which the grammar reads exactly.
         return tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(_describe_syntax_error(str(error), lines, label)) from None
+        raise InputError(_describe_syntax_error(str(error), text.split("\n"), label)) from None
     except RecursionError:
         raise InputError(f"{label}: its brackets are nested too deeply") from None
     except ValueError:

@@ -9,8 +9,15 @@ from exactlat import __version__
 from proofs_check.entries import VERDICTS, Entry
 
 FORMAT = 1
-_ENTRY_KEYS = ("expect", "where", "part", "title", "note", "severity", "repairs", "experiment")
-_NO_CLAIM = dict.fromkeys(("statement", "vars", "assume", "let"))
+ENTRY_KEYS = ("expect", "where", "part", "title", "note", "severity", "repairs", "experiment")
+CLAIM_KEYS = ("statement", "vars", "assume", "let")
+# The reason of an entry that is `undecided` only because its run was stopped.
+NOT_REACHED = "the run was stopped before this was finished"
+
+
+def is_as_expected(verdict: object, expect: object, reason: object) -> bool:
+    """Say whether a verdict passes. One that was not reached never does."""
+    return verdict == expect and reason != NOT_REACHED
 
 
 @dataclass(frozen=True)
@@ -34,7 +41,11 @@ class Outcome:
 
     @property
     def as_expected(self) -> bool:
-        return self.verdict == self.entry.expect
+        return is_as_expected(self.verdict, self.entry.expect, self.reason)
+
+    @property
+    def was_reached(self) -> bool:
+        return self.reason != NOT_REACHED
 
     def as_table(self) -> dict[str, Any]:
         """Return the entry and its verdict as JSON-ready data."""
@@ -43,8 +54,8 @@ class Outcome:
             "id": entry.id,
             "verdict": self.verdict,
             "as_expected": self.as_expected,
-            **{key: getattr(entry, key) for key in _ENTRY_KEYS},
-            **(entry.claim.as_table() if entry.claim else _NO_CLAIM),
+            **{key: getattr(entry, key) for key in ENTRY_KEYS},
+            **(entry.claim.as_table() if entry.claim else dict.fromkeys(CLAIM_KEYS)),
             **{key: getattr(self, key) for key in RESULT_KEYS},
         }
 
@@ -56,13 +67,15 @@ RESULT_KEYS = tuple(item.name for item in fields(Outcome) if item.name != "entry
 class Report:
     """A run's outcomes, in the order of their files.
 
-    `readings` says how the source was read, and `severities` what each severity means.
+    `readings` says how the source was read, and `severities` what each severity means. `stopped`
+    says what ended the run early, if anything did.
     """
 
     title: str
     outcomes: list[Outcome]
     readings: tuple[str, ...] = ()
     severities: Mapping[str, str] = field(default_factory=dict)
+    stopped: str = ""
 
     @property
     def unexpected(self) -> list[Outcome]:
@@ -81,6 +94,7 @@ class Report:
             "version": __version__,
             "title": self.title,
             "ok": not self.unexpected,
+            **({"stopped": self.stopped} if self.stopped else {}),
             "summary": self.tally,
             "readings": list(self.readings),
             "severities": dict(self.severities),

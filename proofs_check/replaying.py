@@ -1,52 +1,76 @@
-"""Replaying a stored report: each certificate in the checker, each witness by evaluation."""
+"""Replaying a stored report: what was accepted, what was rejected, and what nothing checks."""
 
 import json
-from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
+from exactlat import child
 from exactlat.budget import Budget
-from exactlat.errors import ExactlatError, InputError, quoted
+from exactlat.errors import InputError, quoted
 from exactlat.formats.text import PathLike, file_label, read_text
-from exactlat.reals.convert import to_real
-from exactlat.reals.grammar import parse
-from proofs_check.checker import verify
-from proofs_check.checker.limits import OutOfTime, Rejected, time_limit
-from proofs_check.checker.reading import Reader
-from proofs_check.checker.replay import FORMAT as CERTIFICATE_FORMAT
-from proofs_check.checker.terms import Expr
-from proofs_check.claims import Claim
+from exactlat.parallel import run_tasks, worker_count
 from proofs_check.claims_file import check_format
 from proofs_check.entries import VERDICTS
-from proofs_check.outcomes import FORMAT
-from proofs_check.prover.result import Result
+from proofs_check.fields import (
+    REPLAYED,
+    Fault,
+    Record,
+    check_totals,
+    evidence_of,
+    load_json,
+    unchecked,
+)
+from proofs_check.outcomes import CLAIM_KEYS, FORMAT
+from proofs_check.prover.result import rules_used
+from proofs_check.running import affordable_provers
+from proofs_check.verifying import REPLAY_SECONDS
 
-Record = Mapping[str, Any]
-
-# A witness that the prover wrote is confirmed again in well under a second.
-_WITNESS_SECONDS = 60
-_OTHER_FINDINGS = {
-    "outside": "the witness is outside the claim's domain",
-    "holds": "the claim holds at the witness",
-    "unsure": "the claim could not be decided at the witness",
-    "refuted": "at the witness the claim is false, not undefined",
-    "undefined": "at the witness the claim is undefined, not false",
-}
+# The fields of the record that stands for a bare certificate.
+_BARE_KEYS = {*CLAIM_KEYS, "verdict", "certificate"}
 
 
 class Replay(NamedTuple):
-    """What became of one stored verdict. It is `skipped` if it offers nothing to replay."""
+    """What became of one stored verdict."""
 
     id: str
-    status: Literal["accepted", "rejected", "skipped"]
-    evidence: Literal["certificate", "witness", "none"]
-    reason: str = ""
+    status: str  # accepted, rejected, or skipped if it is neither shown nor at fault
+    evidence: str  # certificate, witness or none
+    reason: str
+    rests_on_z3: bool
+    unchecked: list[str]  # the fields that say something on which no evidence bears
 
 
-def read_records(path: PathLike) -> list[Record]:
-    """Return the claims of a report, of `claim --json`, or of a bare certificate."""
+class ReportReplay(NamedTuple):
+    """What became of a file. `fault` and `unchecked` concern the fields outside its claims."""
+
+    claims: list[Replay]
+    fault: str
+    unchecked: list[str]
+
+    @property
+    def ok(self) -> bool:
+        return not self.fault and all(claim.status != "rejected" for claim in self.claims)
+
+
+def replay_file(path: PathLike, budget: Budget) -> ReportReplay:
+    """Replay a report, the output of `claim --json`, or a bare certificate."""
+    document, records = _read(path)
+    tasks = list(enumerate(records, 1))
+    threads = affordable_provers(budget, worker_count())
+    claims = run_tasks(_replay, tasks, budget, "replaying", threads)
+    if "claims" not in document:
+        return ReportReplay(claims, "", [])
+    try:
+        check_totals(document, records)
+    except Fault as fault:
+        return ReportReplay(claims, str(fault), [])
+    return ReportReplay(claims, "", unchecked(document, set()))
+
+
+def _read(path: PathLike) -> tuple[Record, list[Record]]:
     text, _ = read_text(path)
     try:
-        return _records(json.loads(text))
+        document = load_json(text)
+        return document, _records(document)
     except InputError as error:
         reason = str(error)
     except json.JSONDecodeError as error:
@@ -60,98 +84,31 @@ def _records(document: Any) -> list[Record]:
     if not isinstance(document, dict) or not document.keys() & {"claims", "verdict", "proofs"}:
         raise InputError("it is neither a report nor a certificate; give the output of --json")
     check_format(document.get("format", FORMAT), FORMAT)
-    if "proofs" in document:
+    if "proofs" in document and "claims" not in document:
         verdict = "vacuous" if document.get("verdict") == "vacuous" else "proved"
-        claim = document["claim"] if isinstance(document.get("claim"), dict) else {}
-        return [{**claim, "id": "certificate", "verdict": verdict, "certificate": document}]
+        table = document["claim"] if isinstance(document.get("claim"), dict) else {}
+        claim = {key: table.get(key) for key in CLAIM_KEYS}
+        return [{**claim, "verdict": verdict, "certificate": document}]
     records = document.get("claims", [document])
     if not (records and isinstance(records, list) and all(isinstance(r, dict) for r in records)):
         raise InputError("claims must be a list of one or more objects")
     return records
 
 
-def replay_records(records: list[Record], budget: Budget) -> list[Replay]:
-    """Replay each record against the claim that stands beside it in the report."""
-    replays = []
-    for done, record in enumerate(records):
-        budget.report("replaying", done, len(records))
-        name = record.get("id")
-        replays.append(_replay(name if isinstance(name, str) else f"number {done + 1}", record))
-    return replays
-
-
-def _replay(name: str, record: Record) -> Replay:
-    verdict = record.get("verdict")
+def _replay(number: int, record: Record) -> Replay:
+    name, verdict = record.get("id"), record.get("verdict")
+    if not isinstance(name, str):
+        name = "certificate" if record.keys() == _BARE_KEYS else f"number {number}"
     if not isinstance(verdict, str) or verdict not in VERDICTS:
-        return Replay(name, "rejected", "none", f"{quoted(verdict)} is not a verdict")
-    evidence: Literal["certificate", "witness"]
-    if verdict in ("proved", "vacuous"):
-        evidence, find_fault = "certificate", _certificate_fault
-    elif verdict in ("refuted", "undefined") and not _is_experiment(record):
-        evidence, find_fault = "witness", _witness_fault
-    else:
-        return Replay(name, "skipped", "none")
+        return Replay(name, "rejected", "none", f"{quoted(verdict)} is not a verdict", False, [])
     try:
-        fault = find_fault(Claim.coerce(record), record)
-    except ExactlatError as error:
-        fault = str(error)
-    return Replay(name, "rejected" if fault else "accepted", evidence, fault)
-
-
-def _is_experiment(record: Record) -> bool:
-    return bool(record.get("experiment")) and record.get("statement") is None
-
-
-def _certificate_fault(claim: Claim, record: Record) -> str:
-    certificate = record.get("certificate")
-    if not isinstance(certificate, dict):
-        return "the certificate is missing"
-    check_format(certificate.get("format"), CERTIFICATE_FORMAT)
-    if Claim.coerce(certificate.get("claim")).parse() != claim.parse():
-        return "the certificate is about another claim"
-    if certificate.get("verdict") != record["verdict"]:
-        return f"the certificate is not for the verdict {record['verdict']}"
-    return "" if verify(certificate) else "the checker does not accept the certificate"
-
-
-def _witness_fault(claim: Claim, record: Record) -> str:
-    from proofs_check.prover.witness import judge
-
-    witness = record.get("witness")
-    if not isinstance(witness, dict) or witness.keys() != dict(claim.vars).keys():
-        return "the witness does not give a value to exactly the claim's variables"
-    for name, value in witness.items():
-        if not isinstance(value, str):
-            return f"a value of the witness is not text: {quoted(value)}"
-        to_real(value, name)  # Refuses a value that is not real, or too large to compute.
-    try:
-        with time_limit(_WITNESS_SECONDS):
-            point = {name: Reader().expr(parse(value)) for name, value in witness.items()}
-            finding = judge(claim.parse(), point)
-            if finding.kind != record["verdict"]:
-                return _OTHER_FINDINGS[finding.kind]
-            return _link_fault(claim, record, point, finding.link or 0)
-    except (Rejected, RecursionError, OutOfTime):
-        return _OTHER_FINDINGS["unsure"]
-
-
-def _link_fault(claim: Claim, record: Record, point: dict[str, Expr], first_faulty: int) -> str:
-    """Check whichever of `link`, `link_text`, `left` and `right` the record gives."""
-    from proofs_check.prover.witness import fails_as_stated
-
-    chain = claim.parse().chain
-    link = first_faulty if record.get("link") is None else record["link"]
-    if type(link) is not int or link not in range(len(chain.relations)):
-        return f"the statement has no link {quoted(link)}"
-    stated = Result(claim, record["verdict"], link=link).link_text
-    if record.get("link_text") not in (None, stated):
-        return f"link_text is not link {link} of the statement"
-    sides = [record.get("left"), record.get("right")]
-    if record["verdict"] == "undefined":
-        if sides != [None, None]:
-            return "an undefined claim has no left and right"
-        return "" if link == first_faulty else f"link {link} is not the first without a value"
-    if not all(side is None or isinstance(side, str) for side in sides):
-        return "left and right must be text"
-    is_right = fails_as_stated(claim.parse(), point, link, sides)
-    return "" if is_right else f"at the witness, link {link} does not fail with the sides stated"
+        call = (json.dumps(record),)
+        [(status, reason)] = child.stream("proofs_check.evidence", "examine", call, REPLAY_SECONDS)
+    except (child.Stopped, RecursionError) as cause:
+        status, reason = "rejected", f"the replay did not finish: {cause}"
+    evidence = evidence_of(record)
+    if status == "rejected":
+        return Replay(name, status, evidence, reason, False, [])
+    uses_z3 = evidence == "certificate" and "z3" in rules_used(record["certificate"]["proofs"])
+    left_out = unchecked(record, REPLAYED if status == "accepted" else set())
+    return Replay(name, status, evidence, reason, uses_z3, left_out)

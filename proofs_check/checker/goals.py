@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from exactlat.caching import cached_property
 from proofs_check.checker import terms as t
 from proofs_check.checker.calculus import Fact, conditions
 from proofs_check.checker.enclosure import Enclosure, is_integer, sides

@@ -5,7 +5,7 @@ from typing import Any
 
 from proofs_check.checker import terms as t
 from proofs_check.checker.goals import Goal
-from proofs_check.checker.limits import require, seconds_left
+from proofs_check.checker.limits import require, seconds_left, tick
 from proofs_check.checker.terms import Atom, Expr, Rational
 
 MAX_EFFORT = 50_000_000
@@ -41,7 +41,8 @@ class Problem:
         """Return `sat`, `unsat` or `unknown`."""
         require(0 < effort <= MAX_EFFORT, "the effort is out of range")
         self.solver.set("rlimit", effort)
-        self.solver.set("timeout", int(max(1, min(seconds_left() * 1000, _MAX_MILLISECONDS))))
+        # Rounded up, so that our own deadline has passed when z3 stops.
+        self.solver.set("timeout", int(max(0, min(seconds_left() * 1000, _MAX_MILLISECONDS))) + 2)
         return str(self.solver.check())
 
     def _fresh(self, whole: bool = False) -> Any:
@@ -119,5 +120,8 @@ class Problem:
 
 def z3(goal: Goal, integers: bool, effort: int) -> list[Goal]:
     """z3 finds, within `effort` of its own steps, that there is no counterexample."""
-    require(Problem(goal, integers).solve(effort) == "unsat", "z3 does not confirm the step")
+    answer = Problem(goal, integers).solve(effort)
+    if answer == "unknown":
+        tick()  # z3 gives the same answer when it is only out of time.
+    require(answer == "unsat", "z3 does not confirm the step")
     return []

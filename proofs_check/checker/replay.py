@@ -1,13 +1,12 @@
 """Replaying a certificate against the text of its claim."""
 
-import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any, get_args, get_origin
 
 from exactlat.errors import InputError
-from exactlat.reals.grammar import parse, parse_chain
+from exactlat.reals.grammar import CONSTANTS, parse, parse_chain
 from proofs_check.checker.goals import FALSE, Goal
 from proofs_check.checker.limits import Rejected, require, tick
 from proofs_check.checker.reading import Reader, read_domain, read_goals
@@ -18,24 +17,15 @@ from proofs_check.claims import Claim
 FORMAT = 1
 
 
-def answer(text: str | bytes, claim: Claim | str | None) -> Iterator[bool]:
-    """Yield whether the certificate in `text` holds. This is what `verify` runs in its child."""
-    try:
-        certificate = json.loads(text)
-        require(claim is None or _is_about(certificate, claim), "it is about another claim")
-        replay(certificate)
-    except Exception:  # Whatever a damaged certificate trips over, it is no proof.
-        yield False
-    else:
-        yield True
-
-
-def _is_about(certificate: Mapping[str, Any], claim: Claim | str) -> bool:
+def is_about(certificate: Mapping[str, Any], claim: Claim | str) -> bool:
+    """Say whether a certificate offers a proof of this claim, or of this bare statement."""
     ours = Claim.coerce(certificate["claim"]).parse()
     with suppress(InputError):  # A statement with no variables is a whole claim.
         claim = Claim.coerce(claim)
     if isinstance(claim, str):
-        theirs, chain = ours, parse_chain(claim, ours.ranges.keys() | ours.definitions.keys())
+        # The caller has declared nothing, so the certificate may not hide a constant from them.
+        names = {*ours.ranges, *ours.definitions} - {*CONSTANTS}
+        theirs, chain = ours, parse_chain(claim, names)
     else:
         theirs = claim.parse()
         chain = theirs.chain

@@ -1,8 +1,10 @@
 """The commands that reach verdicts: `claim`, `run` and `paper`."""
 
 import os
-from collections.abc import Callable
-from contextlib import suppress
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 
 from exactlat.budget import Budget
@@ -13,10 +15,11 @@ from exactlat.cli.options import (
     executor_from,
     limits_from,
 )
-from exactlat.cli.runner import NOT_AS_EXPECTED, Handler, Options, Parser, print_json
+from exactlat.cli.runner import NOT_AS_EXPECTED, Handler, Options, Parser, Terminated, print_json
 from exactlat.errors import InputError, quoted
 from exactlat.formats.text import write_text
-from proofs_check.auditing import audit_file, audit_paper
+from exactlat.interrupts import watched
+from proofs_check.auditing import AuditStopped, audit_file, audit_paper
 from proofs_check.claims import Claim
 from proofs_check.entries import PROVER_VERDICTS, Entry
 from proofs_check.outcomes import Report
@@ -123,7 +126,11 @@ def _check_one(options: Options) -> int:
 
 def _audit(options: Options, audit: Callable[..., Report]) -> int:
     def run() -> Report:
-        with Budget(**limits_from(options)) as budget, executor_from(options) as executor:
+        with (
+            _stoppable_by_sigterm(),
+            Budget(**limits_from(options)) as budget,
+            executor_from(options) as executor,
+        ):
             settings = {"timeout": options.timeout, "workers": options.workers}
             return audit(options.only, budget, executor=executor, **settings)
 
@@ -136,18 +143,43 @@ def _audit(options: Options, audit: Callable[..., Report]) -> int:
     return _publish(options, run, show)
 
 
+@contextmanager
+def _stoppable_by_sigterm() -> Iterator[None]:
+    """A batch system or a CI job ends a run with SIGTERM, which should keep its verdicts too."""
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A second one ends the process at once.
+        raise Terminated("terminated")
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
 def _publish(options: Options, run: Callable[[], Report], show: Callable[[Report], None]) -> int:
     """Run, write the files that were asked for, and then print."""
     paths = {
         view: path for view in ("html", "junit") if (path := getattr(options, view)) is not None
     }
     _check_outputs(options, list(paths.values()))
-    report = run()
-    for view, path in paths.items():
-        write_text(path, _render(view, report))
-    if "-" not in paths.values():
-        with suppress(BrokenPipeError):  # `| head` must not turn a failure into a pass.
-            show(report)
+    try:
+        report, cause = run(), None
+    except AuditStopped as stop:
+        report, cause = stop.report, stop.cause
+    with watched(None):  # The time limit must not cost the verdicts that were reached within it.
+        for view, path in paths.items():
+            write_text(path, _render(view, report))
+        if "-" not in paths.values():
+            with suppress(BrokenPipeError):  # `| head` must not turn a failure into a pass.
+                show(report)
+    if cause:
+        raise cause
     return NOT_AS_EXPECTED if report.unexpected else 0
 
 

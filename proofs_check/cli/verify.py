@@ -1,18 +1,19 @@
 """The `verify` command."""
 
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 
 from exactlat.budget import Budget
 from exactlat.cli.options import add_json_option, add_limit_options, limits_from
 from exactlat.cli.runner import NOT_AS_EXPECTED, Handler, Options, Parser, print_json, printable
-from proofs_check.replaying import Replay, read_records, replay_records
+from proofs_check.replaying import ReportReplay, replay_file
 from proofs_check.report.wording import plural
 
 
 def verify_command(parser: Parser) -> Handler:
     parser.epilog = (
-        "The exit status is 0 if every certificate and witness is accepted, and 1 if not.\n\n"
+        "The exit status is 1 if a claim, or the report's own totals, are rejected, and else 0.\n\n"
         "example:\n"
         "  proofs-check run lemma.toml --json > report.json\n"
         "  proofs-check verify report.json"
@@ -25,25 +26,35 @@ def verify_command(parser: Parser) -> Handler:
 
 def _verify(options: Options) -> int:
     with Budget(**limits_from(options)) as budget:
-        replays = replay_records(read_records(options.file), budget)
-    is_sound = all(replay.status != "rejected" for replay in replays)
+        found = replay_file(options.file, budget)
     with suppress(BrokenPipeError):
         if options.json:
-            print_json({"ok": is_sound, "claims": [replay._asdict() for replay in replays]})
+            claims = [replay._asdict() for replay in found.claims]
+            whole = {"ok": found.ok, "fault": found.fault, "unchecked": found.unchecked}
+            print_json({**whole, "claims": claims})
         else:
-            _print_summary(replays)
-    return 0 if is_sound else NOT_AS_EXPECTED
+            print("\n".join(printable(" ".join(line.split())) for line in _summary(found)))
+    return 0 if found.ok else NOT_AS_EXPECTED
 
 
-def _print_summary(replays: list[Replay]) -> None:
-    for replay in replays:
-        if replay.status == "rejected":
-            print(printable(" ".join(f"{replay.id}: rejected: {replay.reason}".split())))
-    statuses = Counter(replay.status for replay in replays)
-    accepted = Counter(replay.evidence for replay in replays if replay.status == "accepted")
-    print(
-        f"{plural(accepted['certificate'], 'certificate')} and "
-        f"{plural(accepted['witness'], 'witness')} accepted, {statuses['rejected']:,} rejected."
+def _summary(found: ReportReplay) -> Iterator[str]:
+    for replay in found.claims:
+        if replay.reason:
+            status = "rejected" if replay.status == "rejected" else "not accepted"
+            yield f"{replay.id}: {status}: {replay.reason}"
+    accepted = [replay for replay in found.claims if replay.status == "accepted"]
+    kinds = Counter(replay.evidence for replay in accepted)
+    rejected = sum(replay.status == "rejected" for replay in found.claims)
+    yield (
+        f"{plural(kinds['certificate'], 'certificate')} and "
+        f"{plural(kinds['witness'], 'witness')} accepted, {rejected:,} rejected."
     )
-    if statuses["skipped"]:
-        print(f"{plural(statuses['skipped'], 'claim')} had nothing to replay.")
+    if found.fault:
+        yield f"The report as a whole is rejected: {found.fault}."
+    if by_z3 := sum(replay.rests_on_z3 for replay in accepted):
+        yield f"z3 is trusted in {plural(by_z3, 'certificate')}."
+    if bare := sum(r.status == "skipped" and r.evidence == "none" for r in found.claims):
+        yield f"{plural(bare, 'claim')} had nothing to replay."
+    fields = sorted({*found.unchecked, *(key for replay in accepted for key in replay.unchecked)})
+    if fields:
+        yield f"Not checked: {', '.join(fields)}."

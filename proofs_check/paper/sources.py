@@ -1,7 +1,8 @@
 """Where the catalogue's text comes from: its files, and the library's own equations."""
 
-import re
 from pathlib import Path
+
+from exactlat.reals.grammar import with_names_replaced
 
 _STAGES = "floor(log(z_max/z_min)/log(f1)) + 1"
 
@@ -22,6 +23,7 @@ def shared_definitions() -> dict[str, str]:
     from exactlat.union import parameters
 
     natural = parameters.equations("e")
-    names = re.compile(rf"\b(?:{'|'.join(natural)})\b")
-    renamed = {f"{name}_ln": names.sub(r"\g<0>_ln", text) for name, text in natural.items()}
+    new = {name: f"{name}_ln" for name in natural}
+    names = (*parameters.INPUTS, *natural)
+    renamed = {new[name]: with_names_replaced(text, new, names) for name, text in natural.items()}
     return {**parameters.equations(2), "stages": _STAGES, **renamed}

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from flint import arb, ctx
+from flint import arb
 from gmpy2 import mpq
 
+from exactlat.reals.precision import held_precision, working_precision
 from proofs_check.checker.terms import Atom, Expr, Rational
 
 Ball: TypeAlias = Any  # flint.arb
@@ -34,7 +35,7 @@ def to_rational(x: Ball) -> Rational:
 @lru_cache(maxsize=4096)
 def bracket(name: str, x: Rational, precision: int) -> tuple[Rational, Rational]:
     """Bound a function at a point, a little more loosely than the checker will."""
-    with ctx.workprec(precision + 30):
+    with working_precision(precision + 30):
         ball = getattr(to_ball(x), name)()
         middle = to_rational(ball)
         slack = 4 * to_rational(ball.rad()) + abs(middle) / 2 ** (precision - 1)
@@ -47,9 +48,9 @@ def sign(x: Ball) -> int | None:
 
 
 def _compiled(e: Expr) -> list[tuple[Ball, list[tuple[Atom, Any]]]]:
-    found = e.cache.get(ctx.prec)
+    found = e.cache.get(held_precision())
     if found is None:
-        found = e.cache[ctx.prec] = [
+        found = e.cache[held_precision()] = [
             (to_ball(c), [(a, int(q) if q.denominator == 1 else to_ball(q)) for a, q in mono])
             for mono, c in e.terms
         ]

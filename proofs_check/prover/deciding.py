@@ -9,21 +9,20 @@ from dataclasses import replace
 from itertools import count, islice
 from typing import Any
 
-from flint import ctx
-
+from exactlat.reals.precision import working_precision
 from proofs_check.checker.goals import FALSE, Domain, Goal
 from proofs_check.checker.intervals import REALS
-from proofs_check.checker.limits import OutOfTime, Rejected, time_limit
+from proofs_check.checker.limits import OutOfTime, Rejected, tick, time_limit
 from proofs_check.checker.reading import read_domain, read_goals
 from proofs_check.checker.replay import FORMAT, replay
 from proofs_check.claims import Claim
 from proofs_check.prover.balls import PRECISION
 from proofs_check.prover.refutation import Found, Refuter
-from proofs_check.prover.result import Result
+from proofs_check.prover.result import Result, certified
 from proofs_check.prover.search import Node, Search
 from proofs_check.prover.tactics.subdivision import region_left
 from proofs_check.prover.text import show, show_interval
-from proofs_check.prover.witness import describe, simplify
+from proofs_check.prover.witness import describe, simplify, write_point
 
 _STEPS_PER_TURN = 15
 # The prover's steps for each of the refuter's.
@@ -31,8 +30,6 @@ _PROVER_SHARE = 3
 # The caller hears what is left this often, in case time runs out. Narrowing the region costs a
 # few turns' work, so claims that are decided quickly do not pay for it.
 _REPORT_TURNS, _REGION_TURN = 5, 25
-# Steps that say nothing about why a claim holds.
-_BOOKKEEPING = ("forget", "expanded")
 
 
 def decide(claim: Claim, seconds: float) -> Iterator[Result]:
@@ -40,7 +37,7 @@ def decide(claim: Claim, seconds: float) -> Iterator[Result]:
     started = time.monotonic()
     result = Result(claim, "undecided", region=dict(claim.vars))
     try:
-        with time_limit(seconds), ctx.workprec(PRECISION):
+        with time_limit(seconds), working_precision(PRECISION):
             for result in _results(claim):
                 yield replace(result, seconds=time.monotonic() - started)
             return
@@ -50,6 +47,23 @@ def decide(claim: Claim, seconds: float) -> Iterator[Result]:
         reason = f"the claim is beyond the prover: {cause}"
     if result.verdict == "undecided":
         yield replace(result, reason=reason, seconds=time.monotonic() - started)
+
+
+def is_occupied(claim: Claim, seconds: float) -> bool | None:
+    """Say whether the claim's domain has a point, by the search of `decide`. None if unknown."""
+    attempt = None
+    with (
+        suppress(OutOfTime, Rejected, RecursionError),
+        time_limit(seconds),
+        working_precision(PRECISION),
+    ):
+        attempt = _Attempt(claim)
+        attempt.refuter.find_point(attempt.refuter.sampler.points)
+        results = attempt.run()
+        while not attempt.refuter.has_point and (result := next(results, None)):
+            if result.verdict == "vacuous":
+                return False
+    return True if attempt and attempt.refuter.has_point else None
 
 
 def _results(claim: Claim) -> Iterator[Result]:
@@ -112,6 +126,7 @@ class _Attempt:
                 yield self._undecided(left, with_region=turn >= _REGION_TURN)
             nodes = [*emptiness, *(node for _, node in left)]
             if not self._take_turns(nodes, digs, turn):
+                tick()  # The last methods may have given up only because time ran out.
                 result = self._undecided(left, with_region=True)
                 yield replace(result, reason=result.reason or "no method applies")
                 return
@@ -161,21 +176,11 @@ class _Attempt:
 
     def _certified(self, verdict: str, nodes: list[Node]) -> Result:
         proofs = [node.proof for node in nodes]
-        certificate = {"format": FORMAT, "verdict": verdict, "claim": self.claim.as_table()}
-        certificate["proofs"] = proofs
+        certificate: dict[str, Any] = {"format": FORMAT, "verdict": verdict}
+        certificate |= {"claim": self.claim.as_table(), "proofs": proofs}
         replay(certificate)
-        rules = [rule for rule in dict.fromkeys(_rules(proofs)) if rule not in _BOOKKEEPING]
-        return Result(
-            self.claim,
-            verdict,
-            ", ".join(rules) or "interval bounds",
-            reason="" if verdict == "proved" else "no point meets the ranges and assumptions",
-            rests_on_z3="z3" in rules,
-            certificate=certificate,
-        )
-
-
-def _rules(proofs: list[Any]) -> Iterator[str]:
-    for proof in filter(None, proofs):
-        yield proof["rule"]
-        yield from _rules(proof["then"])
+        point = self.refuter.point_inside
+        # A point that is too long to write is left for `verify` to find again.
+        if point is not None and (texts := write_point(self.claim, point)) is not None:
+            certificate["point"] = texts
+        return certified(self.claim, certificate)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from itertools import count, islice
 from typing import Any, TypeAlias
 
+from exactlat.caching import cached_property
 from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import expand
 from proofs_check.checker.goals import Goal

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 
-from flint import ctx
 from gmpy2 import mpq
 
+from exactlat.reals.precision import working_precision
 from proofs_check.checker.calculus import derivative
 from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.limits import Rejected
@@ -44,9 +44,13 @@ class Refuter:
 
     def __init__(self, claim: Parsed, domain: Domain) -> None:
         self.claim, self.sampler = claim, Sampler(domain)
-        self.has_point = False
+        self.point_inside: Exact | None = None  # shows that the claim is not vacuous
         self.margins: dict[Goal, Ball] = {}
         self._judged: set[tuple[Expr, ...]] = set()
+
+    @property
+    def has_point(self) -> bool:
+        return self.point_inside is not None
 
     def confirm(self, point: Point, known: Exact | None = None) -> None:
         """Judge exact points near `point`. `known` gives coordinates that are exact already."""
@@ -57,13 +61,15 @@ class Refuter:
                 finding = judge(self.claim, exact)
                 if finding.is_fault:
                     raise Found(exact, finding)
-                self.has_point |= finding.kind == "holds"
+                if finding.kind == "holds" and not self.has_point:
+                    self.point_inside = exact
 
     def find_point(self, points: list[Point]) -> None:
         """Look for an exact point of the domain, which shows that the claim is not vacuous."""
         for point in sorted(points, key=lambda point: not point.tame)[: 3 * _SUSPECTS]:
-            exact = exact_points(self.sampler, point)
-            self.has_point = self.has_point or any(is_inside(self.claim, x) for x in exact)
+            if not self.has_point:
+                exact = exact_points(self.sampler, point)
+                self.point_inside = next((x for x in exact if is_inside(self.claim, x)), None)
 
     def hint(self, values: Mapping[str, Ball]) -> None:
         """Try values at which the prover saw a goal fail, with any values of other variables."""
@@ -125,7 +131,7 @@ class Refuter:
             searches.append((sorted({mpq(k, 1009) for k in range(1010)}), 1, 110))
             for (grid, boost, steps), objective in itertools.product(searches, objectives):
                 yield boost * (len(grid) + 3 * steps) / 40
-                with ctx.workprec(PRECISION * boost):
+                with working_precision(PRECISION * boost):
                     self._inspect(goal, [p for u in grid if (p := sampler.at((u,)))])
                     self._settle(goal, dips(sampler, objective, grid, 3, steps))
             return
@@ -135,7 +141,7 @@ class Refuter:
             )
             objective = objectives[seed % 2]
             yield 5 * boost * len(sampler.axes)
-            with ctx.workprec(PRECISION * boost):
+            with working_precision(PRECISION * boost):
                 tried = itertools.islice(sampler.positions(seed, grid), _SAMPLES_PER_ROUND)
                 found = {u: point for u in tried if (point := sampler.at(u))}
                 self.find_point(list(found.values()))

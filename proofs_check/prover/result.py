@@ -1,9 +1,9 @@
 """What `check` returns."""
 
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Any
 
+from exactlat.caching import cached_property
 from exactlat.reals.convert import to_real
 from exactlat.reals.irrational import Irrational
 from exactlat.reals.render import to_sympy
@@ -11,6 +11,8 @@ from proofs_check.claims import Claim
 
 # A longer value is cut short in `str` and `repr`.
 _SHOWN_CHARACTERS = 80
+# Steps that say nothing about why a claim holds.
+_BOOKKEEPING = ("forget", "expanded")
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,6 +76,35 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<{self}>"
+
+
+def certified(claim: Claim, certificate: dict[str, Any]) -> Result:
+    """Return the result that a certificate gives, once the checker has accepted it."""
+    verdict = certificate["verdict"]
+    rules = [rule for rule in rules_used(certificate["proofs"]) if rule not in _BOOKKEEPING]
+    return Result(
+        claim,
+        verdict,
+        ", ".join(rules) or "interval bounds",
+        reason="" if verdict == "proved" else "no point meets the ranges and assumptions",
+        rests_on_z3="z3" in rules,
+        certificate=certificate,
+    )
+
+
+def rules_used(proofs: list[Any]) -> list[str]:
+    """Return the rules of a certificate's proofs, in the order of their first use."""
+    rules, pending = [], proofs[::-1]
+    while pending:
+        if step := pending.pop():
+            rules.append(step["rule"])
+            pending += step["then"][::-1]
+    return list(dict.fromkeys(rules))
+
+
+def sides_sentence(left: str, right: str) -> str:
+    """Return the `reason` of a refutation."""
+    return f"the left side is {left} and the right side is {right}"
 
 
 def _short(text: str | None) -> str:

@@ -10,13 +10,15 @@ from __future__ import annotations
 import itertools
 import random
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
-from flint import arb, ctx
+from flint import arb
 from gmpy2 import mpq
 
+from exactlat.caching import cached_property
+from exactlat.reals.precision import held_precision
 from proofs_check.checker.algebra import affine_in
 from proofs_check.checker.calculus import Fact
 from proofs_check.checker.goals import Domain
@@ -177,7 +179,7 @@ class Sampler:
 
     def _place(self, axis: Axis, u: Rational, point: Point) -> Ball | None:
         span = self.domain.ranges[axis.name]
-        room = _Room(_end(span.lo, ctx.prec), _end(span.hi, ctx.prec), *span[2:])
+        room = _Room(_end(span.lo, held_precision()), _end(span.hi, held_precision()), *span[2:])
         if axis.sides is None:
             if not (cells := _cells(axis, room, point)):
                 return None
@@ -276,7 +278,7 @@ def value_within(span: Interval, u: Rational) -> Ball:
     """
     if u in (0, 1) and span[2 + int(u)] and span[int(u)] in (0, inf, -inf):
         return _VAST ** (1 if span[int(u)] else -1) * (1 if (u == 1) == bool(span[int(u)]) else -1)
-    return _Room(_end(span.lo, ctx.prec), _end(span.hi, ctx.prec), *span[2:]).at(u)
+    return _Room(_end(span.lo, held_precision()), _end(span.hi, held_precision()), *span[2:]).at(u)
 
 
 @lru_cache(maxsize=512)

@@ -11,12 +11,13 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Any, TypeAlias, TypeVar
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from exactlat.errors import ExactlatError
 from exactlat.reals import decide
 from exactlat.reals.evaluate import evaluate
 from exactlat.reals.irrational import Real
+from exactlat.reals.precision import held_precision, working_precision
 from exactlat.reals.tree import Chain, Node
 from proofs_check.claims import Parsed
 
@@ -56,7 +57,7 @@ class Evaluator:
         self._exact = _ExactNames(self.trees)
 
     def _exactly(self, question: Callable[[Real], int], node: Node) -> int:
-        if ctx.prec < _EXACT_FROM:
+        if held_precision() < _EXACT_FROM:
             raise Unsure
         try:
             return question(evaluate(node, self._exact))
@@ -159,7 +160,7 @@ class Evaluator:
         whole = getattr(x, node.op)()
         if isinstance(x, fmpq):
             return fmpq(whole)
-        if not abs(x) < arb(2) ** (ctx.prec // 2):
+        if not abs(x) < arb(2) ** (held_precision() // 2):
             return whole
         known = whole.unique_fmpz()
         return fmpq(self._exactly(decide.floor, node) if known is None else known)
@@ -193,7 +194,7 @@ def decided(question: Callable[[Evaluator], _T], claim: Parsed, point: Mapping[s
     """Ask at rising precision until the answer is certain. Raises Unsure if it never is."""
     for precision in PRECISIONS:
         try:
-            with ctx.workprec(precision):
+            with working_precision(precision):
                 return question(Evaluator(claim, point))
         except Unsure:
             continue

@@ -8,22 +8,24 @@ from fractions import Fraction
 from math import inf
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 from gmpy2 import mpq
 
-from exactlat.errors import ExactlatError
+from exactlat.errors import ExactlatError, InputError, quoted
 from exactlat.reals.convert import to_real
 from exactlat.reals.grammar import parse
 from exactlat.reals.irrational import Irrational
+from exactlat.reals.precision import held_precision
 from exactlat.reals.render import to_text
 from exactlat.reals.tree import Node
 from proofs_check.checker import terms as t
 from proofs_check.checker.limits import Rejected, tick
+from proofs_check.checker.reading import Reader
 from proofs_check.checker.terms import Expr, Rational
 from proofs_check.claims import Claim, Parsed
 from proofs_check.prover.balls import Ball, Point, to_rational
 from proofs_check.prover.numbers import closed_forms, simplest
-from proofs_check.prover.result import Result
+from proofs_check.prover.result import Result, sides_sentence
 from proofs_check.prover.sampling import Sampler
 from proofs_check.prover.text import is_shown_as, show, spell
 from proofs_check.prover.values import PRECISIONS, Evaluator, NoValue, Unsure, Value, decided
@@ -98,7 +100,7 @@ def fails_as_stated(claim: Parsed, point: Exact, link: int, sides: Sequence[str 
 
     def question(at: Evaluator) -> bool:
         # A rough ball would pass any small number as "about 0".
-        if ctx.prec < 8 * _MAX_DIGITS:
+        if held_precision() < 8 * _MAX_DIGITS:
             raise Unsure
         if at.holds(claim.chain, link):
             return False
@@ -187,14 +189,37 @@ def simplify(claim: Parsed, point: Exact, finding: Finding) -> Iterator[tuple[Ex
                     break
 
 
-def describe(claim: Claim, point: Exact, finding: Finding) -> Result | None:
-    """Return the result for a confirmed witness, or None if the witness is too long to state."""
+def write_point(claim: Claim, point: Exact) -> dict[str, str] | None:
+    """Return each variable's value as text, or None if one is too long to read back."""
     texts = {name: spell(point[name]) for name, _ in claim.vars}
     try:
         for name, text in texts.items():
             if isinstance(value := to_real(text, name), Irrational):
                 texts[name] = to_text(value)
-    except ExactlatError:
+        read_point(claim, texts, "the point")
+    except (ExactlatError, Rejected):
+        return None
+    return texts
+
+
+def read_point(claim: Claim, texts: object, called: str) -> Exact:
+    """Return the point that `write_point` wrote. An InputError says what it is `called`."""
+    if not isinstance(texts, dict) or texts.keys() != dict(claim.vars).keys():
+        raise InputError(f"{called} does not give a value to exactly the claim's variables")
+    point = {}
+    for name, text in texts.items():
+        if not isinstance(text, str):
+            raise InputError(f"a value of {called} is not text: {quoted(text)}")
+        value = to_real(text, name)  # Refuses a value that is not real, or too large to compute.
+        # A fraction may be longer than any other expression.
+        tree = Node("num", value=value) if isinstance(value, Fraction) else parse(text)
+        point[name] = Reader().expr(tree)
+    return point
+
+
+def describe(claim: Claim, point: Exact, finding: Finding) -> Result | None:
+    """Return the result for a confirmed witness, or None if the witness is too long to state."""
+    if (texts := write_point(claim, point)) is None:
         return None
     link = finding.link or 0
     if finding.kind == "undefined":
@@ -207,11 +232,11 @@ def describe(claim: Claim, point: Exact, finding: Finding) -> Result | None:
         rough = [x for x in map(arb, (left, right)) if x.rel_accuracy_bits() < 4 * digits]
         # No precision gives digits to a side that is 0, so a tiny one need not try them all.
         enough = 8 * _MAX_DIGITS if all(x.rad() < _TINY for x in rough) else PRECISIONS[-1]
-        if rough and ctx.prec < enough:
+        if rough and held_precision() < enough:
             raise Unsure
         is_exact = is_equal or (isinstance(left, fmpq) and isinstance(right, fmpq))
         return show(left, digits), show(right, digits), "exact" if is_exact else "ball"
 
     left, right, arithmetic = decided(sides, claim.parse(), _trees(point))
-    reason = f"the left side is {left} and the right side is {right}"
+    reason = sides_sentence(left, right)
     return Result(claim, "refuted", f"{arithmetic} arithmetic", texts, link, left, right, reason)

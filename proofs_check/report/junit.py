@@ -14,11 +14,11 @@ def junit_xml(report: Report) -> str:
         "tests": str(len(report.outcomes)),
         "failures": str(len(report.unexpected)),
         "errors": "0",
-        "skipped": str(report.tally.get("not-checked", 0)),
         "time": f"{sum(outcome.seconds for outcome in report.outcomes):.3f}",
     }
     root = Element("testsuites", totals)
-    suite = SubElement(root, "testsuite", totals)
+    # Jenkins's schema, junit-10.xsd, allows `skipped` only on a single suite.
+    suite = SubElement(root, "testsuite", totals, skipped=str(report.tally.get("not-checked", 0)))
     for outcome in report.outcomes:
         entry = outcome.entry
         names = {"name": printable(entry.id), "classname": printable(entry.where or report.title)}

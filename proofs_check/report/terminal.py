@@ -50,7 +50,8 @@ def print_report(report: Report) -> None:
         print()
     _print_table(report)
     for outcome in report.unexpected:
-        print(f"\n{explanation(outcome)}")
+        if outcome.was_reached:
+            print(f"\n{explanation(outcome)}")
     print(f"\n{tally_sentence(report)}")
     errors = [o for o in report.outcomes if o.verdict in ("refuted", "undefined")]
     counts = Counter(outcome.entry.severity for outcome in errors)

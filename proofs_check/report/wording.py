@@ -33,7 +33,11 @@ def tally_sentence(report: Report) -> str:
 
 def expectation_sentence(report: Report) -> str:
     """Say whether the run passes."""
-    number = len(report.unexpected)
-    if not number:
-        return "Every verdict is the expected one."
-    return f"{plural(number, 'verdict')} {'is' if number == 1 else 'are'} not as expected."
+    left = sum(not outcome.was_reached for outcome in report.outcomes)
+    number, sentences = len(report.unexpected) - left, []
+    if number:
+        verb = "is" if number == 1 else "are"
+        sentences.append(f"{plural(number, 'verdict')} {verb} not as expected.")
+    if left:
+        sentences.append(f"The run was stopped with {plural(left, 'claim')} still to check.")
+    return " ".join(sentences) or "Every verdict is the expected one."

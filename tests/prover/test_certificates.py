@@ -60,6 +60,7 @@ def places(data):
             yield from places(data[key])
 
 
+@pytest.mark.filterwarnings("ignore:the certificate shows no point")  # That of `empty` has none.
 @pytest.mark.parametrize("rule", RULES)
 def test_format_1_verifies_for_its_own_claim_only(rule):
     certificate = STORED[rule]

@@ -106,6 +106,14 @@ def test_junit_fails_and_skips_the_right_cases(command, failing):
     done = command("run", failing, "--junit", "-")
     suite = ElementTree.fromstring(done.out).find("testsuite")
     assert [suite.get(key) for key in ("tests", "failures", "skipped")] == ["6", "1", "1"]
+    # All that Jenkins's junit-10.xsd allows there.
+    assert ElementTree.fromstring(done.out).attrib.keys() <= {
+        "name",
+        "time",
+        "tests",
+        "failures",
+        "errors",
+    }
     assert [case.get("name") for case in suite.findall("testcase[failure]")] == ["ratio"]
     assert [case.get("name") for case in suite.findall("testcase[skipped]")] == ["growth"]
     assert "eps = " in suite.find("testcase/failure").text

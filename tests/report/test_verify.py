@@ -23,7 +23,8 @@ def verify(command, tmp_path):
 def test_a_report_of_format_1_replays(command):
     assert command("verify", STORED_REPORT) == (
         0,
-        "3 certificates and 2 witnesses accepted, 0 rejected.\n1 claim had nothing to replay.\n",
+        "3 certificates and 2 witnesses accepted, 0 rejected.\n1 claim had nothing to replay.\n"
+        "Not checked: expect, id, note, part, repairs, seconds, severity, title, version, where.\n",
         "",
     )
 
