@@ -7,9 +7,9 @@ from fractions import Fraction
 from benchmarks.cases import lambda_ball, prime_roots
 from benchmarks.harness import measure, options, print_header, print_row, seconds
 from exactlat import Ball, bounds, count
-from exactlat.counting.bounds import Enclosure
-from exactlat.counting.bounds.result import meets, relative_width
-from exactlat.reals.digits import abbreviate
+from exactlat.bounding import Enclosure
+from exactlat.bounding.result import meets, relative_width
+from exactlat.syntax.digits import abbreviate
 
 
 def falcon() -> Ball:

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import claims_peers, harness
-from exactlat import child
-from proofs_check.checking import check_claim
+from exactlat.runtime import child
 from proofs_check.claims import Claim
+from proofs_check.prove import check_claim
 
 SECONDS = 3
 # The peers mostly run out of time, so they get every seventh claim unless --only selects some.

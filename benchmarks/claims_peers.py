@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
-from exactlat.reals.tree import Chain, Node
+from exactlat.syntax.tree import Chain, Node
 from proofs_check.claims import Parsed
 
 _VERDICTS = {"unsat": "proved", "sat": "refuted"}

@@ -6,7 +6,7 @@ import subprocess
 import psutil
 
 from benchmarks.harness import Measurement
-from exactlat.reals.digits import parse_int
+from exactlat.syntax.digits import parse_int
 
 # The power of the theta series. Multiplying by 1/(1 - x) is left out: a plain sum is quicker.
 THETA = "my(t = vector({n} + 1)); t[1] = 1; for(k = 1, sqrtint({n}), t[k^2 + 1] = 2); " \

@@ -5,8 +5,8 @@ The names in `__all__` are the public interface. Every submodule is private.
 
 from typing import TYPE_CHECKING
 
-from exactlat._lazy import lazy_names
-from exactlat.forking import guard_late_imports
+from exactlat.runtime.forking import guard_late_imports
+from exactlat.runtime.lazy import lazy_names
 
 __version__ = "0.1.0"
 
@@ -40,7 +40,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from exactlat.ball import Ball
-    from exactlat.counting.bounds import bounds
+    from exactlat.bounding import bounds
     from exactlat.counting.count import count
     from exactlat.counting.points import points
     from exactlat.counting.shells import shells
@@ -54,20 +54,20 @@ if TYPE_CHECKING:
     from exactlat.formats.balls import read_balls, write_balls
     from exactlat.formats.dimacs import read_dimacs
     from exactlat.formula import Formula
+    from exactlat.overlaps import count_intersection, count_union
     from exactlat.reductions import to_balls
     from exactlat.sampling.index import PointIndex
     from exactlat.sampling.sample import sample
     from exactlat.union.coverage import max_coverage
     from exactlat.union.estimate import estimate_union
-    from exactlat.union.exact import count_intersection, count_union
-    from exactlat.union.oracles import SetOracle
     from exactlat.union.parameters import paper_parameters
+    from exactlat.union.sets.oracles import SetOracle
 else:
     __getattr__, __dir__ = lazy_names(
         globals(),
         {
             "ball": ("Ball",),
-            "counting.bounds": ("bounds",),
+            "bounding": ("bounds",),
             "counting.count": ("count",),
             "counting.points": ("points",),
             "counting.shells": ("shells",),
@@ -86,8 +86,8 @@ else:
             "sampling.sample": ("sample",),
             "union.coverage": ("max_coverage",),
             "union.estimate": ("estimate_union",),
-            "union.exact": ("count_intersection", "count_union"),
-            "union.oracles": ("SetOracle",),
+            "overlaps": ("count_intersection", "count_union"),
+            "union.sets.oracles": ("SetOracle",),
             "union.parameters": ("paper_parameters",),
         },
     )

@@ -7,17 +7,17 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from exactlat.arguments import Number, as_sequence, to_int
 from exactlat.errors import InputError, LimitError, quoted
 from exactlat.geometry import OPEN_SIDE, Geometry, Side
-from exactlat.interrupts import checkpoint
 from exactlat.reals.convert import is_number, to_real
 from exactlat.reals.decide import ceil, floor, sign
-from exactlat.reals.digits import format_int
 from exactlat.reals.functions import integer_power
-from exactlat.reals.grammar import split_list
+from exactlat.reals.interrupts import checkpoint
 from exactlat.reals.irrational import Real
 from exactlat.reals.render import to_sympy, to_text
+from exactlat.runtime.arguments import Number, as_sequence, to_int
+from exactlat.syntax.digits import format_int
+from exactlat.syntax.grammar import split_list
 
 MAX_DIM = 1_000_000
 

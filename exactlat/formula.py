@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from exactlat.arguments import Number, as_sequence, to_choice, to_int
 from exactlat.ball import MAX_DIM
 from exactlat.errors import InputError, quoted
+from exactlat.runtime.arguments import Number, as_sequence, to_choice, to_int
 
 Clause: TypeAlias = tuple[int, ...]
 

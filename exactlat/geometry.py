@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
-from exactlat.caching import cached_property
 from exactlat.reals.decide import is_within
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.functions import absolute, integer_power
 from exactlat.reals.irrational import Real, total
+from exactlat.runtime.caching import cached_property
 
 Side: TypeAlias = tuple[int | None, int | None]
 Point: TypeAlias = tuple[int, ...]

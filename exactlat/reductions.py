@@ -3,12 +3,12 @@
 from fractions import Fraction
 from functools import lru_cache
 
-from exactlat.arguments import Number, to_int
 from exactlat.ball import Ball, ball_of
-from exactlat.budget import Budget, Progress
 from exactlat.formula import Clause, Formula, as_formula, distinct_literals
 from exactlat.geometry import Geometry
 from exactlat.reals.irrational import rational_power
+from exactlat.runtime.arguments import Number, to_int
+from exactlat.runtime.budget import Budget, Progress
 
 _ZERO, _HALF, _ONE = Fraction(0), Fraction(1, 2), Fraction(1)
 # Theorem 47 centres a clause of three variables at 0.7 or 0.3.

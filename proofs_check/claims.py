@@ -10,19 +10,19 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple, TypeVar
 
 from exactlat.errors import InputError, quoted
-from exactlat.interrupts import checkpoint
 from exactlat.reals.convert import NAMED_CONSTANTS, to_real
-from exactlat.reals.grammar import (
+from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.irrational import Irrational
+from exactlat.reals.render import to_text
+from exactlat.reals.zero import factors_within
+from exactlat.syntax.grammar import (
     infinite_sign,
     parse,
     parse_chain,
     split_list,
     with_names_replaced,
 )
-from exactlat.reals.irrational import Irrational
-from exactlat.reals.render import to_text
-from exactlat.reals.tree import Chain, Node
-from exactlat.reals.zero import factors_within
+from exactlat.syntax.tree import Chain, Node
 
 _T = TypeVar("_T")
 # Only the form of a declaration. Where a name occurs is for the grammar to say.

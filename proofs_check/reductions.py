@@ -4,18 +4,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from exactlat.arguments import Number
 from exactlat.ball import Ball, ball_of
 from exactlat.ball_lists import geometries_of
-from exactlat.budget import Budget, Progress
 from exactlat.errors import InputError
 from exactlat.formula import Clause, Formula, as_formula, distinct_literals
 from exactlat.geometry import Geometry, Point
+from exactlat.overlaps.faces import faces_of
+from exactlat.overlaps.pieces import Box, Piece, meet, piece_of, pieces_of
+from exactlat.overlaps.witness import find_point
 from exactlat.reals.functions import power
 from exactlat.reductions import clause_geometry, to_balls
-from exactlat.union.exact.faces import faces_of
-from exactlat.union.exact.pieces import Box, Piece, meet, piece_of, pieces_of
-from exactlat.union.exact.witness import find_point
+from exactlat.runtime.arguments import Number
+from exactlat.runtime.budget import Budget, Progress
 
 
 @dataclass(frozen=True)

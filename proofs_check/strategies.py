@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from exactlat.arguments import to_choice, to_int
-from exactlat.extras import import_extra
 from exactlat.formula import KINDS, Formula
+from exactlat.runtime.arguments import to_choice, to_int
+from exactlat.runtime.extras import import_extra
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable
 
-from exactlat.arguments import Number
-from exactlat.budget import Budget
-from exactlat.extras import import_extra
 from exactlat.formats.text import PathLike
-from proofs_check.claims_file import read_claims
-from proofs_check.entries import Entry, select
+from exactlat.runtime.arguments import Number
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.extras import import_extra
+from proofs_check.audit.claims_file import read_claims
+from proofs_check.audit.entries import Entry, select
+from proofs_check.audit.running import run_entries
 from proofs_check.report.terminal import explanation
-from proofs_check.running import run_entries
 
 
 def claim_tests(

@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from exactlat import child
+from exactlat.runtime import child
 from proofs_check import check
 
 

@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 
 import exactlat
-from exactlat import Ball, InputError, LimitError, cluster, count, estimate_union
+from exactlat import Ball, InputError, LimitError, count, estimate_union
+from exactlat.runtime import cluster
 
 LONG_COUNT = ["count", "--dim", "1000", "--radius-sq", "1e6"]
 BALL = Ball(dim=100, radius_sq=200_000)

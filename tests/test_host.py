@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from exactlat import host
-from exactlat.budget import Budget
-from exactlat.parallel import worker_count
+from exactlat.runtime import host
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.parallel import worker_count
 
 GIB = 1 << 30
 

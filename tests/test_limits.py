@@ -16,12 +16,13 @@ import pytest
 
 import exactlat
 import proofs_check.cli
-from exactlat import Ball, LimitError, budget, paper_parameters
-from exactlat.budget import Budget
+from exactlat import Ball, LimitError, paper_parameters
 from exactlat.cli import main
-from exactlat.interrupts import checkpoint
 from exactlat.reals import convert
-from proofs_check import claims_file
+from exactlat.reals.interrupts import checkpoint
+from exactlat.runtime import budget
+from exactlat.runtime.budget import Budget
+from proofs_check.audit import claims_file
 
 CALLS = {
     "count": exactlat.count,

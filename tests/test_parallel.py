@@ -7,15 +7,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from exactlat.budget import Budget
-from exactlat.interrupts import checkpoint
-from exactlat.parallel import run_tasks
+from exactlat.reals.interrupts import checkpoint
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.parallel import run_tasks
 
 INTERRUPTED_OFTEN = """
 import random, signal, sys, time
 from concurrent.futures import ThreadPoolExecutor
-from exactlat.budget import Budget
-from exactlat.parallel import run_tasks
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.parallel import run_tasks
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 signal.signal(signal.SIGALRM, lambda *_: signal.raise_signal(signal.SIGINT))

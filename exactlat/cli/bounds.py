@@ -1,5 +1,6 @@
 """The `bounds` command."""
 
+from exactlat.bounding import METHODS, Enclosure, bounds
 from exactlat.cli.options import (
     add_ball_options,
     add_json_option,
@@ -8,9 +9,8 @@ from exactlat.cli.options import (
     limits_from,
 )
 from exactlat.cli.runner import Handler, Options, Parser, print_json
-from exactlat.counting.bounds import METHODS, Enclosure, bounds
 from exactlat.errors import LimitError
-from exactlat.reals.digits import format_int
+from exactlat.syntax.digits import format_int
 
 
 def bounds_command(parser: Parser) -> Handler:

@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from itertools import accumulate
 
 from exactlat.ball import geometry_of
-from exactlat.budget import Budget, format_bytes, format_seconds
 from exactlat.cli import options as shared
 from exactlat.cli.runner import Handler, Options, Parser, note, print_json, print_points
 from exactlat.counting.job import Plan
 from exactlat.counting.planner import LOAD_SECONDS, METHODS, Planner
 from exactlat.counting.points import points
 from exactlat.errors import UndecidedError
-from exactlat.reals.digits import format_int
 from exactlat.reals.render import to_text
+from exactlat.runtime.budget import Budget, format_bytes, format_seconds
+from exactlat.syntax.digits import format_int
 
 
 def _add_common_options(parser: Parser, example: str) -> None:

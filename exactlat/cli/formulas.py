@@ -12,7 +12,7 @@ from exactlat.cli.options import (
 from exactlat.cli.runner import Handler, Options, Parser, note, print_json, warnings_so_far
 from exactlat.errors import InputError
 from exactlat.formats.text import file_label
-from exactlat.reals.digits import format_int
+from exactlat.syntax.digits import format_int
 
 
 def reduce_command(parser: Parser) -> Handler:
@@ -59,7 +59,7 @@ def intersect_command(parser: Parser) -> Handler:
 
 def _intersect(options: Options) -> None:
     from exactlat.formats.balls import read_as_balls
-    from exactlat.union.exact import count_intersection
+    from exactlat.overlaps import count_intersection
 
     limits = limits_from(options)
     balls = read_as_balls(options.file, "cnf", **shared_fields_from(options), **limits)

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from exactlat.arguments import to_int
 from exactlat.ball import Ball
 from exactlat.cli.runner import Options, Parser
 from exactlat.errors import InputError, quoted
 from exactlat.formats.text import read_text
 from exactlat.reals.convert import to_real
-from exactlat.reals.grammar import split_list
+from exactlat.runtime.arguments import to_int
+from exactlat.syntax.grammar import split_list
 
 _OPEN_LOW = ("", "none", "-inf", "-oo", "-infinity")
 _OPEN_HIGH = ("", "none", "inf", "+inf", "oo", "+oo", "infinity", "+infinity")
@@ -149,7 +149,7 @@ def executor_from(options: Options) -> Iterator[Any]:
         return
     import logging
 
-    from exactlat.extras import import_extra
+    from exactlat.runtime.extras import import_extra
 
     distributed = import_extra("distributed", "dask")
     try:

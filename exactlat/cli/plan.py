@@ -8,9 +8,9 @@ from exactlat.cli.options import add_json_option
 from exactlat.cli.runner import Handler, Options, Parser, print_json
 from exactlat.cli.union import add_thickness_options
 from exactlat.reals.decide import floor
-from exactlat.reals.digits import format_int
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.irrational import Real
+from exactlat.syntax.digits import format_int
 from exactlat.union.results import format_scientific
 
 _SHOWN_DIGITS, _JSON_DIGITS = 6, 17

@@ -1,8 +1,6 @@
 """The `plot` command."""
 
-from exactlat.arguments import to_int
 from exactlat.ball import geometry_of
-from exactlat.budget import Budget
 from exactlat.cli.options import (
     add_ball_options,
     add_limit_options,
@@ -17,6 +15,8 @@ from exactlat.geometry import Geometry
 from exactlat.plot.canvas import figure_in
 from exactlat.plot.plane import draw_plane
 from exactlat.plot.slices import Plane, nearest_point
+from exactlat.runtime.arguments import to_int
+from exactlat.runtime.budget import Budget
 
 # More outlines than this hide one another.
 _MAX_BALLS = 1000

@@ -12,9 +12,9 @@ from importlib import import_module
 from typing import Any, TypeAlias
 
 from exactlat import __version__
-from exactlat.budget import Budget
 from exactlat.errors import ExactlatError, InputError, quoted, warn
-from exactlat.reals.digits import format_int
+from exactlat.runtime.budget import Budget
+from exactlat.syntax.digits import format_int
 
 Parser: TypeAlias = argparse.ArgumentParser
 Options: TypeAlias = argparse.Namespace

@@ -1,12 +1,12 @@
 """The `sample` command."""
 
 from exactlat.ball import geometry_of
-from exactlat.budget import Budget
 from exactlat.cli import options as shared
 from exactlat.cli.runner import Handler, Options, Parser, note, print_points
-from exactlat.reals.digits import format_int
+from exactlat.runtime.budget import Budget
 from exactlat.sampling.sample import METHODS, SampleRun
 from exactlat.sampling.seeds import JSON_SEED_BITS, read_seed
+from exactlat.syntax.digits import format_int
 
 
 def sample_command(parser: Parser) -> Handler:

@@ -19,7 +19,7 @@ from exactlat.cli.runner import Handler, Options, Parser, note, print_json, prin
 from exactlat.errors import warn
 from exactlat.formats.balls import read_balls_or_formula
 from exactlat.formula import Formula
-from exactlat.reals.digits import abbreviate, format_int
+from exactlat.syntax.digits import abbreviate, format_int
 from exactlat.union.results import METHODS, Coverage, Stage, UnionEstimate, format_share
 
 # The options of an estimate. One that is left out takes the library's default.
@@ -115,7 +115,7 @@ def _run_union(options: Options) -> None:
 
 def _print_exact_union(options: Options) -> None:
     from exactlat.formats.balls import read_as_balls
-    from exactlat.union.exact import count_union
+    from exactlat.overlaps import count_union
 
     if unused := given_keywords(options, (*_ESTIMATE_KEYWORDS, "scheduler")):
         flags = ", ".join("--" + name.replace("_", "-") for name in unused)

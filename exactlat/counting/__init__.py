@@ -1,1 +1,1 @@
-"""Exact counts and proved bounds: a planner over named methods."""
+"""Exact counts, shells and lists of points: a planner over named methods."""

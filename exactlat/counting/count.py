@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from exactlat.arguments import Number, to_choice
 from exactlat.ball import Ball, geometry_of
-from exactlat.budget import Budget, Progress
 from exactlat.counting.planner import METHODS, Planner
+from exactlat.runtime.arguments import Number, to_choice
+from exactlat.runtime.budget import Budget, Progress
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -7,13 +7,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from exactlat.budget import Budget
-from exactlat.caching import cached_property
-from exactlat.counting.axes import Reduced
-from exactlat.counting.costs import IntegerProblem, integer_problem
+from exactlat.axes.costs import IntegerProblem, integer_problem
+from exactlat.axes.reduced import Reduced
+from exactlat.axes.size import log_points
 from exactlat.counting.safeguards import SPARE_BITS
-from exactlat.counting.size import log_points
-from exactlat.parallel import run_tasks, worker_count
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.caching import cached_property
+from exactlat.runtime.parallel import run_tasks, worker_count
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -6,16 +6,16 @@ import sys
 from collections.abc import Iterator
 from importlib import import_module
 
-from exactlat.budget import Budget
-from exactlat.counting.axes import reduce_ball
+from exactlat.axes.reduced import reduce_ball
 from exactlat.counting.job import Job, Plan
-from exactlat.counting.kernels import can_compile
 from exactlat.counting.safeguards import fits_volume, miscount, spare_bits
 from exactlat.errors import InputError, warn
 from exactlat.geometry import Geometry
-from exactlat.interrupts import paced
-from exactlat.parallel import as_executor, worker_count
+from exactlat.kernels import can_compile
+from exactlat.reals.interrupts import paced
 from exactlat.reals.precision import precision_released
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.parallel import as_executor, worker_count
 
 # Each method, and the balls that it counts. Those that are quick to plan come first.
 METHODS = {

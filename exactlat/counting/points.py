@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from contextlib import closing
 from itertools import islice
 
-from exactlat.arguments import Number
+from exactlat.axes.reduced import Reduced, first_false, reduce_ball
+from exactlat.axes.scaled import Scaled
 from exactlat.ball import Ball, geometry_of
-from exactlat.budget import Budget, Progress
-from exactlat.counting.axes import Reduced, first_false, reduce_ball
-from exactlat.counting.scaled import Scaled
 from exactlat.geometry import Geometry, Point
-from exactlat.interrupts import watched
+from exactlat.reals.interrupts import watched
 from exactlat.reals.irrational import total
+from exactlat.runtime.arguments import Number
+from exactlat.runtime.budget import Budget, Progress
 
 # Points are found in batches that grow to this many coordinates, and progress follows each.
 _BATCH_COORDINATES = 10_000

@@ -2,7 +2,7 @@
 
 import math
 
-from exactlat.counting.size import capped, log_of
+from exactlat.axes.size import capped, log_of
 from exactlat.errors import UndecidedError
 from exactlat.geometry import Geometry
 

@@ -6,21 +6,21 @@ from fractions import Fraction
 from functools import cmp_to_key
 from typing import Any
 
-from exactlat.arguments import Number
+from exactlat.axes.costs import rational_problem
+from exactlat.axes.reduced import Reduced, reduce_ball
+from exactlat.axes.series import series_of
+from exactlat.axes.size import capped
 from exactlat.ball import Ball, geometry_of
-from exactlat.budget import Budget, Progress
 from exactlat.counting import states
-from exactlat.counting.axes import Reduced, reduce_ball
-from exactlat.counting.costs import rational_problem
 from exactlat.counting.job import Job
 from exactlat.counting.methods import flint
-from exactlat.counting.series import series_of
-from exactlat.counting.size import capped
 from exactlat.geometry import Geometry
-from exactlat.isolation import run_stoppably
 from exactlat.reals.decide import sign
 from exactlat.reals.irrational import Real
 from exactlat.reals.render import to_sympy
+from exactlat.runtime.arguments import Number
+from exactlat.runtime.budget import Budget, Progress
+from exactlat.runtime.isolation import run_stoppably
 
 Shell = tuple[Real, int]
 

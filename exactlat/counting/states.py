@@ -8,13 +8,13 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from exactlat.budget import Budget
-from exactlat.counting.axes import Axis, Reduced
-from exactlat.counting.scaled import Scaled
-from exactlat.counting.size import capped, from_log, log_of, log_points
-from exactlat.interrupts import paced
+from exactlat.axes.reduced import Axis, Reduced
+from exactlat.axes.scaled import Scaled
+from exactlat.axes.size import capped, from_log, log_of, log_points
+from exactlat.reals.interrupts import paced
 from exactlat.reals.irrational import UNIT, Monomial, Real, from_terms, terms_of
 from exactlat.reals.zlambda import rational_gcd
+from exactlat.runtime.budget import Budget
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -10,7 +10,6 @@ from typing import Any
 
 from exactlat.ball import Ball, geometry_of
 from exactlat.ball_lists import geometries_of
-from exactlat.budget import Budget
 from exactlat.errors import InputError, quoted, warn
 from exactlat.formats.cells import (
     Numbers,
@@ -28,10 +27,11 @@ from exactlat.formats.shared_fields import SharedFields
 from exactlat.formats.spelling import spell_each
 from exactlat.formats.text import MAX_ENTRIES, check_entries, split_lines
 from exactlat.formats.totals import NumberRow, summary_label, summary_rows
-from exactlat.interrupts import checkpoint
 from exactlat.reals.convert import to_real
 from exactlat.reals.enclosure import to_float
+from exactlat.reals.interrupts import checkpoint
 from exactlat.reals.irrational import Real
+from exactlat.runtime.budget import Budget
 
 # What pandas calls the index column of a file that it has read and saved again.
 _INDEX_TITLE = re.compile(r"Unnamed: [0-9.]+|index")

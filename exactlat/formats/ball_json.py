@@ -8,13 +8,13 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
-from exactlat.arguments import to_int
 from exactlat.ball import Ball, geometry_of
-from exactlat.budget import Budget
 from exactlat.errors import InputError, quoted, warn
 from exactlat.formats.shared_fields import SharedFields
 from exactlat.formats.spelling import readable_text, spell_each
 from exactlat.formats.text import MAX_ENTRIES, check_entries
+from exactlat.runtime.arguments import to_int
+from exactlat.runtime.budget import Budget
 
 FORMAT = 1
 

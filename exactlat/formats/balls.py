@@ -4,10 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from exactlat.arguments import Number
 from exactlat.ball import Ball
 from exactlat.ball_lists import as_ball_list
-from exactlat.budget import Budget, Progress
 from exactlat.errors import InputError, LimitError, quoted, warn
 from exactlat.formats import ball_csv, ball_json
 from exactlat.formats.compression import compression_named
@@ -25,6 +23,8 @@ from exactlat.formats.text import (
 )
 from exactlat.formula import Formula
 from exactlat.reductions import to_balls
+from exactlat.runtime.arguments import Number
+from exactlat.runtime.budget import Budget, Progress
 
 _FORMATS = {
     ".json": "json",

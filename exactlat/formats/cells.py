@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from exactlat.caching import cached_property
 from exactlat.errors import InputError, quoted
 from exactlat.formats.spelling import readable, readable_text
 from exactlat.reals.convert import is_number
-from exactlat.reals.digits import MAX_DIGITS
 from exactlat.reals.irrational import Real
+from exactlat.runtime.caching import cached_property
+from exactlat.syntax.digits import MAX_DIGITS
 
 _TRUTH = {
     **dict.fromkeys(["true", "yes", "y", "t", "1", "wahr", "vrai", "verdadero", "vero"], True),

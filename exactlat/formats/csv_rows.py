@@ -9,7 +9,7 @@ from typing import NamedTuple
 from exactlat.errors import InputError
 from exactlat.formats.columns import SIZES, meaning
 from exactlat.formats.text import MAX_ENTRIES, MAX_FILE_BYTES, check_entries, split_lines
-from exactlat.interrupts import paced
+from exactlat.reals.interrupts import paced
 
 _DELIMITERS = ",;\t|"
 # The header is looked for among this many rows that are not empty.

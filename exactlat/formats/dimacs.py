@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import NoReturn
 
-from exactlat.arguments import Number
-from exactlat.budget import Budget, Progress
 from exactlat.errors import InputError, quoted, warn
 from exactlat.formats.text import (
     MAX_ENTRIES,
@@ -17,6 +15,8 @@ from exactlat.formats.text import (
     split_lines,
 )
 from exactlat.formula import Clause, Formula
+from exactlat.runtime.arguments import Number
+from exactlat.runtime.budget import Budget, Progress
 
 _HEADER = re.compile(r"p\s+(cnf|dnf)\s+([0-9]+)\s+([0-9]+)", re.IGNORECASE)
 _LITERAL = re.compile(r"([-+−]?)([0-9]+)")

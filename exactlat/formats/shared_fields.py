@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from exactlat.arguments import to_int
 from exactlat.ball import Ball, ball_of, geometry_of
 from exactlat.errors import InputError, quoted
 from exactlat.geometry import Side
+from exactlat.runtime.arguments import to_int
 
 
 class SharedFields:

@@ -12,7 +12,7 @@ from typing import BinaryIO, TypeAlias
 
 from exactlat.errors import ExactlatError, InputError, LimitError, quoted
 from exactlat.formats.compression import COMPRESSIONS, compression_named
-from exactlat.interrupts import checkpoint
+from exactlat.reals.interrupts import checkpoint
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

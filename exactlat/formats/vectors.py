@@ -8,7 +8,7 @@ import re
 
 from exactlat.errors import InputError, quoted, warn
 from exactlat.reals.convert import is_number
-from exactlat.reals.grammar import split_list
+from exactlat.syntax.grammar import split_list
 
 Reading = list[str]
 

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from exactlat.errors import InputError, quoted
-from exactlat.extras import import_extra
 from exactlat.formats.text import replacing
+from exactlat.runtime.extras import import_extra
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import flint
 
-from exactlat.budget import Budget
-from exactlat.counting.bounds.volume import ball_volume
+from exactlat.bounding.volume import ball_volume
 from exactlat.counting.planner import cheapest, count_geometry
 from exactlat.errors import InputError
 from exactlat.geometry import Geometry
@@ -19,6 +18,7 @@ from exactlat.reals.decide import sign
 from exactlat.reals.enclosure import to_arb
 from exactlat.reals.functions import integer_power
 from exactlat.reals.precision import working_precision
+from exactlat.runtime.budget import Budget
 
 # A prime, so that a round radius is not sampled only at integers, whose shells are unusually full.
 RADII = 601

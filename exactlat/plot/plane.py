@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from exactlat.budget import Budget
 from exactlat.errors import warn
 from exactlat.geometry import Geometry, Point
 from exactlat.plot.canvas import INK, MAX_NAMED_BALLS, colour_of
 from exactlat.plot.outline import outline_of
 from exactlat.plot.slices import Plane, dots_of, members, nearest_point, sizes_of, slice_of
-from exactlat.reals.digits import format_int
+from exactlat.runtime.budget import Budget
+from exactlat.syntax.digits import format_int
 
 # More dots than this merge into a blot.
 MAX_DOTS = 40_000

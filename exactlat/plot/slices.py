@@ -5,12 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from exactlat.budget import Budget
 from exactlat.counting.planner import count_geometry
 from exactlat.counting.points import iterate_points
 from exactlat.geometry import Geometry, Point, cost
 from exactlat.reals.decide import floor
 from exactlat.reals.irrational import total
+from exactlat.runtime.budget import Budget
 
 
 class Plane(NamedTuple):

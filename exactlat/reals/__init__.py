@@ -1,1 +1,1 @@
-"""Exact real numbers: the grammar and its tree, normal forms, sign and floor."""
+"""Exact real numbers: normal forms, sign and floor, and the one owner of FLINT's precision."""

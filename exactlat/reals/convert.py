@@ -10,12 +10,12 @@ from functools import lru_cache
 from typing import Any
 
 from exactlat.errors import InexactInputWarning, InputError, LimitError, quoted, warn
-from exactlat.interrupts import checkpoint
 from exactlat.reals.evaluate import evaluate
-from exactlat.reals.grammar import parse, read_decimal
+from exactlat.reals.interrupts import checkpoint
 from exactlat.reals.irrational import Irrational, Real, atom_value
-from exactlat.reals.sympy_tree import sympy_to_tree
-from exactlat.reals.tree import Node
+from exactlat.syntax.grammar import parse, read_decimal
+from exactlat.syntax.sympy_tree import sympy_to_tree
+from exactlat.syntax.tree import Node
 
 # A plain integer, decimal or fraction is one number, so only the limit on digits applies to it.
 _PLAIN = re.compile(r"\s*+(-?)([0-9]++(?:\.[0-9]++)?)(?:/([1-9][0-9]*+))?\s*+")

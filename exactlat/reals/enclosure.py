@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactlat.errors import UndecidedError
-from exactlat.interrupts import paced
+from exactlat.reals.interrupts import paced
 from exactlat.reals.irrational import Atom, Irrational, Real
 from exactlat.reals.precision import working_precision
 

@@ -7,12 +7,12 @@ from functools import cmp_to_key
 from exactlat.errors import InputError
 from exactlat.reals import functions
 from exactlat.reals.decide import ceil, floor, sign
-from exactlat.reals.digits import MAX_BITS, MAX_DIGITS, is_too_long
 from exactlat.reals.enclosure import MAX_PRECISION, to_arb
 from exactlat.reals.functions import HALF, ONE, PI, divide, log, power
 from exactlat.reals.irrational import Irrational, Real, terms_of
 from exactlat.reals.precision import working_precision
-from exactlat.reals.tree import Node
+from exactlat.syntax.digits import MAX_BITS, MAX_DIGITS, is_too_long
+from exactlat.syntax.tree import Node
 
 
 def _compare(left: Real, right: Real) -> int:

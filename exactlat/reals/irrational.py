@@ -11,8 +11,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from exactlat.errors import LimitError
-from exactlat.interrupts import checkpoint
-from exactlat.reals.digits import MAX_BITS
+from exactlat.reals.interrupts import checkpoint
+from exactlat.syntax.digits import MAX_BITS
 
 # Expanding a product of more pairs of terms, or keeping a larger form, takes over a few seconds.
 _MAX_TERM_PAIRS = 40_000

@@ -4,8 +4,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from exactlat.reals.digits import format_fraction, format_int
 from exactlat.reals.irrational import Atom, Irrational, Monomial, Real, terms_of
+from exactlat.syntax.digits import format_fraction, format_int
 
 _CONSTANTS = ("pi", "EulerGamma", "Catalan")
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from exactlat.errors import LimitError
-from exactlat.interrupts import checkpoint
 from exactlat.reals.enclosure import MAX_PRECISION, enclose
+from exactlat.reals.interrupts import checkpoint
 from exactlat.reals.irrational import (
     Atom,
     Irrational,

@@ -6,16 +6,16 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from exactlat.arguments import Number, as_sequence, to_int
+from exactlat.axes.reduced import reduce_ball
 from exactlat.ball import Ball, geometry_of
-from exactlat.budget import Budget, Progress
-from exactlat.counting.axes import reduce_ball
 from exactlat.counting.planner import Planner
 from exactlat.errors import InputError, quoted
 from exactlat.geometry import Geometry, Point
-from exactlat.reals.digits import format_int
+from exactlat.runtime.arguments import Number, as_sequence, to_int
+from exactlat.runtime.budget import Budget, Progress
 from exactlat.sampling.slices import Slices
 from exactlat.sampling.tables import Tables, build_tables
+from exactlat.syntax.digits import format_int
 
 # Tables are worth building if they cost no more than this many queries by slices,
 _QUERIES_TO_REPAY = 100

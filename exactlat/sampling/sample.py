@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from exactlat.arguments import Number, to_choice, to_int, to_tolerance
 from exactlat.ball import Ball, geometry_of
-from exactlat.budget import Budget, Progress
 from exactlat.errors import LimitError
 from exactlat.geometry import Geometry, Point
 from exactlat.reals.enclosure import to_float
+from exactlat.runtime.arguments import Number, to_choice, to_int, to_tolerance
+from exactlat.runtime.budget import Budget, Progress
 
 if TYPE_CHECKING:
     from exactlat.sampling.source import Array, Generator
@@ -84,7 +84,7 @@ class SampleRun:
         self._point_bytes = _TUPLE_BYTES + geometry.dim * (_INT_BYTES + self.bits // 7)
         self._batches: Iterator[list[Point]]
         if is_paper:
-            from exactlat.sampling.paper import PaperSampler
+            from exactlat.sampling.theorem43 import PaperSampler
 
             paper = PaperSampler(geometry, bias, budget)
             self._batches = ([paper.draw(source)] for _ in range(self.n))

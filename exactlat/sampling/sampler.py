@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exactlat.budget import Budget
-from exactlat.caching import cached_property
-from exactlat.counting.axes import Reduced, reduce_ball
+from exactlat.axes.reduced import Reduced, reduce_ball
 from exactlat.errors import InputError
 from exactlat.geometry import Geometry
-from exactlat.sampling.membership import Membership
-from exactlat.sampling.rejection import Rejection
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.caching import cached_property
+from exactlat.sampling.rejection.membership import Membership
+from exactlat.sampling.rejection.trials import Rejection
 from exactlat.sampling.source import Array, Generator, Source
 from exactlat.sampling.tables import Tables, build_tables
 

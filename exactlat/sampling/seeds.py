@@ -2,7 +2,7 @@
 
 import secrets
 
-from exactlat.arguments import to_int
+from exactlat.runtime.arguments import to_int
 
 # A reported seed must survive JSON readers that hold every number as a double.
 JSON_SEED_BITS = 53

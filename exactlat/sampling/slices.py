@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from exactlat.budget import Budget
-from exactlat.counting.axes import Reduced
+from exactlat.axes.reduced import Reduced
 from exactlat.counting.planner import cheapest, count_geometry
 from exactlat.geometry import Geometry, Point
+from exactlat.runtime.budget import Budget
 
 
 class Slices:

@@ -10,11 +10,11 @@ from functools import lru_cache, partial
 from itertools import accumulate
 from typing import Any, TypeAlias
 
-from exactlat.budget import Budget
-from exactlat.counting.axes import Axis, Reduced
-from exactlat.counting.costs import integer_problem
-from exactlat.counting.scaled import Scaled
+from exactlat.axes.costs import integer_problem
+from exactlat.axes.reduced import Axis, Reduced
+from exactlat.axes.scaled import Scaled
 from exactlat.geometry import Point
+from exactlat.runtime.budget import Budget
 
 # From what is left of the limit to the number of ways to finish within it.
 Completions: TypeAlias = Callable[[int], Any]

@@ -12,16 +12,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactlat.arguments import Number, to_int, to_tolerance
-from exactlat.budget import Budget, Progress
 from exactlat.errors import InputError, LimitError, quoted
+from exactlat.runtime.arguments import Number, to_int, to_tolerance
+from exactlat.runtime.budget import Budget, Progress
 from exactlat.sampling.seeds import read_seed
 from exactlat.union.default import SIZE_SHARE, estimate_by_gaps
-from exactlat.union.family import Family, Sets, count_sets, list_sets, read_family
 from exactlat.union.gains import GainPool, certified_ratio, choose_greedily, greedy_ratio
 from exactlat.union.network import Network, seeded
 from exactlat.union.parameters import Setting
 from exactlat.union.results import Coverage, UnionEstimate, certain_estimate
+from exactlat.union.sets.family import Family, Sets, count_sets, list_sets, read_family
 
 # 1 - 1/e, rounded up.
 CLASSICAL_RATIO = Fraction("0.632120558829")

@@ -10,11 +10,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from exactlat.budget import Budget
 from exactlat.errors import LimitError, warn
 from exactlat.reals.decide import floor
 from exactlat.reals.functions import power
-from exactlat.union.family import Family
+from exactlat.runtime.budget import Budget
 from exactlat.union.gaps import LESS_WORK, GapSurvey, worst_cost
 from exactlat.union.network import Network, seeded
 from exactlat.union.parameters import Setting
@@ -25,6 +24,7 @@ from exactlat.union.results import (
     proved_estimate,
     unproved_estimate,
 )
+from exactlat.union.sets.family import Family
 from exactlat.union.stopping import StoppingRule, log_above, stopping_rule
 
 # Shares of epsilon: for the error of balls' sizes, and for gaps that z_min lets us cut short.

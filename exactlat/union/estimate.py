@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from exactlat.arguments import Number, to_choice, to_int
-from exactlat.budget import Budget, Progress
 from exactlat.errors import InputError
-from exactlat.parallel import as_executor
+from exactlat.runtime.arguments import Number, to_choice, to_int
+from exactlat.runtime.budget import Budget, Progress
+from exactlat.runtime.parallel import as_executor
 from exactlat.sampling.seeds import read_seed
 from exactlat.union.default import SIZE_SHARE, estimate_by_gaps
-from exactlat.union.family import Sets, count_sets, list_sets, read_family
 from exactlat.union.parameters import read_setting
 from exactlat.union.results import METHODS, UnionEstimate, certain_estimate
+from exactlat.union.sets.family import Sets, count_sets, list_sets, read_family
 
 
 def estimate_union(
@@ -71,7 +71,7 @@ def estimate_union(
         if choice == "auto" or len(family) == 1:
             found = estimate_by_gaps(family, setting, number, budget, executor)
         else:
-            from exactlat.union.paper import estimate_as_in_paper
+            from exactlat.union.algorithm1 import estimate_as_in_paper
 
             found = estimate_as_in_paper(family, setting, constants, number, budget, executor)
         return replace(found, method=choice)

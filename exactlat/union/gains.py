@@ -11,11 +11,11 @@ from itertools import accumulate, islice
 
 import numpy as np
 
-from exactlat.budget import Budget
 from exactlat.reals.enclosure import to_arb
 from exactlat.reals.precision import working_precision
-from exactlat.union.family import Family
+from exactlat.runtime.budget import Budget
 from exactlat.union.network import Network
+from exactlat.union.sets.family import Family
 from exactlat.union.stopping import log_above
 
 # Shares of a set are bounded in fixed point, with this many bits.

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactlat.union.batches import Batch, Flags, Indices, joined
 from exactlat.union.network import Network, Windows
 from exactlat.union.results import Tally
-from exactlat.union.shards import NO_HOLDER
-from exactlat.union.sizes import Sizes
+from exactlat.union.sets.batches import Batch, Flags, Indices, joined
+from exactlat.union.sets.shards import NO_HOLDER
+from exactlat.union.sets.sizes import Sizes
 from exactlat.union.stopping import Moments, StoppingRule
 
 # For this many rounds the schedule guesses the least work that will do, and few runs need more.

@@ -12,8 +12,8 @@ from typing import Any
 
 import flint
 
-from exactlat.budget import Budget
 from exactlat.reals.precision import working_precision
+from exactlat.runtime.budget import Budget
 from exactlat.sampling.source import Source
 
 # Up to this many trials are quicker to make one by one.

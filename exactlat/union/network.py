@@ -12,14 +12,14 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from exactlat.budget import Budget
 from exactlat.errors import InputError
-from exactlat.interrupts import checkpoint
-from exactlat.parallel import as_executor, run_tasks
 from exactlat.reals.enclosure import to_float
-from exactlat.union.batches import Batch, Indices, joined
+from exactlat.reals.interrupts import checkpoint
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.parallel import as_executor, run_tasks
 from exactlat.union.results import Tally, format_scientific
-from exactlat.union.shards import NO_HOLDER, Shard
+from exactlat.union.sets.batches import Batch, Indices, joined
+from exactlat.union.sets.shards import NO_HOLDER, Shard
 
 Answer = TypeVar("Answer")
 
@@ -63,7 +63,7 @@ class Network:
         self._edges = np.arange(count + 1) * len(sets) // count
         self._shards: list[Any] = [sets.take(np.arange(*ends)) for ends in pairwise(self._edges)]
         if hasattr(executor, "get_executor"):
-            from exactlat.cluster import guarding
+            from exactlat.runtime.cluster import guarding
 
             with guarding(self._executor):
                 self._shards = [_stationed(executor, shard) for shard in self._shards]

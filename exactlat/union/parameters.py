@@ -9,20 +9,20 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from exactlat.arguments import Number, to_int, to_tolerance
-from exactlat.budget import Budget
 from exactlat.errors import InputError, quoted
-from exactlat.interrupts import checkpoint
 from exactlat.reals.convert import to_real
 from exactlat.reals.decide import ceil, sign
 from exactlat.reals.enclosure import to_arb
 from exactlat.reals.evaluate import evaluate
 from exactlat.reals.functions import ONE, divide, exp
-from exactlat.reals.grammar import parse
+from exactlat.reals.interrupts import checkpoint
 from exactlat.reals.irrational import Real
 from exactlat.reals.precision import working_precision
 from exactlat.reals.render import to_sympy
-from exactlat.reals.tree import Node
+from exactlat.runtime.arguments import Number, to_int, to_tolerance
+from exactlat.runtime.budget import Budget
+from exactlat.syntax.grammar import parse
+from exactlat.syntax.tree import Node
 from exactlat.union.results import format_scientific
 
 INPUTS = ("m", "epsilon", "gamma", "z_min", "z_max", "c1")

@@ -7,8 +7,8 @@ from collections.abc import Sequence, Set
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from exactlat.budget import Budget
-from exactlat.union.family import Family
+from exactlat.runtime.budget import Budget
+from exactlat.union.sets.family import Family
 
 # For each tuple of places, how many elements lie in just those sets.
 Patterns: TypeAlias = dict[tuple[int, ...], int]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from exactlat.reals.digits import format_int
+from exactlat.syntax.digits import format_int
 
 METHODS = ("auto", "paper")
 # A repr shows longer integers to six digits.

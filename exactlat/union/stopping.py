@@ -14,9 +14,9 @@ from typing import Any
 
 import flint
 
-from exactlat.caching import cached_property
 from exactlat.reals.enclosure import to_arb
 from exactlat.reals.precision import working_precision
+from exactlat.runtime.caching import cached_property
 
 _GUARD_BITS = 128
 _LOG_TWO_ABOVE = Fraction("0.6932")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exactlat.caching import cached_property
+from exactlat.runtime.caching import cached_property
 from proofs_check.checker import terms as t
 from proofs_check.checker.calculus import Fact, conditions
 from proofs_check.checker.enclosure import Enclosure, is_integer, sides

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exactlat.reals.tree import Chain, Node
+from exactlat.syntax.tree import Chain, Node
 from proofs_check.checker import terms as t
 from proofs_check.checker.calculus import Fact, nonzero
 from proofs_check.checker.enclosure import is_integer

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, get_args, get_origin
 
 from exactlat.errors import InputError
-from exactlat.reals.grammar import CONSTANTS, parse, parse_chain
+from exactlat.syntax.grammar import CONSTANTS, parse, parse_chain
 from proofs_check.checker.goals import FALSE, Goal
 from proofs_check.checker.limits import Rejected, require, tick
 from proofs_check.checker.reading import Reader, read_domain, read_goals

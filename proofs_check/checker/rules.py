@@ -14,7 +14,7 @@ from proofs_check.checker.enclosure import is_integer
 from proofs_check.checker.goals import FALSE, Domain, Goal
 from proofs_check.checker.intervals import REALS, Interval
 from proofs_check.checker.limits import require
-from proofs_check.checker.polynomials import z3
+from proofs_check.checker.smt import z3
 from proofs_check.checker.subdivision import subdivide
 from proofs_check.checker.terms import Atom, Expr
 

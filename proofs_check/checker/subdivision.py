@@ -7,7 +7,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from exactlat.reals.grammar import MAX_CHARACTERS
+from exactlat.syntax.grammar import MAX_CHARACTERS
 from proofs_check.checker.calculus import conditions, derivative
 from proofs_check.checker.enclosure import Enclosure
 from proofs_check.checker.goals import Goal, narrow

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
-from exactlat.budget import Budget
 from exactlat.cli.options import (
     add_json_option,
     add_limit_options,
@@ -18,13 +17,14 @@ from exactlat.cli.options import (
 from exactlat.cli.runner import NOT_AS_EXPECTED, Handler, Options, Parser, Terminated, print_json
 from exactlat.errors import InputError, quoted
 from exactlat.formats.text import write_text
-from exactlat.interrupts import watched
-from proofs_check.auditing import AuditStopped, audit_file, audit_paper
+from exactlat.reals.interrupts import watched
+from exactlat.runtime.budget import Budget
+from proofs_check.audit.auditing import AuditStopped, audit_file, audit_paper
+from proofs_check.audit.entries import PROVER_VERDICTS, Entry
+from proofs_check.audit.outcomes import Report
+from proofs_check.audit.running import DEFAULT_TIMEOUT, run_entries
 from proofs_check.claims import Claim
-from proofs_check.entries import PROVER_VERDICTS, Entry
-from proofs_check.outcomes import Report
 from proofs_check.report.terminal import explanation, print_report
-from proofs_check.running import DEFAULT_TIMEOUT, run_entries
 
 _EXIT_STATUS = "The exit status is 0 if every verdict is the expected one, and 1 if not."
 

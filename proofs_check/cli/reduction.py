@@ -3,7 +3,7 @@
 from exactlat.cli.options import add_json_option, add_limit_options, limits_from
 from exactlat.cli.runner import NOT_AS_EXPECTED, Handler, Options, Parser, print_json
 from exactlat.errors import InputError
-from exactlat.reals.digits import format_int
+from exactlat.syntax.digits import format_int
 
 
 def reduction_command(parser: Parser) -> Handler:

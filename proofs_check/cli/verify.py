@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
-from exactlat.budget import Budget
 from exactlat.cli.options import add_json_option, add_limit_options, limits_from
 from exactlat.cli.runner import NOT_AS_EXPECTED, Handler, Options, Parser, print_json, printable
-from proofs_check.replaying import ReportReplay, replay_file
+from exactlat.runtime.budget import Budget
+from proofs_check.audit.replaying import ReportReplay, replay_file
 from proofs_check.report.wording import plural
 
 

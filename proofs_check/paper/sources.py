@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from exactlat.reals.grammar import with_names_replaced
+from exactlat.syntax.grammar import with_names_replaced
 
 _STAGES = "floor(log(z_max/z_min)/log(f1)) + 1"
 

@@ -16,7 +16,7 @@ from proofs_check.checker.limits import OutOfTime, Rejected, tick, time_limit
 from proofs_check.checker.reading import read_domain, read_goals
 from proofs_check.checker.replay import FORMAT, replay
 from proofs_check.claims import Claim
-from proofs_check.prover.balls import PRECISION
+from proofs_check.prover.arb_values import PRECISION
 from proofs_check.prover.refutation import Found, Refuter
 from proofs_check.prover.result import Result, certified
 from proofs_check.prover.search import Node, Search

@@ -7,8 +7,8 @@ from flint import arb
 from gmpy2 import mpq
 
 from proofs_check.checker.terms import Rational
-from proofs_check.prover.balls import Ball, Point
-from proofs_check.prover.sampling import Position, Sampler
+from proofs_check.prover.arb_values import Ball, Point
+from proofs_check.prover.probes import Position, Sampler
 
 Objective = Callable[[Point], Ball]
 _WORST = arb("inf")

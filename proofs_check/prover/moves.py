@@ -8,15 +8,15 @@ from functools import partial
 from itertools import count, islice
 from typing import Any, TypeAlias
 
-from exactlat.caching import cached_property
+from exactlat.runtime.caching import cached_property
 from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import expand
 from proofs_check.checker.goals import Goal
 from proofs_check.checker.terms import Atom, Expr
-from proofs_check.prover.balls import Point, sign, signs
+from proofs_check.prover.arb_values import Point, sign, signs
 from proofs_check.prover.descent import lowest_corner
 from proofs_check.prover.equations import opened_length, tidied
-from proofs_check.prover.sampling import Sampler
+from proofs_check.prover.probes import Sampler
 
 # A tactic yields moves. A number is a pause, and says how much work was done before it.
 Tactic: TypeAlias = "Callable[[View], Iterator[Move | float]]"

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from proofs_check.checker import terms as t
 from proofs_check.checker.terms import Expr, Rational
-from proofs_check.prover.balls import Ball, to_rational
+from proofs_check.prover.arb_values import Ball, to_rational
 
 # A closed form must match this many bits with far fewer of its own, or it is a coincidence.
 _MATCHED_BITS = 50

@@ -14,8 +14,8 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.calculus import derivative
 from proofs_check.checker.limits import Rejected, tick
 from proofs_check.checker.terms import Expr, Rational
-from proofs_check.prover.balls import Point, to_rational
-from proofs_check.prover.sampling import Sampler
+from proofs_check.prover.arb_values import Point, to_rational
+from proofs_check.prover.probes import Sampler
 
 _PERIODS = {"sin": t.PI * 2, "cos": t.PI * 2, "floor": t.ONE}
 # Past this, the working precision no longer places a phase to within 1/step.

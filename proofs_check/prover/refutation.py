@@ -15,11 +15,11 @@ from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Expr, powers_in
 from proofs_check.claims import Parsed
-from proofs_check.prover.balls import PRECISION, Ball, Point, sign
+from proofs_check.prover.arb_values import PRECISION, Ball, Point, sign
 from proofs_check.prover.descent import descend, dips, height, lowest_corner
 from proofs_check.prover.equations import roots
 from proofs_check.prover.phases import special_phases
-from proofs_check.prover.sampling import GRID, Sampler, scales
+from proofs_check.prover.probes import GRID, Sampler, scales
 from proofs_check.prover.witness import Exact, Finding, exact_points, is_inside, judge
 
 _FINE_GRID = sorted({*GRID, *(mpq(k, 64) for k in range(64)),

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from exactlat.caching import cached_property
 from exactlat.reals.convert import to_real
 from exactlat.reals.irrational import Irrational
 from exactlat.reals.render import to_sympy
+from exactlat.runtime.caching import cached_property
 from proofs_check.claims import Claim
 
 # A longer value is cut short in `str` and `repr`.

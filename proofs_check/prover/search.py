@@ -15,9 +15,9 @@ from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.limits import OutOfTime, Rejected, tick, time_limit
 from proofs_check.checker.replay import apply_rule
 from proofs_check.checker.terms import Expr
-from proofs_check.prover.balls import Point
+from proofs_check.prover.arb_values import Point
 from proofs_check.prover.moves import SURE, Counterexample, Move, Tactic, View, size
-from proofs_check.prover.sampling import sampler_of
+from proofs_check.prover.probes import sampler_of
 from proofs_check.prover.tactics import TACTICS
 from proofs_check.prover.tactics.variables import unused_variables
 from proofs_check.prover.text import spell

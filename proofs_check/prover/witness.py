@@ -13,22 +13,22 @@ from gmpy2 import mpq
 
 from exactlat.errors import ExactlatError, InputError, quoted
 from exactlat.reals.convert import to_real
-from exactlat.reals.grammar import parse
 from exactlat.reals.irrational import Irrational
 from exactlat.reals.precision import held_precision
 from exactlat.reals.render import to_text
-from exactlat.reals.tree import Node
+from exactlat.syntax.grammar import parse
+from exactlat.syntax.tree import Node
 from proofs_check.checker import terms as t
 from proofs_check.checker.limits import Rejected, tick
 from proofs_check.checker.reading import Reader
 from proofs_check.checker.terms import Expr, Rational
 from proofs_check.claims import Claim, Parsed
-from proofs_check.prover.balls import Ball, Point, to_rational
+from proofs_check.point_check import PRECISIONS, Evaluator, NoValue, Unsure, Value, decided
+from proofs_check.prover.arb_values import Ball, Point, to_rational
 from proofs_check.prover.numbers import closed_forms, simplest
+from proofs_check.prover.probes import Sampler
 from proofs_check.prover.result import Result, sides_sentence
-from proofs_check.prover.sampling import Sampler
 from proofs_check.prover.text import is_shown_as, show, spell
-from proofs_check.prover.values import PRECISIONS, Evaluator, NoValue, Unsure, Value, decided
 
 Exact = dict[str, Expr]
 # A point is rounded to each of these numbers of bits in turn.

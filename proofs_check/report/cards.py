@@ -5,8 +5,8 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
 
+from proofs_check.audit.outcomes import Outcome
 from proofs_check.claims import Claim
-from proofs_check.outcomes import Outcome
 from proofs_check.report import mathml
 from proofs_check.report.chart import figure
 from proofs_check.report.markup import Content, Markup, join, tag

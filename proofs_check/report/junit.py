@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from exactlat.cli.runner import printable
-from proofs_check.outcomes import Report
+from proofs_check.audit.outcomes import Report
 from proofs_check.report.terminal import explanation
 
 

@@ -9,9 +9,9 @@ from collections.abc import Container
 from fractions import Fraction
 
 from exactlat.errors import InputError
-from exactlat.reals.digits import format_int
-from exactlat.reals.grammar import parse
-from exactlat.reals.tree import Chain, Node
+from exactlat.syntax.digits import format_int
+from exactlat.syntax.grammar import parse
+from exactlat.syntax.tree import Chain, Node
 from proofs_check.claims import Range
 from proofs_check.report.markup import Content, Markup, join, tag
 

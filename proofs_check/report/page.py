@@ -7,9 +7,9 @@ from hashlib import sha256
 from importlib.resources import files
 
 from exactlat import __version__
+from proofs_check.audit.entries import SEVERITIES, VERDICTS
+from proofs_check.audit.outcomes import Outcome, Report
 from proofs_check.claims import Claim
-from proofs_check.entries import SEVERITIES, VERDICTS
-from proofs_check.outcomes import Outcome, Report
 from proofs_check.report import mathml
 from proofs_check.report.cards import Cards, badge, link_to
 from proofs_check.report.markup import Markup, join, opening, tag

@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 from flint import arb, fmpq
 
 from exactlat.errors import ExactlatError
-from exactlat.reals.grammar import parse
-from exactlat.reals.tree import Node
+from exactlat.syntax.grammar import parse
+from exactlat.syntax.tree import Node
 from proofs_check.claims import Claim, Parsed
-from proofs_check.prover.values import Evaluator, NoValue, Unsure, decided
+from proofs_check.point_check import Evaluator, NoValue, Unsure, decided
 
 _SAMPLES = 96
 # Integers are drawn one by one in a window of at most this many.

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from textwrap import fill
 
 from exactlat.cli.runner import printable
-from proofs_check.entries import SEVERITIES
-from proofs_check.outcomes import Outcome, Report
+from proofs_check.audit.entries import SEVERITIES
+from proofs_check.audit.outcomes import Outcome, Report
 from proofs_check.report.wording import (
     assignments,
     expectation_sentence,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from proofs_check.outcomes import Outcome, Report
+from proofs_check.audit.outcomes import Outcome, Report
 
 
 def plural(number: int, noun: str) -> str:

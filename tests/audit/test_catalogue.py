@@ -10,9 +10,9 @@ from exactlat import paper_parameters
 from exactlat.reals.convert import to_real
 from exactlat.reals.decide import floor
 from exactlat.reals.evaluate import evaluate
-from exactlat.reals.grammar import parse
+from exactlat.syntax.grammar import parse
 from exactlat.union.parameters import parameter_values
-from proofs_check.auditing import paper_entries
+from proofs_check.audit.auditing import paper_entries
 from proofs_check.paper import SEVERITIES, shared_definitions
 from proofs_check.paper.experiments import MODULES
 

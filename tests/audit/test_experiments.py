@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactlat import InputError, UndecidedError
-from exactlat.budget import Budget
 from exactlat.reals.functions import PI
-from exactlat.sampling.big_ball import BigBall
+from exactlat.runtime.budget import Budget
+from exactlat.sampling.algorithm5 import BigBall
 from proofs_check.paper import run_experiment
 from proofs_check.paper.experiments.cases import Case, between, judge
 from proofs_check.paper.experiments.measures import sqrt, volume

@@ -11,7 +11,7 @@ import pytest
 from exactlat import reductions
 from exactlat.union import parameters
 from proofs_check import verify
-from proofs_check.auditing import audit_paper
+from proofs_check.audit.auditing import audit_paper
 from proofs_check.cli import main
 from proofs_check.paper.errata import render_errata
 

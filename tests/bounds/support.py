@@ -10,9 +10,9 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from exactlat import Ball
+from exactlat.axes.reduced import reduce_ball
 from exactlat.ball import geometry_of
-from exactlat.counting.axes import reduce_ball
-from exactlat.counting.bounds.problem import Problem
+from exactlat.bounding.problem import Problem
 from exactlat.reals.precision import working_precision
 
 # Irrational centres are stood in for by fractions this close: no drawn ball has so near a miss.

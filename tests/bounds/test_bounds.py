@@ -12,9 +12,9 @@ import flint
 import pytest
 
 from exactlat import Ball, InputError, LimitError, bounds, count
+from exactlat.bounding import METHODS
 from exactlat.cli import main
-from exactlat.counting.bounds import METHODS
-from exactlat.reals.digits import parse_int
+from exactlat.syntax.digits import parse_int
 from tests.bounds.support import encloses, naive_count, prime_roots
 
 LAMBDA_100 = Ball.from_lambda("1/pi", [k % 7 - 3 for k in range(100)], radius_sq=400)

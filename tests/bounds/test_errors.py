@@ -10,15 +10,15 @@ import pytest
 from flint import acb, arb
 
 from exactlat import Ball
-from exactlat.budget import Budget
-from exactlat.counting.bounds.fourier import arcs
-from exactlat.counting.bounds.fourier.atoms import Atoms, Layout
-from exactlat.counting.bounds.fourier.decay import Decay
-from exactlat.counting.bounds.fourier.floats import ROUNDOFF, half_to_the, turn
-from exactlat.counting.bounds.fourier.product import Characteristic
-from exactlat.counting.bounds.fourier.saddle import Saddle
-from exactlat.counting.bounds.fourier.transform import Weighted
-from exactlat.counting.bounds.fourier.window import COEFFICIENT_ERROR, Window
+from exactlat.bounding.fourier import arcs
+from exactlat.bounding.fourier.atoms import Atoms, Layout
+from exactlat.bounding.fourier.decay import Decay
+from exactlat.bounding.fourier.floats import ROUNDOFF, half_to_the, turn
+from exactlat.bounding.fourier.product import Characteristic
+from exactlat.bounding.fourier.saddle import Saddle
+from exactlat.bounding.fourier.transform import Weighted
+from exactlat.bounding.fourier.window import COEFFICIENT_ERROR, Window
+from exactlat.runtime.budget import Budget
 from tests.bounds.support import naive_count, problem_of
 
 # Each has one kind of axis, taken three times.

@@ -12,16 +12,16 @@ from hypothesis import strategies as st
 
 from exactlat import Ball, LimitError, bounds
 from exactlat.ball import geometry_of
-from exactlat.budget import Budget
-from exactlat.counting.bounds.fourier.inversion import Fourier
-from exactlat.counting.bounds.fourier.schedule import Scheduler
-from exactlat.counting.bounds.result import Enclosure
-from exactlat.counting.bounds.rounded import Rounded
-from exactlat.counting.bounds.split import Split
-from exactlat.counting.bounds.theta import theta_bounds
-from exactlat.counting.bounds.thin import Thin
-from exactlat.counting.bounds.twins import twin_of
-from exactlat.counting.bounds.volume import sandwich, volume_bounds
+from exactlat.bounding.equivalent import twin_of
+from exactlat.bounding.fourier.inversion import Fourier
+from exactlat.bounding.fourier.schedule import Scheduler
+from exactlat.bounding.result import Enclosure
+from exactlat.bounding.rounded import Rounded
+from exactlat.bounding.split import Split
+from exactlat.bounding.theta import theta_bounds
+from exactlat.bounding.thin import Thin
+from exactlat.bounding.volume import sandwich, volume_bounds
+from exactlat.runtime.budget import Budget
 from tests.bounds.support import (
     counted_balls,
     encloses,
@@ -210,7 +210,7 @@ def test_each_error_is_covered_when_it_is_by_far_the_largest(target, spoil, monk
     """The window is exact here, so no gap between two windows hides a missing error term."""
     schedule = Scheduler.schedule
     monkeypatch.setattr(Scheduler, "schedule", lambda self, _: spoil(schedule(self, target)))
-    monkeypatch.setattr("exactlat.counting.bounds.fourier.schedule._EXACT_ADVANTAGE", 10**9)
+    monkeypatch.setattr("exactlat.bounding.fourier.schedule._EXACT_ADVANTAGE", 10**9)
     with problem_of(Ball(dim=12, bound=20_000, degree=1, box=(0, None))) as problem:
         lower, upper = Fourier(problem, Budget()).run(target)
     count = math.comb(20_012, 12)

@@ -1,13 +1,13 @@
 """Reach each way of counting a ball, whether or not the planner would choose it."""
 
+from exactlat.axes.reduced import reduce_ball
 from exactlat.ball import geometry_of
-from exactlat.budget import Budget
-from exactlat.counting.axes import reduce_ball
+from exactlat.counting.hull.octants import octants
+from exactlat.counting.hull.sphere import sphere_of
 from exactlat.counting.job import Job
 from exactlat.counting.methods import hull
-from exactlat.counting.octants import octants
 from exactlat.counting.planner import METHODS, Planner
-from exactlat.counting.sphere import sphere_of
+from exactlat.runtime.budget import Budget
 
 
 def every_plan(ball, methods=METHODS):

@@ -9,7 +9,7 @@ import pytest
 
 from exactlat.cli import main
 from exactlat.counting.methods import flint
-from exactlat.reals.digits import format_int
+from exactlat.syntax.digits import format_int
 
 
 @pytest.fixture

@@ -11,16 +11,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactlat import Ball, count
+from exactlat.axes.reduced import reduce_ball
+from exactlat.axes.series import Factor, Series, count_bits
 from exactlat.ball import geometry_of
-from exactlat.counting import walk
-from exactlat.counting.axes import reduce_ball
-from exactlat.counting.kernels import arcs, convolution, doubles, hyperbola, sparse
-from exactlat.counting.kernels.transform import Transform
+from exactlat.counting.hull import walk
+from exactlat.counting.hull.octants import octants
+from exactlat.counting.hull.sphere import MAX_LENGTH, max_columns, sphere_of
 from exactlat.counting.methods import divisors
 from exactlat.counting.moduli import combine, primes_for
-from exactlat.counting.octants import octants
-from exactlat.counting.series import Factor, Series, count_bits
-from exactlat.counting.sphere import MAX_LENGTH, max_columns, sphere_of
+from exactlat.kernels import convolution, doubles, hull, hyperbola, sparse
+from exactlat.kernels.ntt import Transform
 from tests.counting.plans import compiled_hull, count_by
 
 SMALL_PRIME, WIDE_PRIME = primes_for(1, 30)[0], primes_for(1, 48, 1 << 20)[0]
@@ -122,7 +122,7 @@ def test_hull_kernel_at_its_largest_inputs(ball):
     for columns in (range(300), range(end // 2, end // 2 + 300), range(end - 9000, end - 8997)):
         slices = range(min(octant.z.length, 2))
         expected = walk.count_piece(octant, columns, slices, by_columns=True)
-        assert arcs.count_piece(octant, sphere, 1, columns, slices) == expected
+        assert hull.count_piece(octant, sphere, 1, columns, slices) == expected
 
 
 @pytest.mark.slow
@@ -134,7 +134,7 @@ def test_hull_kernel_holds_the_area_of_its_widest_and_steepest_piece():
     sphere, end = sphere_of(octant), octant.x.length
     start = end - max_columns(octant, sphere)
     expected = sum(math.isqrt(end**2 - (x + 1) ** 2) for x in range(start, end))
-    assert arcs.count_piece(octant, sphere, 1, range(start, end), range(1)) == expected
+    assert hull.count_piece(octant, sphere, 1, range(start, end), range(1)) == expected
 
 
 def test_hull_kernel_declines_past_its_range():

@@ -10,8 +10,8 @@ import pytest
 
 from benchmarks.cases import NAMED, prime_roots
 from exactlat import Ball, InputError, LimitError, UndecidedError, count, points, shells
-from exactlat.budget import Budget
-from exactlat.isolation import run_stoppably
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.isolation import run_stoppably
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from exactlat import Ball, InputError, count, points, shells
+from exactlat.axes.costs import integer_problem
+from exactlat.axes.farey import simplest_between
+from exactlat.axes.reduced import reduce_ball
 from exactlat.ball import geometry_of
-from exactlat.counting.axes import reduce_ball
-from exactlat.counting.costs import integer_problem
-from exactlat.counting.farey import simplest_between
 from tests.counting.plans import compiled_hull, count_by, every_plan
 from tests.counting.twin import TIE, cases, mp
 

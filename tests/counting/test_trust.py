@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 import exactlat
 from exactlat import Ball, LimitError, UndecidedError, count
 from exactlat.ball import geometry_of
-from exactlat.counting.kernels import arcs, convolution, hyperbola, jit, known, sparse
 from exactlat.counting.safeguards import fits_volume
+from exactlat.kernels import convolution, hull, hyperbola, jit, known, sparse
 from tests.counting.plans import count_by
 
 SPHERE_24 = 7927280272890890426094049834057051921
@@ -23,12 +23,12 @@ COMPILED = {
     "recurrence": (Ball("1/3", dim=9, radius=12, box=(-9, 8)), sparse, "_residue"),
     "ntt": (Ball("1/3", dim=9, radius=12, box=(-9, 8)), convolution, "_residue"),
     "divisors": (Ball(dim=4, radius=300), hyperbola, "_residues"),
-    "hull": (Ball(dim=3, radius=300), arcs, "_run"),
+    "hull": (Ball(dim=3, radius=300), hull, "_run"),
 }
 # Prints a count by the quickest kernel to compile, and whether it came from the cache.
 BY_KERNEL = """
 from exactlat import Ball, ExactlatError, count
-from exactlat.counting.kernels import hyperbola
+from exactlat.kernels import hyperbola
 try:
     print(count(Ball(dim=4, radius_sq=10**12), method="divisors"), end=" ")
 except ExactlatError as error:

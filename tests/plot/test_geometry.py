@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from exactlat import Ball
 from exactlat.ball import geometry_of
-from exactlat.budget import Budget
 from exactlat.plot.deviation import deviations
 from exactlat.plot.outline import outline_of
 from exactlat.plot.slices import Plane, dots_of, nearest_point, sizes_of, slice_of
+from exactlat.runtime.budget import Budget
 
 HALVES = st.integers(-3, 3).map(lambda n: Fraction(n, 2))
 

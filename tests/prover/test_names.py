@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from exactlat import InputError
 from proofs_check import check, verify
-from proofs_check.checking import check_claim
-from proofs_check.claims_file import parse_claims
+from proofs_check.audit.claims_file import parse_claims
+from proofs_check.prove import check_claim
 
 # The verdict, the built-in values that the claim itself spells, and the claim in a, b and c.
 CLAIMS = [

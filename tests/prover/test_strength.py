@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks.claims import read_claims
-from proofs_check.checking import check_claim
+from proofs_check.prove import check_claim
 
 # True claims that the prover does not reach. They stay in the benchmark.
 OUT_OF_REACH = (

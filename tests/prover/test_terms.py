@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exactlat.reals.grammar import parse
+from exactlat.syntax.grammar import parse
 from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import as_fraction, expand, is_zero
 from proofs_check.checker.calculus import FINITE, Asymptotics, conditions, derivative

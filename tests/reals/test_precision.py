@@ -11,12 +11,12 @@ import pytest
 
 import exactlat
 from exactlat import Ball, bounds, count
-from exactlat.budget import Budget
-from exactlat.interrupts import checkpoint
-from exactlat.parallel import run_tasks
 from exactlat.reals.convert import to_real
 from exactlat.reals.decide import sign
+from exactlat.reals.interrupts import checkpoint
 from exactlat.reals.precision import working_precision
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.parallel import run_tasks
 
 ROOTS = [f"sqrt({n})" for n in range(2, 48) if round(n**0.5) ** 2 != n]
 DISCS = [Ball([f"sqrt({k})", "1/pi"], radius=3 + k) for k in range(2, 8)]
@@ -48,7 +48,7 @@ def hold():
 
 class SlowFinder:
     def find_spec(self, name, *_):
-        if name == "exactlat.counting.bounds.search" and not inside.is_set():
+        if name == "exactlat.bounding.search" and not inside.is_set():
             inside.set()
             time.sleep(0.5)
 

@@ -3,7 +3,7 @@ from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
 from exactlat import Ball, Formula, InputError, count_union, to_balls
-from exactlat.union.exact import faces
+from exactlat.overlaps import faces
 from proofs_check import check_reduction, formulas
 from proofs_check.reductions import printed_clause_ball, printed_term_ball
 from tests.reductions.naive import REACH, models, points_of, random_formula, small_balls

@@ -17,7 +17,7 @@ from exactlat import (
     count_union,
     to_balls,
 )
-from exactlat.union.exact import cube, faces, planes, planner, shared, sizes, sweep, tiles
+from exactlat.overlaps import cube, faces, planes, planner, shared, sizes, sweep, tiles
 from proofs_check import formulas
 from tests.reductions.naive import (
     RATIONALS,

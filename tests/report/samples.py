@@ -3,10 +3,10 @@
 from functools import cache
 from pathlib import Path
 
-from exactlat.budget import Budget
-from proofs_check.claims_file import parse_claims
-from proofs_check.outcomes import Report
-from proofs_check.running import run_entries
+from exactlat.runtime.budget import Budget
+from proofs_check.audit.claims_file import parse_claims
+from proofs_check.audit.outcomes import Report
+from proofs_check.audit.running import run_entries
 
 FIXTURES = Path(__file__).parent / "fixtures"
 CLAIMS = FIXTURES / "claims-format-1.toml"

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactlat import ExactlatError, InputError, LimitError
+from proofs_check.audit.claims_file import MAX_CLAIMS, parse_claims, read_claims
+from proofs_check.audit.entries import Entry, select
 from proofs_check.claims import Claim
-from proofs_check.claims_file import MAX_CLAIMS, parse_claims, read_claims
-from proofs_check.entries import Entry, select
 from tests.report.samples import CLAIMS, VERDICTS
 
 TEXT = CLAIMS.read_text(encoding="utf-8")

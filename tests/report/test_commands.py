@@ -9,11 +9,12 @@ from xml.etree import ElementTree
 import pytest
 
 from exactlat import LimitError
-from exactlat.budget import Budget
-from proofs_check import paper, running, verify
-from proofs_check.auditing import audit_file, paper_entries
-from proofs_check.entries import Entry
-from proofs_check.running import run_entries
+from exactlat.runtime.budget import Budget
+from proofs_check import paper, verify
+from proofs_check.audit import running
+from proofs_check.audit.auditing import audit_file, paper_entries
+from proofs_check.audit.entries import Entry
+from proofs_check.audit.running import run_entries
 from tests.report.samples import CLAIMS, HOSTILE, MARKUP, STORED_REPORT, VERDICTS
 
 

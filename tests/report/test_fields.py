@@ -7,10 +7,10 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from exactlat.budget import Budget
+from exactlat.runtime.budget import Budget
 from proofs_check import check, verify
-from proofs_check.entries import VERDICTS
-from proofs_check.replaying import replay_file
+from proofs_check.audit.entries import VERDICTS
+from proofs_check.audit.replaying import replay_file
 from tests.report.samples import STORED_REPORT
 
 REPORT = json.loads(STORED_REPORT.read_bytes())

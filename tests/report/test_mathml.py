@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from exactlat import InputError
 from exactlat.reals.evaluate import evaluate
-from exactlat.reals.grammar import parse, parse_chain
+from exactlat.syntax.grammar import parse, parse_chain
 from proofs_check.claims import Claim
 from proofs_check.report import mathml
 

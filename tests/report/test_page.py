@@ -4,9 +4,9 @@ from html import escape
 
 import pytest
 
+from proofs_check.audit.entries import Entry
+from proofs_check.audit.outcomes import Outcome, Report
 from proofs_check.claims import Claim
-from proofs_check.entries import Entry
-from proofs_check.outcomes import Outcome, Report
 from proofs_check.report.chart import figure
 from proofs_check.report.page import html_page
 from proofs_check.report.section import section_through

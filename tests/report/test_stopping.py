@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 import pytest
 
 from exactlat import LimitError
-from proofs_check import running
-from proofs_check.checker import polynomials
+from proofs_check.audit import running
+from proofs_check.checker import smt
 from proofs_check.checker.limits import OutOfTime, Rejected, time_limit
 from proofs_check.checker.reading import read_goals
 from proofs_check.claims import Claim
@@ -77,6 +77,6 @@ def test_z3_out_of_time_is_no_failure_of_the_step():
     )
     [(_, goal)] = read_goals(claim.parse())
     with pytest.raises(OutOfTime), time_limit(0.05):
-        polynomials.z3(goal, False, polynomials.MAX_EFFORT)
+        smt.z3(goal, False, polynomials.MAX_EFFORT)
     with pytest.raises(Rejected):
-        polynomials.z3(goal, False, 1)
+        smt.z3(goal, False, 1)

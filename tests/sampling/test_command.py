@@ -9,7 +9,7 @@ import pytest
 
 from exactlat import Ball, sample
 from exactlat.cli import main
-from exactlat.reals.digits import parse_int
+from exactlat.syntax.digits import parse_int
 
 DISC = ("--center", "-1/2,1/pi", "--radius", "30")
 

@@ -10,12 +10,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from exactlat import Ball, count, points
+from exactlat.axes.reduced import reduce_ball
 from exactlat.ball import geometry_of
-from exactlat.budget import Budget
-from exactlat.counting.axes import reduce_ball
-from exactlat.sampling.blocks import Resolution
-from exactlat.sampling.membership import Membership
-from exactlat.sampling.rejection import Rejection
+from exactlat.runtime.budget import Budget
+from exactlat.sampling.rejection.blocks import Resolution
+from exactlat.sampling.rejection.membership import Membership
+from exactlat.sampling.rejection.trials import Rejection
 from exactlat.sampling.source import Source
 from tests.counting.twin import cases
 from tests.sampling.fit import fits, is_uniform

@@ -10,9 +10,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from exactlat import Ball, InputError, LimitError, PointIndex, count
+from exactlat.axes.reduced import reduce_ball
 from exactlat.ball import geometry_of
-from exactlat.budget import Budget
-from exactlat.counting.axes import reduce_ball
+from exactlat.runtime.budget import Budget
 from exactlat.sampling.slices import Slices
 from exactlat.sampling.tables import build_tables, dense_completions, sparse_completions
 from tests.counting.twin import cases

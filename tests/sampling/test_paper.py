@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from exactlat import Ball, InputError, count, points, sample
 from exactlat.ball import geometry_of
-from exactlat.budget import Budget
-from exactlat.sampling.big_ball import BigBall
-from exactlat.sampling.paper import AnyCenter, IndexedBall, PaperSampler, SmallBall
+from exactlat.runtime.budget import Budget
+from exactlat.sampling.algorithm5 import BigBall
 from exactlat.sampling.source import Source
+from exactlat.sampling.theorem43 import AnyCenter, IndexedBall, PaperSampler, SmallBall
 from tests.sampling.fit import fits, is_radially_uniform, is_uniform
 
 ALPHAS = st.sampled_from([Fraction(99, 100), Fraction(1, 2), Fraction(1, 10)])

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exactlat.sampling.coins import coins_for
+from exactlat.sampling.rejection.coins import coins_for
 from exactlat.sampling.source import Source
 from tests.sampling.fit import is_uniform
 

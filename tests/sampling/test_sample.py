@@ -11,12 +11,12 @@ import pytest
 from hypothesis import given
 
 from exactlat import Ball, InputError, LimitError, count, points, sample, shells
+from exactlat.axes.reduced import reduce_ball
 from exactlat.ball import geometry_of
-from exactlat.budget import Budget
-from exactlat.counting.axes import reduce_ball
-from exactlat.sampling.coins import Coins
-from exactlat.sampling.membership import Membership
-from exactlat.sampling.rejection import Rejection
+from exactlat.runtime.budget import Budget
+from exactlat.sampling.rejection.coins import Coins
+from exactlat.sampling.rejection.membership import Membership
+from exactlat.sampling.rejection.trials import Rejection
 from exactlat.sampling.sampler import BallSampler
 from exactlat.sampling.source import Source
 from exactlat.sampling.tables import Tables

@@ -7,7 +7,7 @@ import pytest
 
 from exactlat import estimate_union, paper_parameters, read_balls
 from exactlat.cli import main
-from exactlat.reals.digits import parse_int
+from exactlat.syntax.digits import parse_int
 
 FILES = {
     "discs.csv": "name,x,y,r\nbig,2,2,2\nsmall\x1b[2J,3,4,1\ninner,2,2,1\n",

@@ -8,10 +8,10 @@ from itertools import combinations
 import pytest
 
 from exactlat import InputError, LimitError, max_coverage
-from exactlat.budget import Budget
-from exactlat.union.family import read_family
+from exactlat.runtime.budget import Budget
 from exactlat.union.gains import GainPool, certified_ratio, share_bounds
 from exactlat.union.network import Network, seeded
+from exactlat.union.sets.family import read_family
 from tests.union import families
 from tests.union.families import Bent, listed
 

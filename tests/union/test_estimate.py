@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from exactlat import Ball, Formula, InputError, LimitError, count, estimate_union
-from exactlat.budget import Budget
+from exactlat.runtime.budget import Budget
 from exactlat.union import gaps, network
 from exactlat.union.default import default_cost
-from exactlat.union.family import read_family
 from exactlat.union.parameters import read_setting
+from exactlat.union.sets.family import read_family
 from exactlat.union.stopping import Moments, stopping_rule
 from tests.union.families import Interval, halves, heavy_tailed, random_dnf
 

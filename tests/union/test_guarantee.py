@@ -72,7 +72,7 @@ def test_draws_that_are_postponed(seeds, monkeypatch):
 
 
 def test_bounded_ball_sizes_stay_within_epsilon(monkeypatch):
-    monkeypatch.setattr("exactlat.union.balls._EXACT_SHAPES", 0)
+    monkeypatch.setattr("exactlat.union.sets.balls._EXACT_SHAPES", 0)
     balls = [Ball((shift, "1/pi", 0), radius=10**6) for shift in (0, 10**6)]
     # Two unit balls at distance 1 fill 9 pi / 4, and the lattice adds a few parts in a million.
     assert misses(balls, round(9 * math.pi / 4 * 10**18), 10) == 0

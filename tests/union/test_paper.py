@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactlat import Ball, InputError, LimitError, estimate_union, paper_parameters
-from exactlat.budget import Budget
+from exactlat.runtime.budget import Budget
 from exactlat.sampling.source import Source
-from exactlat.union.family import read_family
+from exactlat.union.algorithm1 import run_on_sets
 from exactlat.union.multinomial import binomial, multinomial
-from exactlat.union.paper import run_on_sets
 from exactlat.union.patterns import patterns_of
+from exactlat.union.sets.family import read_family
 from tests.union import families
 from tests.union.families import Interval, example_one, heavy_tailed, union_size
 

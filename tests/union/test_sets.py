@@ -11,11 +11,11 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from exactlat import Ball, Formula, count, points
-from exactlat.budget import Budget
-from exactlat.union import shards, sizes
-from exactlat.union.batches import boxed, joined, python_values
-from exactlat.union.family import read_family
+from exactlat.runtime.budget import Budget
 from exactlat.union.network import Network, Windows, seeded
+from exactlat.union.sets import shards, sizes
+from exactlat.union.sets.batches import boxed, joined, python_values
+from exactlat.union.sets.family import read_family
 from tests.union.families import Interval, random_dnf
 
 small = st.integers(-12, 12)
@@ -138,7 +138,7 @@ def test_a_ball_and_a_range_accept_any_element():
 
 @pytest.mark.slow
 def test_bounded_sizes_are_within_their_declared_slack(monkeypatch):
-    monkeypatch.setattr("exactlat.union.balls._EXACT_SHAPES", 0)
+    monkeypatch.setattr("exactlat.union.sets.balls._EXACT_SHAPES", 0)
     ball = Ball(("1/3", 0, "1/2"), radius=3000)
     family = family_of([ball])
     assert 0 < abs(family.sizes.total / count(ball) - 1) <= family.slack <= Fraction(1, 100)

@@ -1,6 +1,1 @@
-"""Proved bounds on a count: a dispatcher over named methods. docs/bounds.md has the proofs."""
-
-from exactlat.counting.bounds.dispatch import METHODS, bounds, enclose_count
-from exactlat.counting.bounds.result import Enclosure
-
-__all__ = ["METHODS", "Enclosure", "bounds", "enclose_count"]
+"""Only for pickles of release 0.1.0. The code is in exactlat/bounding/."""

@@ -12,9 +12,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exactlat.counting.axes import Axis
+from exactlat.axes.reduced import Axis
+from exactlat.axes.size import capped, from_log
 from exactlat.counting.job import Job, Plan
-from exactlat.counting.size import capped, from_log
 from exactlat.reals.decide import floor_below, is_within
 from exactlat.reals.irrational import Real
 

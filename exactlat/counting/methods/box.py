@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from exactlat.axes.scaled import Scaled
 from exactlat.counting.job import Job, Plan
-from exactlat.counting.scaled import Scaled
 
 
 def plans(job: Job) -> Iterator[Plan]:

@@ -12,10 +12,10 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import pairwise
 
-from exactlat.counting.axes import Axis
+from exactlat.axes.reduced import Axis
+from exactlat.axes.size import capped
 from exactlat.counting.job import Job, Plan
 from exactlat.counting.moduli import combine, primes_for
-from exactlat.counting.size import capped
 from exactlat.reals.decide import floor_below
 from exactlat.reals.functions import ZERO
 
@@ -77,7 +77,7 @@ def _count(job: Job, n: int, step_seconds: float, threads: int | None = None) ->
     if threads is None:
         sums = job.run(_hyperbola, tasks)
         return (rest + sum(w * part for w, part in zip(weights, sums, strict=True))) // _SCALE
-    from exactlat.counting.kernels import hyperbola, jit
+    from exactlat.kernels import hyperbola, jit
 
     jit.load(hyperbola.self_test, job.budget)
     # The unit cubes around the points lie in a ball of radius under radius + 3, whose volume

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import accumulate
 
-from exactlat.budget import Budget
+from exactlat.axes.size import from_log
 from exactlat.counting.job import Job, Plan
-from exactlat.counting.size import from_log
 from exactlat.geometry import Geometry, Side, cost
 from exactlat.reals.decide import floor, is_within, sign
 from exactlat.reals.irrational import Real
+from exactlat.runtime.budget import Budget
 
 _SECONDS_PER_POINT = 6e-5
 _BYTES_PER_COORDINATE = 1000

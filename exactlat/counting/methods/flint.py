@@ -8,12 +8,12 @@ from itertools import accumulate
 from operator import mul
 from typing import Any
 
-from exactlat.budget import Budget
-from exactlat.counting.costs import IntegerProblem
+from exactlat.axes.costs import IntegerProblem
+from exactlat.axes.series import SECONDS_PER_TERM, Factor, Rooms, Series, series_of
+from exactlat.axes.size import capped
 from exactlat.counting.job import Job, Plan
-from exactlat.counting.series import SECONDS_PER_TERM, Factor, Rooms, Series, series_of
-from exactlat.counting.size import capped
-from exactlat.isolation import run_stoppably
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.isolation import run_stoppably
 
 # One product costs this for each bit of its operands, times the logarithm of their length.
 _SECONDS_PER_BIT = 1.1e-10

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from operator import mul
 from typing import Any
 
-from exactlat.counting import walk
+from exactlat.axes.size import capped
+from exactlat.counting.hull import walk
+from exactlat.counting.hull.octants import Octant, octants
+from exactlat.counting.hull.sphere import Sphere, max_columns, sphere_of
 from exactlat.counting.job import Job, Plan
-from exactlat.counting.octants import Octant, octants
-from exactlat.counting.size import capped
-from exactlat.counting.sphere import Sphere, max_columns, sphere_of
 
 # Seconds to test one point, and the tests for each edge of a hull.
 _PYTHON_PROBE, _KERNEL_PROBE, _PROBES_PER_EDGE = 5e-7, 3e-9, 9
@@ -97,9 +97,9 @@ def _count_in_python(job: Job, parts: list[tuple[Octant, int]]) -> int:
 def _count_compiled(
     job: Job, parts: list[tuple[Octant, int]], spheres: list[Sphere], threads: int
 ) -> int:
-    from exactlat.counting.kernels import arcs, jit
+    from exactlat.kernels import hull, jit
 
-    jit.load(arcs.self_test, job.budget)
+    jit.load(hull.self_test, job.budget)
     tasks: list[tuple[Any, ...]] = []
     weights = []
     for (octant, times), sphere in zip(parts, spheres, strict=True):
@@ -108,4 +108,4 @@ def _count_compiled(
         for piece in _pieces(octant.x.length, octant.z.length, wanted, max_columns(octant, sphere)):
             tasks.append((octant, sphere, _symmetry(octant), *piece))
             weights.append(times)
-    return sum(map(mul, weights, job.run(arcs.count_piece, tasks, threads)))
+    return sum(map(mul, weights, job.run(hull.count_piece, tasks, threads)))

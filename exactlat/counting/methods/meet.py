@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from exactlat.budget import Budget
-from exactlat.counting.axes import Axis, Reduced
+from exactlat.axes.reduced import Axis, Reduced
+from exactlat.axes.size import capped
 from exactlat.counting.job import Job, Plan
-from exactlat.counting.size import capped
 from exactlat.counting.states import Ruler, States, build_states, expected_cost, expected_states
-from exactlat.isolation import run_stoppably
 from exactlat.reals.irrational import UNIT, terms_of
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.isolation import run_stoppably
 
 _SECONDS_PER_SEARCH = 2e-8
 _IMPORT_SECONDS = 0.005

@@ -12,17 +12,17 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from exactlat.budget import Budget
+from exactlat.axes.costs import PLAIN_DENOMINATOR
+from exactlat.axes.reduced import Axis, Reduced
+from exactlat.axes.scaled import common_denominator
+from exactlat.axes.series import Rooms
+from exactlat.axes.size import capped
 from exactlat.counting import states
-from exactlat.counting.axes import Axis, Reduced
-from exactlat.counting.costs import PLAIN_DENOMINATOR
 from exactlat.counting.job import Job, Plan
 from exactlat.counting.methods import flint, recurrence
-from exactlat.counting.scaled import common_denominator
-from exactlat.counting.series import Rooms
-from exactlat.counting.size import capped
-from exactlat.isolation import run_stoppably
 from exactlat.reals.decide import floor_below
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.isolation import run_stoppably
 
 _SECONDS_PER_STATE, _BYTES_PER_STATE = 6e-7, 100
 _SECONDS_PER_ROOM_BIT = 3e-9

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from exactlat.axes.series import BYTES_PER_TERM, SECONDS_PER_TERM, count_bits, series_of
+from exactlat.axes.size import capped
 from exactlat.counting.job import Job, Plan
 from exactlat.counting.moduli import combine, primes_for
-from exactlat.counting.series import BYTES_PER_TERM, SECONDS_PER_TERM, count_bits, series_of
-from exactlat.counting.size import capped
 
 PRIME_BITS = 48
 _MAX_LENGTH = 1 << 29
@@ -34,7 +34,7 @@ def plans(job: Job) -> Iterator[Plan]:
     terms = sum(capped(axis.width) for axis in groups)
 
     def run() -> int:
-        from exactlat.counting.kernels import convolution, jit
+        from exactlat.kernels import convolution, jit
 
         jit.load(convolution.self_test, job.budget)
         series = series_of(job.reduced, problem)

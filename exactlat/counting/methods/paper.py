@@ -1,11 +1,11 @@
-"""Counting by the paper's Algorithm 2, which stands in `counting/paper.py`."""
+"""Counting by the paper's Algorithm 2, which stands in `counting/algorithm2.py`."""
 
 from collections.abc import Iterator
 
+from exactlat.axes.lambdas import irrational_pencil
+from exactlat.axes.size import capped
+from exactlat.counting.algorithm2 import BYTES_PER_ENTRY, Tables
 from exactlat.counting.job import Job, Plan
-from exactlat.counting.lambdas import irrational_pencil
-from exactlat.counting.paper import BYTES_PER_ENTRY, Tables
-from exactlat.counting.size import capped
 from exactlat.counting.states import expected_states
 from exactlat.geometry import Geometry
 

@@ -8,9 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from exactlat.counting.job import Job, Plan
-from exactlat.counting.moduli import combine, primes_for
-from exactlat.counting.series import (
+from exactlat.axes.series import (
     BYTES_PER_TERM,
     SECONDS_PER_TERM,
     Rooms,
@@ -18,7 +16,9 @@ from exactlat.counting.series import (
     series_of,
     term_count,
 )
-from exactlat.counting.size import capped
+from exactlat.axes.size import capped
+from exactlat.counting.job import Job, Plan
+from exactlat.counting.moduli import combine, primes_for
 
 PRIME_BITS = 30
 # The recurrence divides by every index, so each must be less than every prime.
@@ -52,7 +52,7 @@ def plans(job: Job, rooms: Callable[[], Rooms] | None = None) -> Iterator[Plan]:
     terms = sum(capped(axis.width) for axis in groups)
 
     def run() -> int:
-        from exactlat.counting.kernels import jit, sparse
+        from exactlat.kernels import jit, sparse
 
         jit.load(sparse.self_test, job.budget)
         series = series_of(job.reduced, problem, rooms() if rooms else None)

@@ -11,14 +11,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from exactlat.budget import Budget
+from exactlat.axes.reduced import Axis, reduce_ball
+from exactlat.axes.size import log_points
 from exactlat.counting import states
-from exactlat.counting.axes import Axis, reduce_ball
 from exactlat.counting.job import Job, Plan
 from exactlat.counting.methods import box, divisors, hull
-from exactlat.counting.size import log_points
 from exactlat.geometry import Geometry, cost
 from exactlat.reals.irrational import Real, total
+from exactlat.runtime.budget import Budget
 
 _HULL_DIM, _DIVISORS_DIM = 3, 8
 # The time to reduce and plan one slice, for each of its coordinates.

@@ -8,8 +8,8 @@ from importlib import import_module
 from inspect import signature
 from typing import Any
 
-from exactlat.budget import Budget
 from exactlat.errors import InputError, quoted
+from exactlat.runtime.budget import Budget
 from proofs_check.paper.experiments.cases import Finding, judge
 
 # Each module loads a different part of the library, so it is imported only when it runs.

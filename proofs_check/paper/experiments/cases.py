@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from exactlat.budget import Budget
 from exactlat.errors import UndecidedError
 from exactlat.reals.decide import sign
 from exactlat.reals.enclosure import to_float
 from exactlat.reals.irrational import Irrational, Real
 from exactlat.reals.render import to_text
+from exactlat.runtime.budget import Budget
 
 Value: TypeAlias = Real | int
 

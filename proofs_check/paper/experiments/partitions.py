@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import pairwise, product
 from math import isqrt
 
-from exactlat.sampling.big_ball import BigBall
+from exactlat.sampling.algorithm5 import BigBall
 from proofs_check.paper.experiments.cases import Case, Cases, between
 from proofs_check.paper.experiments.measures import lattice_count, origin
 

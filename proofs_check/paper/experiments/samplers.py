@@ -6,11 +6,11 @@ from math import isqrt
 
 from exactlat import Ball, points
 from exactlat.ball import geometry_of
-from exactlat.budget import Budget
-from exactlat.counting.paper import Tables
+from exactlat.counting.algorithm2 import Tables
 from exactlat.errors import InputError
 from exactlat.reals.decide import ceil, sign
-from exactlat.sampling.big_ball import BigBall
+from exactlat.runtime.budget import Budget
+from exactlat.sampling.algorithm5 import BigBall
 from proofs_check.paper.experiments.cases import Case, Cases, between
 from proofs_check.paper.experiments.measures import (
     HALF,

@@ -6,8 +6,8 @@ from itertools import product
 
 from exactlat import Ball, count_union, points
 from exactlat.reals.evaluate import evaluate
-from exactlat.reals.grammar import parse
-from exactlat.union.paper import run_on_sets
+from exactlat.syntax.grammar import parse
+from exactlat.union.algorithm1 import run_on_sets
 from exactlat.union.parameters import equations
 from proofs_check.paper.experiments.cases import Case, Cases, between
 

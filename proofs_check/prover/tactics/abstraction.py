@@ -13,10 +13,10 @@ from proofs_check.checker.calculus import derivative
 from proofs_check.checker.intervals import Interval
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Atom, Expr
-from proofs_check.prover.balls import Point, sign, to_ball
+from proofs_check.prover.arb_values import Point, sign, to_ball
 from proofs_check.prover.descent import lowest_corner
 from proofs_check.prover.moves import Move, View, atoms_in, script, size
-from proofs_check.prover.sampling import value_within
+from proofs_check.prover.probes import value_within
 
 _TAYLOR_DEGREES = (1, 2, 3, 4, 5)
 # The point about which each function is expanded.

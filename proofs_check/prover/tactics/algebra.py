@@ -9,7 +9,7 @@ from proofs_check.checker.algebra import distribute, expand, is_zero
 from proofs_check.checker.enclosure import sides
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Atom, Expr, Rational
-from proofs_check.prover.balls import sign
+from proofs_check.prover.arb_values import sign
 from proofs_check.prover.equations import collect, factorise, monomial, opened_length
 from proofs_check.prover.moves import SURE, Move, View, script, simplest_form, size
 from proofs_check.prover.tactics import cuts

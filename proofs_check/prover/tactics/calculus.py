@@ -9,7 +9,7 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.calculus import derivative
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Expr
-from proofs_check.prover.balls import Point, sign
+from proofs_check.prover.arb_values import Point, sign
 from proofs_check.prover.descent import descend
 from proofs_check.prover.equations import roots
 from proofs_check.prover.moves import (
@@ -20,7 +20,7 @@ from proofs_check.prover.moves import (
     size,
 )
 from proofs_check.prover.numbers import simplest
-from proofs_check.prover.sampling import GRID
+from proofs_check.prover.probes import GRID
 
 # An end of the box with more bits than this only approximates an irrational bound.
 _EXACT_END_BITS = 120

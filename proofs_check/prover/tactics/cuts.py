@@ -10,7 +10,7 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import is_zero
 from proofs_check.checker.calculus import derivative
 from proofs_check.checker.terms import Expr, Rational
-from proofs_check.prover.balls import Point, sign, to_rational
+from proofs_check.prover.arb_values import Point, sign, to_rational
 from proofs_check.prover.descent import dips
 from proofs_check.prover.equations import monomial, roots
 from proofs_check.prover.moves import (
@@ -22,7 +22,7 @@ from proofs_check.prover.moves import (
     size,
 )
 from proofs_check.prover.numbers import between, closed_forms, simplest
-from proofs_check.prover.sampling import GRID
+from proofs_check.prover.probes import GRID
 from proofs_check.prover.tactics.calculus import ends, monotone, slopes
 from proofs_check.prover.tactics.subdivision import subdivide
 

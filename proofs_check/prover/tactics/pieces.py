@@ -7,7 +7,7 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import as_fraction, expand
 from proofs_check.checker.enclosure import is_integer
 from proofs_check.checker.terms import Atom, Expr
-from proofs_check.prover.balls import sign, to_ball, to_rational
+from proofs_check.prover.arb_values import sign, to_ball, to_rational
 from proofs_check.prover.equations import monomial, roots
 from proofs_check.prover.moves import Move, View, script, size
 from proofs_check.prover.tactics.abstraction import replace_by_bound

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from flint import arb, fmpq
 
 from proofs_check.checker.limits import time_limit
-from proofs_check.checker.polynomials import MAX_EFFORT, Problem
-from proofs_check.prover.balls import Point
+from proofs_check.checker.smt import MAX_EFFORT, Problem
+from proofs_check.prover.arb_values import Point
 from proofs_check.prover.moves import Counterexample, Move, View
 
 _FIRST_EFFORT = 20_000

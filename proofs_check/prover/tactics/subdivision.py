@@ -16,7 +16,7 @@ from proofs_check.checker.goals import Goal
 from proofs_check.checker.intervals import Arithmetic, Interval
 from proofs_check.checker.subdivision import MAX_ORDER, Box, enclose, halves
 from proofs_check.checker.terms import Rational
-from proofs_check.prover.balls import Point, bracket, sign, to_ball
+from proofs_check.prover.arb_values import Point, bracket, sign, to_ball
 from proofs_check.prover.moves import Counterexample, Move, View, atoms_in
 from proofs_check.prover.numbers import between
 

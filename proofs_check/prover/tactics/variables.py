@@ -12,10 +12,10 @@ from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.rules import forget
 from proofs_check.checker.terms import Atom, Expr
-from proofs_check.prover.balls import signs
+from proofs_check.prover.arb_values import signs
 from proofs_check.prover.equations import factorise, monomial, roots
 from proofs_check.prover.moves import SURE, Move, View, atoms_in, script, size
-from proofs_check.prover.sampling import sampler_of
+from proofs_check.prover.probes import sampler_of
 from proofs_check.prover.tactics.abstraction import likely_range
 from proofs_check.prover.tactics.calculus import ends
 

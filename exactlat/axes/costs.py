@@ -1,0 +1,184 @@
+"""A ball as one integer problem: integer costs that must add up to at most an integer limit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from exactlat.axes.farey import rational_line
+from exactlat.axes.lambdas import Pencil, irrational_pencil, rational_pencil
+from exactlat.axes.reduced import Axis, Reduced
+from exactlat.axes.scaled import common_denominator
+from exactlat.geometry import HIGH_DEGREE
+from exactlat.reals.decide import floor, floor_below
+from exactlat.reals.enclosure import enclose
+from exactlat.reals.interrupts import paced
+from exactlat.reals.irrational import Real, rational_power, total
+from exactlat.syntax.digits import MAX_BITS
+
+# A denominator this small is already as good as the search for a smaller one.
+PLAIN_DENOMINATOR = 128
+# A wider window takes over a second to scan, and gives a series too long to use.
+_MAX_WINDOW = 300_000
+# A centre may be a blurred fraction, as 0.1 + 0.2 is in floats, if it is this close to a short one.
+_SNAP_DENOMINATOR, _SNAP_DISTANCE = 1000, Fraction(1, 1 << 24)
+_SNAP_BITS = 512
+# No series has 2**this many terms, and no sampler notices so small a share of the slack.
+_NEGLIGIBLE_BITS = 256
+
+
+@dataclass(frozen=True)
+class IntegerProblem:
+    """A point within the axes' ranges is in the ball when its costs add up to at most `limit`.
+
+    The costs are those of a rational centre, `centers[axis] / unit`, over a common divisor.
+    """
+
+    centers: dict[Axis, int]
+    unit: int
+    degree: int
+    divisor: int
+    limit: int
+
+    def cost(self, axis: Axis, u: int) -> int:
+        """Return the cost of `u`: 0 at u = 0, and growing to either side."""
+        return self.costs(axis, range(u, u + 1))[0]
+
+    def costs(self, axis: Axis, values: range | None = None) -> list[int]:
+        """Return the cost of each value, by default from `axis.low` to `axis.high`."""
+        center, unit, degree = self.centers.get(axis, 0), self.unit, self.degree
+        least = abs(center) ** degree
+        values = range(axis.low, axis.high + 1) if values is None else values
+        steps = paced(values) if degree > HIGH_DEGREE else values
+        return [(abs(u * unit - center) ** degree - least) // self.divisor for u in steps]
+
+
+def integer_problem(reduced: Reduced) -> IntegerProblem | None:
+    """Return the integer problem with the least limit that we can find, or None."""
+    plain = rational_problem(reduced)
+    if plain and plain.unit <= PLAIN_DENOMINATOR:
+        return plain
+    problems = [plain, _snapped_problem(reduced)]
+    if reduced.degree <= 2:
+        values = [axis.offset for axis in reduced.free_groups]
+        rationals = [value for value in values if isinstance(value, Fraction)]
+        pencil = rational_pencil(rationals) if rationals == values else irrational_pencil(values)
+        problems.append(pencil and _moved_problem(reduced, pencil))
+    return min(filter(None, problems), key=lambda problem: problem.limit, default=None)
+
+
+def rational_problem(reduced: Reduced) -> IntegerProblem | None:
+    """Return the problem whose costs are the true ones, scaled, if the centre is rational."""
+    offsets = {axis: axis.offset for axis in reduced.free_groups}
+    return _problem_around(offsets, reduced.degree, reduced.slack, reduced.strict)
+
+
+def _problem_around(
+    offsets: dict[Axis, Real], degree: int, slack: Real, strict: bool
+) -> IntegerProblem | None:
+    unit = common_denominator(offsets.values(), MAX_BITS)
+    if unit is None:
+        return None
+    scale = rational_power(Fraction(unit), degree)
+    centers = {axis: floor(offset * unit) for axis, offset in offsets.items()}
+    divisor = cost_step(centers.items(), unit, degree, slack * scale)
+    limit = floor_below(slack * scale / divisor, strict)
+    return IntegerProblem(centers, unit, degree, divisor, limit)
+
+
+def cost_step(
+    centers: Iterable[tuple[Axis, int]], unit: int, degree: int, slack: Real | int
+) -> int:
+    """Return a common divisor of all costs around these centres, which are scaled by `unit`.
+
+    It is the greatest, unless in a high degree even that is far too small to matter beside `slack`.
+    """
+    step, negligible = 0, enclose(slack, -_NEGLIGIBLE_BITS)[0] if degree > HIGH_DEGREE else 0
+    for axis, center in paced(centers):
+        least = abs(center) ** degree
+        # On each side the cost is a polynomial, so degree + 1 values have the gcd of them all.
+        values = sorted(range(max(axis.low, -degree), min(axis.high, degree + 1) + 1), key=abs)
+        for u in paced(values) if degree > HIGH_DEGREE else values:
+            step = math.gcd(step, abs(u * unit - center) ** degree - least)
+            if 0 < step < negligible:
+                return 1
+    return step or 1
+
+
+def _snapped_problem(reduced: Reduced) -> IntegerProblem | None:
+    """Move each offset to a short fraction beside it, if no sum of costs can cross the slack."""
+    degree, drift = reduced.degree, Fraction(0)
+    offsets: dict[Axis, Real] = {}
+    for axis, times in paced(reduced.free_groups.items()):
+        low, high = (Fraction(end, 1 << _SNAP_BITS) for end in enclose(axis.offset, _SNAP_BITS))
+        offsets[axis] = simple = low.limit_denominator(_SNAP_DENOMINATOR)
+        if (distance := max(high - simple, simple - low)) > _SNAP_DISTANCE:
+            return None
+        farthest = Fraction(math.ceil(high) + axis.width)
+        drift += 2 * times * degree * distance * rational_power(farthest, degree - 1)
+    if drift >= 1:
+        return None
+    inner, outer = (
+        _problem_around(offsets, degree, reduced.slack + change, reduced.strict)
+        for change in (-drift, drift)
+    )
+    return inner if inner == outer else None
+
+
+def _moved_problem(reduced: Reduced, pencil: Pencil) -> IntegerProblem | None:
+    """Move lambda to a simple fraction without moving any point across the sphere.
+
+    In degree 1 or 2, `common` times the cost of a point is A - slope*B with integers A and B.
+    The proof is in docs/counting.md.
+    """
+    pairs = dict(zip(reduced.free_groups, pencil.pairs, strict=True))
+    common = common_denominator((a for a, _ in pairs.values()), MAX_BITS)
+    if common is None:
+        return None
+    steps = [
+        (common - int(2 * a * common) * _pull(u, reduced.degree), j * _pull(u, reduced.degree))
+        for axis, (a, j) in pairs.items()
+        for u in (-1, 1)
+        if axis.low <= u <= axis.high
+    ]
+    if reduced.degree == 1:  # Its costs keep their form only while the offsets are not negative.
+        steps += [(int(2 * a * common), -j) for a, j in pairs.values() if j]
+    slope, height = pencil.lam * 2 * common, reduced.slack * common
+    window = _window(reduced, pairs, pencil.lam, reduced.slack)
+    while window.stop - window.start <= _MAX_WINDOW:
+        if not (line := rational_line(slope, height, reduced.strict, window, steps)):
+            return None
+        p, q, n = line
+        lam, slack = Fraction(p, 2 * common * q), Fraction(n, common * q)
+        needed = _window(reduced, pairs, lam, slack)
+        if window.start <= needed.start and needed.stop <= window.stop:
+            offsets: dict[Axis, Real] = {axis: a + j * lam for axis, (a, j) in pairs.items()}
+            return _problem_around(offsets, reduced.degree, slack, strict=False)
+        window = range(min(window.start, needed.start) - 1, max(window.stop, needed.stop) + 1)
+    return None
+
+
+def _pull(u: int, degree: int) -> int:
+    """Return how often the cost of `u` subtracts twice the offset."""
+    return u if degree == 2 else int(u > 0)
+
+
+def _window(
+    reduced: Reduced, pairs: dict[Axis, tuple[Fraction, int]], lam: Real, slack: Real
+) -> range:
+    """Return a range that holds B for every point of the ball with this lambda and slack."""
+    low = high = square = 0
+    for axis, (_, j) in pairs.items():
+        ends = [j * _pull(u, reduced.degree) * reduced.groups[axis] for u in (axis.low, axis.high)]
+        low, high, square = low + min(ends), high + max(ends), square + j * j * reduced.groups[axis]
+    if reduced.degree == 2:
+        # Cauchy-Schwarz: (B - sum j*offset)**2 <= (sum j**2) * radius**2.
+        terms = [(reduced.groups[axis], a, j) for axis, (a, j) in pairs.items()]
+        mixed, plain = sum(m * a * j for m, a, j in terms), sum(m * a * a for m, a, _ in terms)
+        radius_sq = total((slack, plain, lam * 2 * mixed, lam * lam * square))
+        reach = math.isqrt(max(enclose(radius_sq * square, 0)[1], 0)) + 1
+        middle = enclose(lam * square + mixed, 0)
+        low, high = max(low, middle[0] - reach), min(high, middle[1] + reach)
+    return range(low, high + 1)

@@ -1,0 +1,56 @@
+"""`bounds`: run the cheapest method, and refine until the enclosure is narrow enough."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from exactlat.axes.reduced import reduce_ball
+from exactlat.ball import Ball, geometry_of
+from exactlat.bounding.result import Enclosure
+from exactlat.geometry import Geometry
+from exactlat.runtime.arguments import Number, to_choice, to_tolerance
+from exactlat.runtime.budget import Budget, Progress
+
+METHODS = ("auto", "exact", "volume", "theta", "rounded", "fourier", "paper")
+
+
+def bounds(
+    ball: Ball,
+    *,
+    rel: Number = "1e-3",
+    method: str = "auto",
+    max_seconds: Number | None = None,
+    max_memory: Number | None = None,
+    progress: Progress = None,
+) -> Enclosure:
+    """Return proved integers with `lower <= count <= upper <= (1 + rel) * lower`.
+
+    Any centre, radius, degree and box will do; an empty ball gives 0 and 0. If `rel` is out of
+    reach within the limits, the LimitError's `best` is the narrowest enclosure found.
+    `method="paper"` is Theorem 33; any other name in docs/bounds.md forces that method.
+
+    >>> found = bounds(Ball("1/pi", dim=100, radius=20), rel="1e-2")
+    >>> found.lower <= found.upper <= found.lower * 101 // 100, len(str(found.lower))
+    (True, 91)
+    """
+    geometry = geometry_of(ball)
+    tolerance, choice = to_tolerance(rel, "rel"), to_choice(method, "method", METHODS)
+    with Budget(max_seconds, max_memory, progress) as budget:
+        return enclose_count(geometry, tolerance, budget, choice)
+
+
+def enclose_count(
+    geometry: Geometry, rel: Fraction, budget: Budget, method: str = "auto"
+) -> Enclosure:
+    """Return `bounds` of a ball in normal form, within a running job's budget."""
+    # These modules load FLINT, which `--help` and an empty ball do without.
+    if method == "paper":
+        from exactlat.bounding.theorem33 import paper_bounds
+
+        return paper_bounds(geometry, rel, budget)
+    reduced = reduce_ball(geometry)
+    if reduced is None:
+        return Enclosure(0, 0, "exact")
+    from exactlat.bounding.search import search
+
+    return search(geometry, reduced, rel, budget, method)

@@ -1,0 +1,111 @@
+"""The sum of exp(-z*cost) over the values of an axis, with a proved error."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from exactlat.bounding.fourier.atoms import Table
+from exactlat.bounding.fourier.floats import MARGIN, ROUNDOFF, TINY, Array, half_to_the, turn
+
+# The most nodes in one call. `_ROUNDINGS` counts on it.
+MAX_NODES = 1 << 16
+# Atoms in one matrix product: its rounding error grows with their number.
+_SLICE = 512
+# OpenBLAS gives a larger product to its threads, and on a busy machine waits long for them.
+_TILE_TERMS = 1 << 16
+# Roundoffs in one term: its weight, and 17 factors on the unit circle with their products.
+_ROUNDINGS = 512
+# Above ln 2, for turning a tilt in halvings into a bound on the natural one.
+LN2_ABOVE = 0.69315
+
+
+class Weighted:
+    """A table with its atoms weighted by 2**(-halvings * cost), over the norm of their row."""
+
+    def __init__(self, table: Table, halvings: float, norms: Array | float = 1.0) -> None:
+        self.table, self._halvings = table, halvings
+        self._weights = table.kept * half_to_the(halvings * table.cost) / norms
+        peaks = half_to_the(halvings * table.floor) / norms
+        atoms = table.cost.shape[1]
+        roundoffs = _ROUNDINGS + 3 * min(atoms, _SLICE) + 2 * (atoms // _SLICE)
+        heights = table.kept * peaks
+        flat = roundoffs * ROUNDOFF * heights + table.dropped * peaks
+        terms = (flat, heights * table.drift, heights * table.spread * table.spread / 2)
+        self._errors = [MARGIN * term.sum(axis=1, keepdims=True) + TINY for term in terms]
+
+    def error(self, rows: slice, sizes: Array) -> Array:
+        """Return a bound on the error of `sums`, for each row and each bound on |z|."""
+        flat, linear, quadratic = (term[rows] for term in self._errors)
+        return flat + sizes * (linear + sizes * quadratic)  # type: ignore[no-any-return]
+
+    def upper_sums(self) -> Array:
+        """Return, for each row, a bound on the true sum at frequency 0."""
+        error = self.error(slice(None), np.array([self._halvings * LN2_ABOVE]))[:, 0]
+        return (self._weights.sum(axis=1) + error) * (1 + 2.0**-26)  # type: ignore[no-any-return]
+
+    def sums(
+        self, rows: slice, frequency: float, nodes: range, places: Array, check: Callable[[], None]
+    ) -> Array:
+        """Return the sum of weight * exp(-2*pi*i * node * frequency * cost), by row and place.
+
+        A node is the first plus a high and a low part, so the sums are a matrix product.
+        """
+        bits = (len(nodes) - 1).bit_length()
+        low_bits = bits // 2
+        wanted, ranks = _distinct(places >> low_bits)
+        steps = np.array([nodes.start, *(1 << bit for bit in range(bits))], dtype=float)
+        weights, rates = self._weights[rows], self.table.cost[rows] * -frequency
+
+        def part(atoms: slice) -> Array:
+            check()
+            factors = turn(rates[:, None, atoms] * steps[:, None])
+            first = factors[:, 0] * weights[:, atoms]
+            high = _subset_products(first, factors[:, 1 + low_bits :], int(wanted[-1]) + 1)
+            low = _subset_products(1, factors[:, 1 : 1 + low_bits], 1 << low_bits)
+            return _inner_products(high[:, wanted], low)
+
+        total = part(slice(_SLICE))
+        for start in range(_SLICE, weights.shape[1], _SLICE):
+            total += part(slice(start, start + _SLICE))
+        columns = (ranks << low_bits) + (places & ((1 << low_bits) - 1))
+        return total.reshape(len(weights), -1).take(columns, axis=1)
+
+
+def _inner_products(left: Array, right: Array) -> Array:
+    """Return the sums of left[r, i, :] * right[r, j, :], as real matrix products in tiles."""
+    (rows, height, atoms), width = left.shape, right.shape[1]
+    tile = min(width, 1 << (math.isqrt(_TILE_TERMS // atoms).bit_length() - 1))
+    tiles = -(-height // tile)
+    padded = np.zeros((rows, tiles * tile, atoms), dtype=complex)
+    padded[:, :height] = left
+    # As pairs of reals, conj(z) and i*conj(z) give the two parts of a product with z.
+    parts = np.empty((rows, width, 2, atoms), dtype=complex)
+    np.multiply(np.conjugate(right, out=parts[:, :, 0]), 1j, out=parts[:, :, 1])
+    result = np.empty((rows, tiles * tile, width), dtype=complex)
+    np.matmul(
+        padded.view(float).reshape(rows, tiles, 1, tile, -1),
+        parts.view(float).reshape(rows, 1, -1, 2 * tile, 2 * atoms).swapaxes(3, 4),
+        out=result.view(float).reshape(rows, tiles, tile, -1, 2 * tile).swapaxes(2, 3),
+    )
+    return result[:, :height]
+
+
+def _distinct(values: Array) -> tuple[Array, Array]:
+    """Return the distinct values of a sorted array, and the rank of each entry among them."""
+    is_new = np.ones(len(values), dtype=bool)
+    is_new[1:] = values[1:] != values[:-1]
+    return values[is_new], np.cumsum(is_new) - 1
+
+
+def _subset_products(first: Array | int, factors: Array, count: int) -> Array:
+    """Return `first` times the factors that the bits of j select, for each j below `count`."""
+    rows, bits, atoms = factors.shape
+    products = np.empty((rows, count, atoms), dtype=complex)
+    products[:, 0] = first
+    for bit in range(bits):
+        target = products[:, 1 << bit : 2 << bit]
+        np.multiply(products[:, : target.shape[1]], factors[:, bit, None], out=target)
+    return products

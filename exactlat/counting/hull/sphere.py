@@ -1,0 +1,71 @@
+"""An octant of degree 2 as the numbers that the compiled hull walk takes, within proved ranges."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from exactlat.axes.scaled import common_denominator
+from exactlat.counting.hull.octants import Octant
+from exactlat.reals.decide import floor, floor_below
+from exactlat.reals.enclosure import enclose
+from exactlat.reals.irrational import Real
+
+# Coordinates convert to floats exactly, and a float copy of a cost is within 2**60 of it.
+MAX_LENGTH, MAX_COST = 1 << 50, 1 << 106
+_FRACTION_BITS = 128
+_MAX_COLUMNS = 1 << 22
+
+
+class Sphere(NamedTuple):
+    """(x, y, z) is inside when q*(x*x + y*y + z*z) + (linear + fractions).(x, y, z) <= n + f0.
+
+    No number but `n` is negative. `tolerance` is 0 when the integers alone are exact.
+    """
+
+    q: int
+    linear: tuple[int, ...]
+    n: int
+    fractions: tuple[float, ...]
+    f0: float
+    tolerance: float
+    may_wrap: bool
+
+
+def sphere_of(octant: Octant) -> Sphere | None:
+    """Return the octant's numbers, or None if they are past the kernel's ranges."""
+    rays = octant[1:]
+    if octant.reduced.degree != 2 or octant.y.length > MAX_LENGTH:
+        return None
+    # The cost along a ray is t*t + 2*gap*t, where gap is the distance of its first value.
+    linear = [(ray.first - ray.axis.offset) * 2 * ray.direction for ray in rays]
+    room = octant.reduced.slack - octant.excess(0, 0, 0)
+    lengths = [ray.length for ray in rays]
+    largest = sum(n * (n + floor(a) + 1) for n, a in zip(lengths, linear, strict=True))
+    largest = max(largest, floor(room) + 1)
+    if largest > MAX_COST:
+        return None
+    if q := common_denominator(linear, (MAX_COST // largest).bit_length() - 1):
+        n = floor_below(room * q, octant.reduced.strict)
+        whole = tuple(floor(a * q) for a in linear)
+        return Sphere(q, whole, n, (0.0,) * 3, 0.0, 0.0, bool(q * largest >> 61))
+    # Each fraction, product and sum in F is rounded by at most 2**-53 of sum(lengths) + 1.
+    tolerance = (sum(lengths) + 1) * 2.0**-49
+    whole, fractions = tuple(map(floor, linear)), tuple(map(_fraction, linear))
+    return Sphere(1, whole, floor(room), fractions, _fraction(room), tolerance, bool(largest >> 61))
+
+
+def max_columns(octant: Octant, sphere: Sphere) -> int:
+    """Return a width of piece for which six times the area that the curve cuts off fits int64."""
+    steepest = 2 * octant.x.length + sphere.linear[0] // sphere.q + 2
+    width = _MAX_COLUMNS
+    # Over `width` columns the top falls by `drop`, where (drop - 1)**2 <= width * steepest.
+    while width * min(octant.y.length, math.isqrt(width * steepest) + 2) >> 59:
+        width //= 2
+    return width
+
+
+def _fraction(value: Real) -> float:
+    scaled = max(enclose(value - floor(value), _FRACTION_BITS)[0], 0)
+    return float(Fraction(scaled, 1 << _FRACTION_BITS))

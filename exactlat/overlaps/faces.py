@@ -1,0 +1,68 @@
+"""A ball within a cube, as the faces of the cube that it covers or leaves out."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from exactlat.overlaps.pieces import Box, Piece, is_cube
+from exactlat.runtime.budget import Budget
+
+# The ends that a face fixes: 2*k for coordinate k at its low value, and 2*k + 1 at its high one.
+Face: TypeAlias = tuple[int, ...]
+
+# A ball that takes more steps than this to cut into faces is better left to the sweep.
+_SPARE_STEPS, _STEPS_PER_COORDINATE = 512, 2
+
+
+def barred_faces(
+    box: Box, inside: Sequence[Piece], outside: Sequence[Piece], budget: Budget
+) -> list[Face] | None:
+    """Return the faces that a point of `box` avoids when it is in all of `inside` and in none of
+    `outside`. Returns None if the box is no cube, or a piece has too many faces.
+    """
+    if not is_cube(box):
+        return None
+    faces: list[Face] = []
+    for pieces, is_barred in ((inside, False), (outside, True)):
+        for piece in pieces:
+            budget.check()
+            if (own := faces_of(piece, box, inside=is_barred)) is None:
+                return None
+            faces += own
+    return faces
+
+
+def faces_of(piece: Piece, cube: Box, inside: bool) -> list[Face] | None:
+    """Return faces whose union is the piece, or the rest of `cube`; None if there are too many.
+
+    The cube must hold the piece, and have at most two values in each coordinate.
+    """
+    fixed, steps = [], []
+    for k in piece.support(cube):
+        curve, (low, high) = piece.curves[k], piece.box[k]
+        cheapest = curve.cheapest(low, high)
+        end = 2 * k + cheapest - cube[k][0]
+        if low == high:
+            fixed.append(end)
+        else:
+            steps.append((curve.cost(low + high - cheapest) - curve.cost(cheapest), end))
+    steps.sort(reverse=True)
+    faces: list[Face] = [] if inside else [(end ^ 1,) for end in fixed]
+
+    # Moving a coordinate to its cheaper end never leaves the ball. So a face inside need name
+    # only cheaper ends, and a face outside only dearer ones.
+    fits, rest = piece.scale.fits, sum(extra for extra, _ in steps)
+    pending: list[tuple[int, int, int, Face]] = [(0, piece.slack, rest, ())]
+    for _ in range(_SPARE_STEPS + _STEPS_PER_COORDINATE * len(steps)):
+        place, budget, rest, ends = pending.pop()
+        if not fits(budget):
+            faces += [] if inside else [ends]
+        elif fits(budget - rest):
+            faces += [(*fixed, *ends)] if inside else []
+        else:
+            extra, end = steps[place]
+            cheaper, dearer = ((*ends, end), ends) if inside else (ends, (*ends, end ^ 1))
+            pending.append((place + 1, budget - extra, rest - extra, dearer))
+            pending.append((place + 1, budget, rest - extra, cheaper))
+        if not pending:
+            return faces
+    return None

@@ -1,0 +1,16 @@
+"""A budget, with the words in which a job that outgrows it is refused."""
+
+from typing import NamedTuple
+
+from exactlat.runtime.budget import Budget
+
+
+class Job(NamedTuple):
+    budget: Budget
+    name: str
+    instead: str
+
+    def admit(self, seconds: float = 0, memory: float = 0) -> None:
+        """Raise LimitError unless the next stage fits. Later ones cannot be foreseen."""
+        self.budget.check()
+        self.budget.admit(f"the next stage of {self.name}", seconds, memory, self.instead)

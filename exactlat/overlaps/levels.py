@@ -1,0 +1,108 @@
+"""One coordinate of the sweep: where each ball can go from a budget, and what it has left."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+from exactlat.overlaps.curves import Range
+from exactlat.overlaps.pieces import Piece
+
+# A ball that the coordinates so far have not left: budget * (number of balls) + its index. The
+# budget is what remains once every later coordinate has paid its least cost.
+Entry: TypeAlias = int
+State: TypeAlias = tuple[Entry, ...]
+
+# Steps are remembered up to this many entries, some tens of MiB.
+_REMEMBERED_ENTRIES = 1 << 19
+
+
+class Level:
+    """Coordinate `k`. `caps` holds the most that each ball can spend on the later ones."""
+
+    def __init__(self, pieces: Sequence[Piece], k: int, caps: list[int], is_union: bool) -> None:
+        self.pieces, self.k, self.caps, self.is_union = pieces, k, caps, is_union
+        self._sides = [(piece.curves[k], *piece.box[k]) for piece in pieces]
+        self.least = [curve.cost(curve.cheapest(low, high)) for curve, low, high in self._sides]
+        self._steps: dict[Entry, tuple[int, list[Entry]]] = {}
+        self._reaches: dict[Entry, Range] = {}
+        self._remembered = 0
+
+    def earlier_caps(self) -> list[int]:
+        """Return the most that each ball can spend on this coordinate and the later ones."""
+        return [
+            cap + curve.cost(curve.dearest(low, high)) - least
+            for cap, least, (curve, low, high) in zip(
+                self.caps, self.least, self._sides, strict=True
+            )
+        ]
+
+    def reach(self, entry: Entry) -> Range:
+        """Return the values that keep a ball within its budget."""
+        if (known := self._reaches.get(entry)) is None:
+            if len(self._reaches) > _REMEMBERED_ENTRIES // 8:
+                self._reaches.clear()
+            budget, place = divmod(entry, len(self.pieces))
+            curve, low, high = self._sides[place]
+            known = self._reaches[entry] = curve.reach(budget + self.least[place], low, high)
+        return known
+
+    def ranges(self, state: State) -> list[Range]:
+        """Return the values worth trying for each entry. In an intersection they are the same."""
+        reaches = list(map(self.reach, state))
+        if self.is_union:
+            return reaches
+        return [(max(reaches)[0], min(high for _, high in reaches))] * len(state)
+
+    def work(self, state: State) -> int:
+        """Return the number of pairs of an entry and a value to try."""
+        return sum(max(high - low + 1, 0) for low, high in self.ranges(state))
+
+    def size(self, state: State) -> int:
+        """Return the number of values that lead on, which at the last coordinate is the count."""
+        ranges = sorted(self.ranges(state))
+        total, covered = 0, ranges[0][0] - 1
+        for low, high in ranges:
+            if high > covered:
+                total += high - max(low - 1, covered)
+                covered = high
+        return total
+
+    def after(self, entry: Entry, values: Iterable[int]) -> list[Entry]:
+        """Return the entry that follows each value in reach. Budgets past the cap are all alike."""
+        count = len(self.pieces)
+        budget, place = divmod(entry, count)
+        budget += self.least[place]
+        cap, cost, fits = (
+            self.caps[place],
+            self._sides[place][0].cost,
+            self.pieces[place].scale.fits,
+        )
+        budgets = [budget - cost(y) for y in values]
+        return [(cap if fits(left - cap) else left) * count + place for left in budgets]
+
+    def child(self, state: State, y: int) -> State:
+        """Return the state that follows one value."""
+        pairs = zip(state, self.ranges(state), strict=True)
+        return tuple(self.after(entry, [y])[0] for entry, (low, high) in pairs if low <= y <= high)
+
+    def children(self, state: State) -> Iterable[State]:
+        """Return the state that follows each value that leads on."""
+        known = self._steps
+        steps = [known.get(entry) or self._step(entry) for entry in state]
+        if self.is_union and len(steps) > 1:
+            rows: defaultdict[int, list[Entry]] = defaultdict(list)
+            for first, entries in steps:
+                for y, entry in enumerate(entries, first):
+                    rows[y].append(entry)
+            return map(tuple, rows.values())
+        start = max([first for first, _ in steps])
+        return zip(*[entries[start - first :] for first, entries in steps], strict=False)
+
+    def _step(self, entry: Entry) -> tuple[int, list[Entry]]:
+        low, high = self.reach(entry)
+        if self._remembered > _REMEMBERED_ENTRIES:
+            self._steps.clear()
+            self._remembered = 0
+        self._remembered += high - low + 4
+        step = self._steps[entry] = low, self.after(entry, range(low, high + 1))
+        return step

@@ -1,0 +1,93 @@
+"""Coordinates on which all the balls agree, taken in one product of series."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from exactlat.axes.series import Factor, Series
+from exactlat.overlaps.curves import Encoding
+from exactlat.overlaps.job import Job
+from exactlat.overlaps.pieces import Box, Piece, volume
+from exactlat.reals.enclosure import to_float
+
+# Fewer steps than this are swept in less time than it takes to import FLINT.
+_MIN_STEPS = 20_000
+# The sums of fewer costs hardly ever coincide, so a series would gain nothing.
+_MIN_COORDINATES = 3
+# A coordinate with more values than this gives a series too long for any memory.
+_MAX_WIDTH = 1 << 18
+# Rough costs of each bit of the product, and of each budget made from it.
+_SECONDS_PER_BIT, _BYTES_PER_BUDGET = 5e-8, 200
+
+
+def shared_coordinates(pieces: Sequence[Piece], box: Box) -> list[int]:
+    """Return the coordinates on which the balls have one centre, and no limit but the bound."""
+    if any(
+        isinstance(piece.scale, Encoding) or piece.geometry.degree != pieces[0].geometry.degree
+        for piece in pieces
+    ):
+        return []
+    return [k for k, side in enumerate(box) if side[0] < side[1] and _is_shared(pieces, k, box)]
+
+
+def _is_shared(pieces: Sequence[Piece], k: int, box: Box) -> bool:
+    first = pieces[0].curves[k]
+    for piece in pieces:
+        curve = piece.curves[k]
+        if curve.center * first.unit != first.center * curve.unit:
+            return False
+        least = curve.cost(curve.cheapest(*piece.box[k]))
+        if curve.reach(piece.slack + least, *box[k]) != piece.box[k]:
+            return False
+    return True
+
+
+def shared_budgets(
+    pieces: Sequence[Piece], box: Box, coordinates: list[int], job: Job
+) -> list[tuple[list[int], int]] | None:
+    """Return what the balls can have left after shared coordinates, each with its number of ways.
+
+    A negative budget is a ball that was left. Returns None if the sweep should do this itself.
+    """
+    first = pieces[0]
+    kinds = Counter((first.curves[k], box[k]) for k in coordinates)
+    if len(coordinates) < _MIN_COORDINATES or any(
+        high - low > _MAX_WIDTH for _, (low, high) in kinds
+    ):
+        return None
+    costs = [
+        [curve.cost(y) - curve.cost(curve.cheapest(low, high)) for y in range(low, high + 1)]
+        for curve, (low, high) in kinds
+    ]
+    divisor = math.gcd(*(cost for row in costs for cost in row)) or first.scale.unit
+    # Every cost is a whole number in each ball's own units, and so then is their divisor.
+    steps = [divisor * piece.scale.unit // first.scale.unit for piece in pieces]
+    length = max(piece.slack // step for piece, step in zip(pieces, steps, strict=True)) + 1
+    widest = max(map(len, costs))
+    bits = len(coordinates) * widest.bit_length() + 64
+    seconds, memory = _SECONDS_PER_BIT * to_float(length * bits), to_float(length * bits)
+    # A series longer than the number of ways is mostly zeros, which the sweep never stores.
+    if length * widest * len(coordinates) < _MIN_STEPS or length > volume(
+        box[k] for k in coordinates
+    ):
+        return None
+    if not job.budget.fits(seconds, memory + _BYTES_PER_BUDGET * to_float(length * len(pieces))):
+        return None
+    from exactlat.counting.methods.flint import coefficients
+    from exactlat.runtime.isolation import run_stoppably
+
+    factors = [
+        _factor(row, divisor, times, length)
+        for row, times in zip(costs, kinds.values(), strict=True)
+    ]
+    series = run_stoppably(coefficients, Series(factors, length - 1), job.budget, seconds)
+    return [
+        ([piece.slack - index * step for piece, step in zip(pieces, steps, strict=True)], ways)
+        for index, ways in enumerate(series)
+        if ways
+    ]
+
+
+def _factor(costs: list[int], divisor: int, times: int, length: int) -> Factor:
+    exponents = sorted(cost // divisor for cost in costs if 0 < cost < length * divisor)
+    return Factor(costs.count(0), 1, exponents, times)

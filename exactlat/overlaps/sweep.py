@@ -1,0 +1,171 @@
+"""Count coordinate by coordinate, merging the prefixes that leave every ball the same budget."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import TypeAlias
+
+from exactlat.overlaps.job import Job
+from exactlat.overlaps.levels import Level, State
+from exactlat.overlaps.order import sweep_order
+from exactlat.overlaps.pieces import Box, Piece, volume
+from exactlat.overlaps.shared import shared_budgets, shared_coordinates
+from exactlat.reals.enclosure import to_float
+
+# Each state, with the number of prefixes that lead to it.
+Layer: TypeAlias = dict[State, int]
+
+# Rough costs of one ball at one value, in Python and in NumPy. They only guide refusals.
+_STEP_SECONDS, _ROW_SECONDS = 1.5e-7, 5e-8
+# A dictionary slot with its tuple and count, and a pointer with its integer; without the digits.
+_BYTES_PER_STATE, _BYTES_PER_ENTRY = 170, 36
+# NumPy repays its import on this many rows in all, and its setup on this many to a ball.
+_PLANE_MIN_ROWS, _PLANE_MIN_HEIGHT = 20_000, 12
+# A state with more steps than this is looked into before it is expanded.
+_WIDE_STATE = 10_000
+_SAMPLED_STATES = 16
+_SECONDS_PER_REPORT = 0.05
+
+
+class Sweep:
+    """The union or the intersection of pieces that lie within `box`."""
+
+    def __init__(self, pieces: Sequence[Piece], box: Box, is_union: bool, job: Job) -> None:
+        self._pieces, self._box, self._is_union, self._job = pieces, box, is_union, job
+        self._entry_bytes = _BYTES_PER_ENTRY + max(p.limit.bit_length() for p in pieces) / 7
+        job.admit(memory=4 * self._entry_bytes * len(pieces) * len(box))
+        self._levels: list[Level] = []  # those still to come, the next one last
+        self._depth = 0
+
+    def _start(self) -> Layer:
+        """Plan the levels, and return the states before the first."""
+        pieces, box = self._pieces, self._box
+        shared = shared_coordinates(pieces, box)
+        starts = shared_budgets(pieces, box, shared, self._job)
+        skipped = set(shared) if starts else set()
+        caps = [0] * len(pieces)
+        for k in reversed(sweep_order(pieces, box)):
+            self._job.budget.check()
+            if k not in skipped:
+                self._levels.append(Level(pieces, k, caps, self._is_union))
+                caps = self._levels[-1].earlier_caps()
+        self._depth = len(self._levels)
+        if not starts:
+            return {tuple(p.slack * len(pieces) + place for place, p in enumerate(pieces)): 1}
+        layer: Layer = defaultdict(int)
+        for budgets, ways in starts:
+            state = tuple(
+                min(budget, caps[place]) * len(pieces) + place
+                for place, budget in enumerate(budgets)
+                if budget >= 0
+            )
+            if state and (self._is_union or len(state) == len(pieces)):
+                layer[state] += ways
+        return layer
+
+    def count(self) -> int:
+        """Return the number of points."""
+        layer, pieces, levels = self._start(), self._pieces, self._levels
+        if not levels:
+            return sum(layer.values())
+        # A ball fills what is left of the box if its budget is capped and these are all done.
+        ahead = [level.k for level in levels]
+        narrow = [{k for k in ahead if piece.box[k] != self._box[k]} for piece in pieces]
+        total = 0
+        while len(levels) > 1 and layer:
+            if len(levels) == 2 and (rest := self._count_planes(layer)) is not None:
+                return total + rest
+            level = levels.pop()
+            layer = self._advance(layer, level, levels[-1])
+            if self._is_union:
+                total += self._take_filled(layer, level, narrow)
+        return total + sum(layer[state] * levels[0].size(state) for state in self._watched(layer))
+
+    def _watched(self, layer: Layer) -> Iterator[State]:
+        """Yield the states, reporting progress as time passes."""
+        next_report, passed = 0.0, self._depth - len(self._levels)
+        for done, state in enumerate(layer):
+            if (now := time.monotonic()) >= next_report:
+                next_report = now + _SECONDS_PER_REPORT
+                total = (self._depth + 1) * len(layer)
+                self._job.budget.report("sweeping", passed * len(layer) + done, total)
+            yield state
+
+    def _advance(self, layer: Layer, level: Level, following: Level) -> Layer:
+        sample = _sample(layer)
+        works = [level.work(state) for state in sample]
+        if max(works) > _WIDE_STATE:
+            self._admit_wide(sample[works.index(max(works))], level, following)
+        self._job.admit(to_float(sum(works)) / len(sample) * len(layer) * _STEP_SECONDS)
+        # Where the box is wide, one state that the sample missed could fill the memory.
+        low, high = self._box[level.k]
+        is_wide = high - low > _WIDE_STATE
+        wide_work = 2 * max(*works, _WIDE_STATE)
+        state_bytes = _BYTES_PER_STATE + next(iter(layer.values())).bit_length() / 7
+        held = len(layer) * (state_bytes + self._entry_bytes * _mean_length(sample))
+        merged: Layer = defaultdict(int)
+        next_check = 0
+        for state in self._watched(layer):
+            prefixes = layer[state]
+            if is_wide and level.work(state) > wide_work:
+                self._admit_wide(state, level, following)
+            for child in level.children(state):
+                merged[child] += prefixes
+            if len(merged) > next_check:
+                next_check = len(merged) * 9 // 8 + 256
+                newest = list(islice(reversed(merged), 0, 8 * _SAMPLED_STATES, 8))
+                memory = len(merged) * (state_bytes + self._entry_bytes * _mean_length(newest))
+                work = sum(self._work_ahead(following, child) for child in newest) / len(newest)
+                self._job.admit(len(merged) * work * _ROW_SECONDS, held + memory)
+        return merged
+
+    def _admit_wide(self, state: State, level: Level, following: Level) -> None:
+        """Refuse a state whose children are too many, or too much work, before making them."""
+        low, high = max(level.ranges(state), key=lambda ends: ends[1] - ends[0])
+        y, values = (2 * low + high) // 3, to_float(level.size(state))
+        child, seconds = level.child(state, y), 0.0
+        if child != level.child(state, min(y + 1, high)):
+            # Only values that mirror each other will merge, and the outer ones have less to do.
+            seconds = values / 3 * self._work_ahead(following, child) * _ROW_SECONDS
+        self._job.admit(seconds)
+        self._job.admit(
+            memory=values * _BYTES_PER_STATE + to_float(level.work(state)) * self._entry_bytes
+        )
+
+    def _work_ahead(self, level: Level, state: State) -> float:
+        return len(state) if level is self._levels[0] else to_float(level.work(state))
+
+    def _take_filled(self, layer: Layer, level: Level, narrow: list[set[int]]) -> int:
+        """Remove the states in which one ball holds all that is left, and return their points."""
+        filling = set()
+        for place, coordinates in enumerate(narrow):
+            coordinates.discard(level.k)
+            if not coordinates:
+                filling.add(level.caps[place] * len(narrow) + place)
+        filled = [state for state in layer if not filling.isdisjoint(state)] if filling else []
+        prefixes = sum(map(layer.pop, filled))
+        return prefixes and prefixes * volume(self._box[later.k] for later in self._levels)
+
+    def _count_planes(self, layer: Layer) -> int | None:
+        """Finish the last two coordinates in NumPy, or return None if that would not pay."""
+        columns, rows = self._levels
+        sample = _sample(layer)
+        work = to_float(sum(map(rows.work, sample))) / len(sample)
+        if work * len(layer) < _PLANE_MIN_ROWS or work < _PLANE_MIN_HEIGHT * _mean_length(sample):
+            return None
+        from exactlat.overlaps.planes import Planes, suits_planes
+
+        if not suits_planes(self._pieces, self._box, rows.k, columns.k):
+            return None
+        self._job.admit(work * len(layer) * _ROW_SECONDS)
+        planes = Planes(rows, columns, self._box, self._job.budget, int(work * len(layer)))
+        return planes.count(layer.items())
+
+
+def _sample(layer: Layer) -> list[State]:
+    return list(islice(layer, 0, None, len(layer) // _SAMPLED_STATES + 1))
+
+
+def _mean_length(states: list[State]) -> float:
+    return sum(map(len, states)) / len(states)

@@ -1,0 +1,39 @@
+"""Find a point that lies in some pieces and outside others."""
+
+from collections.abc import Sequence
+
+from exactlat.geometry import Point
+from exactlat.overlaps.cube import Search
+from exactlat.overlaps.faces import barred_faces
+from exactlat.overlaps.job import Job
+from exactlat.overlaps.pieces import Box, Piece, halves, narrow
+from exactlat.runtime.budget import Budget
+
+# At least what one box takes, so that the search ends when the time does.
+_BOX_SECONDS = 1e-5
+
+
+def find_point(
+    box: Box, inside: Sequence[Piece], outside: Sequence[Piece], budget: Budget
+) -> Point | None:
+    """Return a point of `box` in every piece of `inside` and in none of `outside`, or None."""
+    job = Job(budget, "the search for a point", "Try a smaller formula")
+    pending = [(box, inside, outside)]
+    while pending:
+        job.admit(_BOX_SECONDS)
+        box, inside, outside = pending.pop()
+        if (narrowed := narrow(inside, box, budget)) is None:
+            continue
+        inside, box = narrowed
+        outside = [part for piece in outside if (part := piece.within(box))]
+        if any(piece.fills(box) for piece in outside):
+            continue
+        if not inside and not outside:
+            return tuple(low for low, _ in box)
+        if (faces := barred_faces(box, inside, outside, budget)) is None:
+            # Halve the box where that soonest settles a piece.
+            support = min((piece.support(box) for piece in (*inside, *outside)), key=len)
+            pending += [(half, inside, outside) for half in halves(box, support)]
+        elif (vertex := Search(faces, len(box), job).find()) is not None:
+            return tuple(side[end] for side, end in zip(box, vertex, strict=True))
+    return None

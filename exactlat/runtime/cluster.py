@@ -1,0 +1,144 @@
+"""Guards on work that runs elsewhere: the workers are there, and they run this very code."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+import exactlat
+from exactlat.errors import ExactlatError, InputError, LimitError
+from exactlat.reals.interrupts import checkpoint
+
+Result = TypeVar("Result")
+
+_PACKAGES = ("exactlat", "proofs_check")
+# How long a cluster may be without a worker: before a job, and while a dead one is restarted.
+_FIRST_WORKER_SECONDS, _NEXT_WORKER_SECONDS = 10, 30
+# A job that waits looks at the cluster this often.
+_LOOK_SECONDS = 1
+# One question gets this long, and a scheduler that answers none for longer still is lost.
+_ANSWER_SECONDS, _SILENT_SECONDS = 3, 30
+_POLL_SECONDS = 0.1
+_MEND = "install the same commit of exactlat on every machine, and restart the workers"
+
+# For each Client, the workers whose release has been asked for.
+_compared: WeakKeyDictionary[Any, set[str]] = WeakKeyDictionary()
+
+
+@cache
+def release() -> str:
+    """Return the version and a digest of the source, since commits may share a version."""
+    digest, home = hashlib.sha256(), Path(exactlat.__file__).parent.parent
+    for package in _PACKAGES:
+        for source in sorted(home.glob(f"{package}/**/*.py"), key=lambda path: path.parts):
+            # Editors and notebooks leave hidden copies, and git may change the line ends.
+            if not any(part.startswith(".") for part in source.relative_to(home).parts):
+                digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{exactlat.__version__} (source {digest.hexdigest()[:12]})"
+
+
+def in_release(expected: str, function: Callable[..., Result], *args: Any) -> Result:
+    """On a worker, return `function(*args)` if the worker runs the caller's release."""
+    if release() != expected:
+        raise InputError(f"a worker has exactlat {release()}, but this is {expected}; {_MEND}")
+    return function(*args)
+
+
+@contextmanager
+def guarding(executor: Any) -> Iterator[Callable[[], None]]:
+    """Turn the faults of a Dask cluster into our errors. Call what it yields while tasks wait."""
+    if not type(executor).__module__.startswith("distributed."):
+        yield lambda: None
+        return
+    cluster = _Cluster(executor._client)
+    while not cluster.look(_FIRST_WORKER_SECONDS) and not cluster.is_growing():
+        checkpoint()
+        time.sleep(_POLL_SECONDS)
+    try:
+        yield cluster.look_if_due
+    except ExactlatError:
+        raise
+    except Exception:
+        cluster.look(math.inf)  # A task's error may be only the sign of a fault in the cluster.
+        raise
+
+
+class _Cluster:
+    """The scheduler and the workers behind a Dask Client."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._compared = client, _compared.setdefault(client, set())
+        self._looked = self._last_had_workers = time.monotonic()
+
+    def look_if_due(self) -> None:
+        if time.monotonic() > self._looked + _LOOK_SECONDS:
+            self.look(_NEXT_WORKER_SECONDS)
+
+    def look(self, patience: float) -> bool:
+        """Say whether there are workers. Raise at a fault, as when none came within `patience`."""
+        workers = self._workers()
+        self._compare_releases([address for address in workers if address not in self._compared])
+        self._looked = time.monotonic()
+        if workers or self.is_growing():
+            self._last_had_workers = self._looked
+        elif self._looked > self._last_had_workers + patience:
+            raise LimitError(
+                f"the Dask scheduler has had no workers for {patience:g} s; start some with "
+                "`dask worker ADDRESS`, or first wait for them with client.wait_for_workers(1)"
+            )
+        return bool(workers)
+
+    def is_growing(self) -> bool:
+        """Say whether workers are on their way from a batch queue, or will come with the work."""
+        manager = self._client.cluster
+        is_adaptive = getattr(getattr(manager, "_adaptive", None), "periodic_callback", None)
+        return bool(is_adaptive or getattr(manager, "requested", None))
+
+    def _workers(self) -> list[str]:
+        deadline = time.monotonic() + _SILENT_SECONDS
+        while self._client.status == "running" and time.monotonic() < deadline:
+            with suppress(OSError):  # A timeout is one too.
+                return list(self._client.nthreads(callback_timeout=_ANSWER_SECONDS))
+            checkpoint()
+            time.sleep(_POLL_SECONDS)
+        raise LimitError(
+            "the connection to the Dask scheduler is lost; see that it is running, and try again"
+        )
+
+    def _compare_releases(self, addresses: list[str]) -> None:
+        # Dask sends a local function as code, so a worker without this module can run it.
+        def workers_release() -> str:
+            from importlib import import_module
+
+            try:
+                version = import_module("exactlat").__version__
+            except ImportError:
+                return "no exactlat"
+            try:
+                return f"exactlat {import_module('exactlat.runtime.cluster').release()}"
+            except (ImportError, AttributeError):
+                return f"another release of exactlat, version {version}"
+
+        if not addresses:
+            return
+        found: dict[str, str] = {}
+        with suppress(OSError):  # A worker too busy to answer is left to `in_release`.
+            found = self._client.run(
+                workers_release,
+                workers=addresses,
+                on_error="ignore",
+                callback_timeout=_ANSWER_SECONDS,
+            )
+        for address, theirs in found.items():
+            if theirs != f"exactlat {release()}":
+                raise InputError(
+                    f"the worker at {address} has {theirs}, but this is {release()}; {_MEND}"
+                )
+        self._compared.update(addresses)

@@ -1,0 +1,63 @@
+"""Run a long step of a job in a child process, under the job's budget.
+
+FLINT and NumPy's sort ignore Ctrl-C until they return, and FLINT and GMP abort the process when
+memory runs out. A child can be killed at once, and its death is only an error.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from typing import Any, TypeVar
+
+from exactlat.errors import ExactlatError, LimitError
+from exactlat.runtime.budget import Budget
+
+Argument = TypeVar("Argument")
+Result = TypeVar("Result")
+
+# Shorter work holds no single call that outlasts a person's patience with Ctrl-C.
+_ISOLATED_SECONDS = 1.5
+
+
+def run_stoppably(
+    function: Callable[[Argument, Budget], Result],
+    argument: Argument,
+    budget: Budget,
+    seconds: float,
+) -> Result:
+    """Return `function(argument, budget)`, from a child process if it takes many `seconds`."""
+    if seconds < _ISOLATED_SECONDS or not sys.executable:
+        return function(argument, budget)
+    from exactlat.runtime import child
+
+    latest: dict[str, Any] = {"progress": ("starting", 0, 1)}
+
+    def show_progress() -> None:
+        budget.report(*latest["progress"])
+
+    call = (function, argument, budget.memory)
+    try:
+        with closing(child.stream(__name__, "_answer", call, math.inf, show_progress)) as replies:
+            for kind, value in replies:
+                latest[kind] = value
+    except child.Stopped as cause:
+        raise LimitError(f"the computation stopped: {cause}") from None
+    if "error" in latest:
+        raise latest["error"]
+    result: Result = latest["result"]
+    return result
+
+
+def _answer(
+    function: Callable[[Any, Budget], Any], argument: Any, memory: float
+) -> Iterator[tuple[str, Any]]:
+    from exactlat.runtime.child import tell
+
+    try:
+        with Budget("inf", memory, lambda *progress: tell(("progress", progress))) as budget:
+            yield "result", function(argument, budget)
+    except ExactlatError as error:
+        yield "error", error

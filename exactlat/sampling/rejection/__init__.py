@@ -1,0 +1,1 @@
+"""The exactly uniform rejection sampler. docs/sampling.md has the proofs."""

@@ -1,0 +1,49 @@
+"""Wide axes that differ too little to matter share one table, so that d centres need few."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from exactlat.sampling.rejection.membership import Membership
+
+# Sharing a table wastes about one trial in this many.
+_THRIFT = 4
+
+
+class Family(NamedTuple):
+    """Axes whose ranges lie within [low, high], and whose scaled centres within the other two."""
+
+    low: int
+    high: int
+    least_center: int
+    most_center: int
+
+
+def gather_families(ball: Membership) -> tuple[list[Family], list[int]]:
+    """Return the families, and the place among them of each axis of the ball."""
+    members: dict[Hashable, list[int]] = {}
+    for group in range(len(ball.axes)):
+        members.setdefault(_likeness(ball, group), []).append(group)
+    families, places = [], [0] * len(ball.axes)
+    for place, groups in enumerate(members.values()):
+        centers = [ball.centers[group] for group in groups]
+        low = min(ball.axes[group].low for group in groups)
+        high = max(ball.axes[group].high for group in groups)
+        families.append(Family(low, high, min(centers), max(centers)))
+        for group in groups:
+            places[group] = place
+    return families, places
+
+
+def _likeness(ball: Membership, group: int) -> Hashable:
+    """Return a key that is equal only for axes on which the weights differ by about 1/d."""
+    axis, center = ball.axes[group], ball.centers[group]
+    # A drawn value is typically d**(1/degree) times nearer the centre than the range allows.
+    spread = axis.width // round(2 * ball.dim ** (1 / ball.degree))
+    center_bits = (spread * ball.unit // (_THRIFT * ball.dim)).bit_length()
+    if not spread or 2 * abs(center) > ball.unit:  # It is narrow, or a box cuts its centre off.
+        return group
+    range_bits = (axis.width // (4 * _THRIFT * ball.dim)).bit_length()
+    ends = axis.low >> range_bits, axis.high >> range_bits
+    return range_bits, center_bits, ends, max(center, 0) >> center_bits

@@ -1,0 +1,120 @@
+"""A ball's costs as integers, and the exact test of many points at once."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from exactlat.axes.costs import cost_step
+from exactlat.axes.reduced import Reduced
+from exactlat.axes.scaled import Scaled
+from exactlat.reals.decide import sign
+from exactlat.reals.interrupts import paced
+from exactlat.reals.irrational import total
+from exactlat.runtime.caching import cached_property
+from exactlat.sampling.source import Array
+
+# The rounding of an irrational centre is kept below 2**-this of the slack, however small that is.
+_GUARD_BITS = 40
+# Ties that algebra has settled are remembered, up to this many.
+_REMEMBERED_TIES = 10_000
+# From this length on, GMP's powers repay the conversions.
+_GMP_BITS = 4000
+
+
+class Membership:
+    """The free coordinates of a ball, each with a convex integer cost that is 0 at u = 0.
+
+    A point within the axes' ranges is inside if its costs add up to at most `sure_limit`, and
+    outside if they add up to more than `limit`. For a plain rational centre the two are equal.
+    """
+
+    def __init__(self, reduced: Reduced) -> None:
+        self.reduced = reduced
+        self.degree = reduced.degree
+        self.axes = list(reduced.free_groups)
+        self.groups = _group_of_each(reduced)
+        self._ties: dict[frozenset[tuple[tuple[int, int], int]], bool] = {}
+        self._is_long = False
+        if sign(reduced.slack) == 0:  # Only values that cost nothing are in range.
+            self.unit, self.centers = 0, [0] * len(self.axes)
+            self.limit = self.sure_limit = 0
+            return
+        guard_bits = 2 * _GUARD_BITS
+        while (scaled := Scaled(reduced, guard_bits)).margin << _GUARD_BITS > max(scaled.limit, 0):
+            guard_bits *= 2
+        self.unit, self.centers = scaled.unit, [scaled.centers[axis] for axis in self.axes]
+        self._is_long = max(scaled.limit, scaled.scale).bit_length() > _GMP_BITS
+        # When every sum is a multiple of one step, the slack beyond the last step is of no use.
+        usable = scaled.limit
+        if not scaled.margin:
+            usable -= usable % cost_step(scaled.centers.items(), self.unit, self.degree, usable)
+        self.limit = self._tightened(usable + scaled.margin)
+        self.sure_limit = min(self.limit, usable - scaled.margin)
+
+    @property
+    def dim(self) -> int:
+        """The number of free coordinates."""
+        return len(self.groups)
+
+    def costs(self, center: int, values: list[int]) -> list[int]:
+        """Return the cost of each value, on an axis with this scaled centre."""
+        unit, degree = self.unit, self.degree
+        if self._is_long:
+            from gmpy2 import mpz
+
+            least = mpz(abs(center)) ** degree
+            return [int(abs(mpz(u) * unit - center) ** degree - least) for u in paced(values)]
+        least = abs(center) ** degree
+        return [abs(u * unit - center) ** degree - least for u in values]
+
+    def holds(self, points: Array) -> Array:
+        """Say exactly whether each row of values, all within the axes' ranges, is in the ball."""
+        centers, least = self._columns
+        rows, columns = np.nonzero(points)
+        gaps = points[rows, columns].astype(centers.dtype) * self.unit - centers[columns]
+        sums = np.zeros(len(points), centers.dtype)
+        np.add.at(sums, rows, abs(gaps) ** self.degree - least[columns])
+        inside: Array = sums <= self.sure_limit
+        for row in np.flatnonzero(~inside & (sums <= self.limit)):
+            inside[row] = self._holds_by_algebra(points[row])
+        return inside
+
+    def _holds_by_algebra(self, point: Array) -> bool:
+        moved = np.flatnonzero(point)
+        terms = Counter(zip(self.groups[moved].tolist(), point[moved].tolist(), strict=True))
+        key = frozenset(terms.items())
+        if key not in self._ties:
+            if len(self._ties) >= _REMEMBERED_TIES:
+                self._ties.clear()
+            excess = total(self.reduced.excess(self.axes[g], u) * n for (g, u), n in terms.items())
+            self._ties[key] = self.reduced.allows(excess)
+        return self._ties[key]
+
+    @cached_property
+    def _columns(self) -> tuple[Array, Array]:
+        """Each coordinate's scaled centre and its power, as int64 if no sum can overflow."""
+        least = [abs(center) ** self.degree for center in self.centers]
+        # A value in range costs at most `limit`, which bounds every power and every product.
+        largest = self.dim * (self.limit + max(least)) + self.unit + self.degree
+        kind = np.int64 if largest < 1 << 62 else object
+        return np.array(self.centers, kind)[self.groups], np.array(least, kind)[self.groups]
+
+    def _tightened(self, limit: int) -> int:
+        """Lower the limit for a centre near a lattice point, whose sums come in narrow bands.
+
+        Each cost is between `cheap` and `dear` times the integer |u|**degree.
+        """
+        cheap, dear = self.costs(max(map(abs, self.centers)), [1, -1])
+        return min(limit, limit // cheap * dear) if cheap > 0 else limit
+
+
+def _group_of_each(reduced: Reduced) -> Array:
+    """Return, for each free coordinate, the place of its axis in `reduced.free_groups`."""
+    places = {axis: group for group, axis in enumerate(reduced.free_groups)}
+    # Hashing an axis is slow, and equal coordinates share one object.
+    distinct = {id(placed): placed for placed in reduced.placements}
+    by_identity = {key: places.get(placed.axis, -1) for key, placed in distinct.items()}
+    groups = np.array([by_identity[id(placed)] for placed in reduced.placements], np.intp)
+    return groups[groups >= 0]

@@ -1,0 +1,1 @@
+"""Text to trees: the grammar, and the table of the operations that a tree may hold."""

@@ -1,0 +1,71 @@
+"""A SymPy constant as one of our trees. SymPy's structure is read, and none of its numerics."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from exactlat.errors import InputError
+from exactlat.syntax.grammar import parse
+from exactlat.syntax.tree import Node
+
+_OPERATIONS = {
+    "Add": "add",
+    "Mul": "mul",
+    "Pow": "pow",
+    "Pi": "pi",
+    "Exp1": "E",
+    "Abs": "abs",
+    "ceiling": "ceil",
+    "Min": "min",
+    "Max": "max",
+    **{name: name for name in ("exp", "log", "floor", "sin", "cos", "tan", "atan")},
+}
+_DEFINITIONS = {
+    "GoldenRatio": "(1 + sqrt(5))/2",
+    "TribonacciConstant": "(1 + (19 - 3*sqrt(33))**(1/3) + (19 + 3*sqrt(33))**(1/3))/3",
+    "asin": "2*atan(x/(1 + sqrt(1 - x**2)))",
+    "acos": "pi/2 - 2*atan(x/(1 + sqrt(1 - x**2)))",
+    "sinh": "(exp(x) - exp(-x))/2",
+    "cosh": "(exp(x) + exp(-x))/2",
+    "tanh": "(exp(2*x) - 1)/(exp(2*x) + 1)",
+    "coth": "(exp(2*x) + 1)/(exp(2*x) - 1)",
+    "sech": "2/(exp(x) + exp(-x))",
+    "csch": "2/(exp(x) - exp(-x))",
+    "asinh": "log(x + sqrt(x**2 + 1))",
+    "acosh": "log(x + sqrt(x - 1)*sqrt(x + 1))",
+    "atanh": "log((1 + x)/(1 - x))/2",
+    "cot": "cos(x)/sin(x)",
+    "sec": "1/cos(x)",
+    "csc": "1/sin(x)",
+    "acot": "atan(1/x)",
+    "frac": "x - floor(x)",
+    "UnevaluatedExpr": "x",
+}
+
+
+def sympy_to_tree(value: Any, read_float: Callable[[Any], Fraction]) -> Node:
+    """Return the tree of `value`. `read_float` gives the meaning of a SymPy Float."""
+    kind = type(value).__name__
+    if getattr(value, "is_Rational", False):
+        return Node("num", value=Fraction(int(value.p), int(value.q)))
+    if kind == "Float":
+        return Node("num", value=read_float(value))
+    if kind == "AlgebraicNumber":
+        return sympy_to_tree(value.as_expr(), read_float)
+    if kind in ("EulerGamma", "Catalan"):
+        return Node("var", name=kind)
+    if kind not in _OPERATIONS and kind not in _DEFINITIONS:
+        raise InputError(
+            f"SymPy's {kind} is not a real constant that we can evaluate exactly; "
+            "use rationals, pi, E, roots, exp, log and trigonometric functions"
+        )
+    args = tuple(sympy_to_tree(arg, read_float) for arg in value.args)
+    if kind in _OPERATIONS:
+        return Node(_OPERATIONS[kind], args)
+    return _substitute(parse(_DEFINITIONS[kind], ["x"]), args)
+
+
+def _substitute(template: Node, args: tuple[Node, ...]) -> Node:
+    if template.op == "var":
+        return args[0]
+    return Node(template.op, tuple(_substitute(a, args) for a in template.args), template.value)

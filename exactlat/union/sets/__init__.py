@@ -1,0 +1,1 @@
+"""The kinds of set that a union may hold, behind one way of asking them questions."""

@@ -1,0 +1,1 @@
+"""Claims files and reports: read them, run their claims, and verify the stored verdicts."""

@@ -1,0 +1,116 @@
+"""Replaying a stored report: what was accepted, what was rejected, and what nothing checks."""
+
+import json
+from typing import Any, NamedTuple
+
+from exactlat.errors import InputError, quoted
+from exactlat.formats.text import PathLike, file_label, read_text
+from exactlat.runtime import child
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.parallel import run_tasks, worker_count
+from proofs_check.audit.claims_file import check_format
+from proofs_check.audit.entries import VERDICTS
+from proofs_check.audit.fields import (
+    REPLAYED,
+    Fault,
+    Record,
+    check_totals,
+    evidence_of,
+    load_json,
+    unchecked,
+)
+from proofs_check.audit.outcomes import CLAIM_KEYS, FORMAT
+from proofs_check.audit.running import affordable_provers
+from proofs_check.audit.verifying import REPLAY_SECONDS
+from proofs_check.prover.result import rules_used
+
+# The fields of the record that stands for a bare certificate.
+_BARE_KEYS = {*CLAIM_KEYS, "verdict", "certificate"}
+
+
+class Replay(NamedTuple):
+    """What became of one stored verdict."""
+
+    id: str
+    status: str  # accepted, rejected, or skipped if it is neither shown nor at fault
+    evidence: str  # certificate, witness or none
+    reason: str
+    rests_on_z3: bool
+    unchecked: list[str]  # the fields that say something on which no evidence bears
+
+
+class ReportReplay(NamedTuple):
+    """What became of a file. `fault` and `unchecked` concern the fields outside its claims."""
+
+    claims: list[Replay]
+    fault: str
+    unchecked: list[str]
+
+    @property
+    def ok(self) -> bool:
+        return not self.fault and all(claim.status != "rejected" for claim in self.claims)
+
+
+def replay_file(path: PathLike, budget: Budget) -> ReportReplay:
+    """Replay a report, the output of `claim --json`, or a bare certificate."""
+    document, records = _read(path)
+    tasks = list(enumerate(records, 1))
+    threads = affordable_provers(budget, worker_count())
+    claims = run_tasks(_replay, tasks, budget, "replaying", threads)
+    if "claims" not in document:
+        return ReportReplay(claims, "", [])
+    try:
+        check_totals(document, records)
+    except Fault as fault:
+        return ReportReplay(claims, str(fault), [])
+    return ReportReplay(claims, "", unchecked(document, set()))
+
+
+def _read(path: PathLike) -> tuple[Record, list[Record]]:
+    text, _ = read_text(path)
+    try:
+        document = load_json(text)
+        return document, _records(document)
+    except InputError as error:
+        reason = str(error)
+    except json.JSONDecodeError as error:
+        reason = f"line {error.lineno} is not valid JSON: {error.msg}; give the output of --json"
+    except (ValueError, RecursionError):
+        reason = "it is nested too deeply, or holds too long a number, to be a report"
+    raise InputError(f"{file_label(path)}: {reason}")
+
+
+def _records(document: Any) -> list[Record]:
+    if not isinstance(document, dict) or not document.keys() & {"claims", "verdict", "proofs"}:
+        raise InputError("it is neither a report nor a certificate; give the output of --json")
+    check_format(document.get("format", FORMAT), FORMAT)
+    if "proofs" in document and "claims" not in document:
+        verdict = "vacuous" if document.get("verdict") == "vacuous" else "proved"
+        table = document["claim"] if isinstance(document.get("claim"), dict) else {}
+        claim = {key: table.get(key) for key in CLAIM_KEYS}
+        return [{**claim, "verdict": verdict, "certificate": document}]
+    records = document.get("claims", [document])
+    if not (records and isinstance(records, list) and all(isinstance(r, dict) for r in records)):
+        raise InputError("claims must be a list of one or more objects")
+    return records
+
+
+def _replay(number: int, record: Record) -> Replay:
+    name, verdict = record.get("id"), record.get("verdict")
+    if not isinstance(name, str):
+        name = "certificate" if record.keys() == _BARE_KEYS else f"number {number}"
+    if not isinstance(verdict, str) or verdict not in VERDICTS:
+        return Replay(name, "rejected", "none", f"{quoted(verdict)} is not a verdict", False, [])
+    try:
+        call = (json.dumps(record),)
+        [(status, reason)] = child.stream(
+            "proofs_check.audit.evidence", "examine", call, REPLAY_SECONDS
+        )
+    except (child.Stopped, RecursionError) as cause:
+        status, reason = "rejected", f"the replay did not finish: {cause}"
+    evidence = evidence_of(record)
+    if status == "rejected":
+        return Replay(name, status, evidence, reason, False, [])
+    uses_z3 = evidence == "certificate" and "z3" in rules_used(record["certificate"]["proofs"])
+    left_out = unchecked(record, REPLAYED if status == "accepted" else set())
+    return Replay(name, status, evidence, reason, uses_z3, left_out)

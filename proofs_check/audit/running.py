@@ -1,0 +1,81 @@
+"""Running entries: claims in parallel, here or through an Executor, and then experiments."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from exactlat.errors import LimitError, UndecidedError
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.parallel import as_executor, run_tasks, worker_count
+from proofs_check.audit.entries import Entry
+from proofs_check.audit.outcomes import NOT_REACHED, RESULT_KEYS, Outcome
+from proofs_check.prove import check_claim, read_timeout
+
+DEFAULT_TIMEOUT = 10.0
+# A generous size for one prover process, with z3 loaded. It caps their number on a small machine.
+_PROVER_BYTES = 200 << 20
+
+
+def run_entries(
+    entries: Sequence[Entry],
+    budget: Budget,
+    *,
+    timeout: object = None,
+    workers: object = None,
+    executor: Any = None,
+    keep: Callable[[Outcome], object] = lambda _: None,
+) -> list[Outcome]:
+    """Return an outcome for each entry, in order.
+
+    `timeout` limits each claim, and overrides an entry's own. `executor` is an Executor or a Dask
+    Client; without one, `workers` prover processes run on this machine. `keep` is given each
+    outcome as it comes, for a caller that wants them even if the run is stopped.
+    """
+    limit = None if timeout is None else read_timeout(timeout)
+    threads, pool = worker_count(workers), as_executor(executor)
+    claims = [
+        (entry, limit or entry.timeout or DEFAULT_TIMEOUT) for entry in entries if entry.claim
+    ]
+    if claims and pool is None:
+        budget.admit("a prover process", memory=_PROVER_BYTES)
+        threads = affordable_provers(budget, threads)
+    # Threads are enough, since each one only waits for its prover process.
+    outcomes = run_tasks(_run_claim, claims, budget, "claims", threads, pool, keep)
+    # Experiments hold the GIL, so threads would not help them.
+    experiments = [(entry, budget) for entry in entries if entry.experiment]
+    outcomes += run_tasks(_run_experiment, experiments, budget, "experiments", keep=keep)
+    outcomes += [outcome_without_run(entry) for entry in entries if entry.reason]
+    by_id = {outcome.entry.id: outcome for outcome in outcomes}
+    return [by_id[entry.id] for entry in entries]
+
+
+def affordable_provers(budget: Budget, workers: int) -> int:
+    """Return how many prover processes to run at once, up to `workers`."""
+    return max(1, int(min(workers, budget.memory / _PROVER_BYTES)))
+
+
+def outcome_without_run(entry: Entry) -> Outcome:
+    """Return the outcome of an entry that has nothing to run, or that a run did not reach."""
+    if entry.reason:
+        return Outcome(entry, "not-checked", reason=entry.reason)
+    return Outcome(entry, "undecided", "experiment" if entry.experiment else "", reason=NOT_REACHED)
+
+
+def _run_claim(entry: Entry, timeout: float) -> Outcome:
+    assert entry.claim is not None
+    result = check_claim(entry.claim, timeout).as_table()
+    return Outcome(entry, **{key: result[key] for key in RESULT_KEYS})
+
+
+def _run_experiment(entry: Entry, budget: Budget) -> Outcome:
+    from proofs_check.paper import run_experiment
+
+    started = time.monotonic()
+    try:
+        finding = run_experiment(entry.experiment, entry.args, budget)
+        verdict, witness, reason = finding.verdict, finding.witness, finding.detail
+    except (LimitError, UndecidedError) as error:
+        budget.check()
+        verdict, witness, reason = "undecided", None, str(error)
+    seconds = round(time.monotonic() - started, 3)
+    return Outcome(entry, verdict, "experiment", witness, reason=reason, seconds=seconds)

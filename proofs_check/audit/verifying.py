@@ -1,0 +1,46 @@
+"""`verify`: replay one certificate, in a process that can be stopped."""
+
+import json
+from contextlib import suppress
+from typing import Any
+
+from exactlat.errors import warn
+from exactlat.runtime import child
+from proofs_check.claims import Claim
+
+# Evidence replays in less time than it took to find. This stops what was made to take for ever.
+REPLAY_SECONDS = 60
+
+
+def verify(certificate: Any, claim: Any = None) -> bool:
+    """Say whether the checker accepts `certificate`, and as a proof of `claim` if one is given.
+
+    `certificate` is a dict or its JSON text. `claim` is a table as in a claims file, a result's
+    `.claim`, or a statement. A bare statement with variables is taken on the certificate's own
+    domain, and `pi` and `E` in it are always the constants. Spacing and the spelling of numbers
+    do not matter. A `vacuous` certificate shows that a domain is empty, and is no proof of a
+    claim. The `point` of a `proved` one must lie in the domain. Where it has none and a search
+    finds none, a warning says that the proof may be about nothing.
+
+    Anything malformed gives False, as does a replay that takes over a minute.
+
+    >>> claim = {"statement": "x**2 < 2", "vars": {"x": "[0, 1]"}}
+    >>> verify({"format": 1, "verdict": "proved", "claim": claim, "proofs": [None]}, claim)
+    True
+    >>> verify("not a certificate")
+    False
+    """
+    answers = []
+    with suppress(Exception):  # Whatever a damaged certificate trips over, it is no proof.
+        text = certificate if type(certificate) in (str, bytes) else json.dumps(certificate)
+        about = claim if claim is None or type(claim) is str else Claim.coerce(claim)
+        for answer in child.stream(
+            "proofs_check.audit.evidence", "holds", (text, about), REPLAY_SECONDS
+        ):
+            answers.append(answer)
+    if answers[:1] == [True] and answers[1:] != [True]:
+        warn(
+            "the certificate shows no point of its domain, and none was found, "
+            "so its claim may be vacuous; `check` tells"
+        )
+    return answers[:1] == [True]

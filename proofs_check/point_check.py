@@ -1,0 +1,201 @@
+"""A claim's own trees, evaluated at a point. Witnesses are confirmed here.
+
+Nothing is simplified first and nothing is shared with the search, so a fault in the search cannot
+give a false witness. Values stay rational while they are short, and are Arb balls after that.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any, TypeAlias, TypeVar
+
+from flint import arb, fmpq
+
+from exactlat.errors import ExactlatError
+from exactlat.reals import decide
+from exactlat.reals.evaluate import evaluate
+from exactlat.reals.irrational import Real
+from exactlat.reals.precision import held_precision, working_precision
+from exactlat.syntax.tree import Chain, Node
+from proofs_check.claims import Parsed
+
+Value: TypeAlias = Any  # fmpq or arb
+_T = TypeVar("_T")
+
+PRECISIONS = (128, 1024, 8192, 65536)
+# Exact algebra is slow, so it is asked only about what this many bits leave open.
+_EXACT_FROM = 1024
+_MAX_RATIONAL_BITS = 400_000
+_SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
+
+
+class NoValue(Exception):
+    """A subterm certainly has no real value."""
+
+
+class Unsure(Exception):
+    """The working precision does not decide a sign."""
+
+
+class _ExactNames(dict[str, Real]):
+    def __init__(self, trees: Mapping[str, Node]) -> None:
+        self.trees = trees
+
+    def __missing__(self, name: str) -> Real:
+        self[name] = evaluate(self.trees[name], self)
+        return self[name]
+
+
+class Evaluator:
+    """Values at one point, at the precision in force."""
+
+    def __init__(self, claim: Parsed, point: Mapping[str, Node]) -> None:
+        self.claim, self.trees = claim, {**claim.definitions, **point}
+        self._values: dict[str, Value] = {}
+        self._exact = _ExactNames(self.trees)
+
+    def _exactly(self, question: Callable[[Real], int], node: Node) -> int:
+        if held_precision() < _EXACT_FROM:
+            raise Unsure
+        try:
+            return question(evaluate(node, self._exact))
+        except ExactlatError:
+            raise Unsure from None
+
+    def _sign(self, value: Value, node: Node) -> int:
+        # Each of Arb's comparisons is true only if it holds on the whole ball.
+        for sign, holds in ((1, value > 0), (-1, value < 0), (0, value == 0)):
+            if holds:
+                return sign
+        return self._exactly(decide.sign, node)
+
+    def compare(self, left: Node, right: Node) -> int:
+        """Return the sign of left - right."""
+        gap = self.value(left) - self.value(right)
+        return 0 if left == right else self._sign(gap, Node("add", (left, Node("neg", (right,)))))
+
+    def holds(self, chain: Chain, link: int) -> bool:
+        return self.compare(*chain.terms[link : link + 2]) in _SIGNS[chain.relations[link]]
+
+    def failing_link(self, chain: Chain) -> int | None:
+        """Return the first link that is certainly false, or None if all are certainly true."""
+        is_unsure = False
+        for index in range(len(chain.relations)):
+            try:
+                if not self.holds(chain, index):
+                    return index
+            except Unsure:
+                is_unsure = True
+        if is_unsure:
+            raise Unsure
+        return None
+
+    def in_domain(self) -> bool:
+        """Say whether the ranges and assumptions all have values and hold."""
+        try:
+            for name, span in self.claim.ranges.items():
+                x = Node("var", name=name)
+                if span.integer and self.compare(x, Node("floor", (x,))):
+                    return False
+                if span.lower and self.compare(x, span.lower) < span.lower_open:
+                    return False
+                if span.upper and self.compare(span.upper, x) < span.upper_open:
+                    return False
+            return all(self.failing_link(chain) is None for chain in self.claim.assumptions)
+        except NoValue:
+            return False
+
+    def value(self, node: Node) -> Value:
+        if node.op == "num":
+            return fmpq(node.value.numerator, node.value.denominator)
+        if node.op == "var":
+            if node.name not in self._values:
+                self._values[node.name] = self.value(self.trees[node.name])
+            return self._values[node.name]
+        result = self._apply(node, [self.value(arg) for arg in node.args])
+        if isinstance(result, fmpq):
+            return result if result.height_bits() <= _MAX_RATIONAL_BITS else arb(result)
+        if not result.is_finite():
+            raise Unsure
+        return result
+
+    def _apply(self, node: Node, args: list[Value]) -> Value:
+        is_rational = all(isinstance(arg, fmpq) for arg in args)
+        match node.op, args:
+            case "pi", []:
+                return arb.pi()
+            case "E", []:
+                return arb.const_e()
+            case "add" | "mul", _:
+                return reduce(getattr(operator, node.op), args)
+            case "neg" | "abs", [x]:
+                return getattr(operator, node.op)(x)
+            case "min" | "max", _ if is_rational:
+                return min(args) if node.op == "min" else max(args)
+            case "min" | "max", _:
+                return reduce(getattr(arb, node.op), map(arb, args))
+            case "floor" | "ceil", [x]:
+                return self._round(node, x)
+            case "inv", [x]:
+                return self._power(x, node.args[0], fmpq(-1), node)
+            case "sqrt", [x]:
+                return self._power(x, node.args[0], fmpq(1, 2), node)
+            case "pow", [x, y]:
+                return self._power(x, node.args[0], y, node.args[1])
+            case "log", [x, base]:
+                top, bottom = self._log(x, node.args[0]), self._log(base, node.args[1])
+                if not self._sign(bottom, Node("log", node.args[1:])):
+                    raise NoValue("a logarithm has base 1")
+                return top / bottom
+            case "log" | "log2" | "log10", [x]:
+                size = self._log(x, node.args[0])
+                return size if node.op == "log" else size / arb(int(node.op[3:])).log()
+            case "tan", [x] if not self._sign(arb(x).cos(), Node("cos", node.args)):
+                raise NoValue("a tangent is taken at a pole")
+        return getattr(arb(args[0]), node.op)()
+
+    def _round(self, node: Node, x: Value) -> Value:
+        whole = getattr(x, node.op)()
+        if isinstance(x, fmpq):
+            return fmpq(whole)
+        if not abs(x) < arb(2) ** (held_precision() // 2):
+            return whole
+        known = whole.unique_fmpz()
+        return fmpq(self._exactly(decide.floor, node) if known is None else known)
+
+    def _log(self, x: Value, node: Node) -> Value:
+        if self._sign(x, node) <= 0:
+            raise NoValue("a logarithm is taken of a number that is not positive")
+        return arb(x).log()
+
+    def _power(self, x: Value, base: Node, y: Value, exponent: Node) -> Value:
+        sign = self._sign(x, base)
+        if sign == 0:
+            if (growth := self._sign(y, exponent)) < 0:
+                raise NoValue("there is a division by zero")
+            return fmpq(int(growth == 0))
+        if sign < 0 and not isinstance(y, fmpq):
+            floor = Node("floor", (exponent,))
+            y = fmpq(1, 2) if self.compare(exponent, floor) else self.value(floor)
+            if not isinstance(y, fmpq):
+                raise Unsure
+        if isinstance(y, fmpq) and y.q == 1:
+            if isinstance(x, fmpq) and x.height_bits() * abs(y) <= _MAX_RATIONAL_BITS:
+                return x ** int(y)
+            return abs(arb(x)) ** arb(y) * (sign if y.p % 2 else 1)
+        if sign < 0:
+            raise NoValue("a root or fractional power is taken of a negative number")
+        return arb(x) ** arb(y)
+
+
+def decided(question: Callable[[Evaluator], _T], claim: Parsed, point: Mapping[str, Node]) -> _T:
+    """Ask at rising precision until the answer is certain. Raises Unsure if it never is."""
+    for precision in PRECISIONS:
+        try:
+            with working_precision(precision):
+                return question(Evaluator(claim, point))
+        except Unsure:
+            continue
+    raise Unsure

@@ -1,0 +1,68 @@
+"""`check`: prove or refute one claim, within a time limit."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from exactlat.reals.enclosure import to_float
+from exactlat.runtime import child
+from exactlat.runtime.arguments import Number, to_tolerance
+from proofs_check.claims import Claim
+from proofs_check.prover.result import Result
+
+# The prover stops itself at the limit. It is killed if it has not answered this much later.
+_GRACE_SECONDS = 0.4
+
+
+def check(
+    statement: str,
+    vars: Mapping[str, str] | None = None,
+    *,
+    assume: Sequence[str] | str = (),
+    let: Mapping[str, Number] | None = None,
+    timeout: Number = 10,
+) -> Result:
+    """Prove or refute `statement` for all values of `vars` that meet the assumptions.
+
+    `vars` maps each name to a range, such as "(0, 1]" or "integer [2, oo)". `let` names
+    expressions. That every subterm has a real value is part of the claim.
+
+    The verdict is `proved` only once the checker has accepted the certificate, and `refuted` or
+    `undefined` only at a witness confirmed in exact or ball arithmetic. It is `vacuous` if the
+    domain is empty, and `undecided` if none of these is reached in `timeout` seconds. Raises
+    InputError if the claim cannot be read.
+
+    >>> check("log(1+x) <= x", {"x": "(-1, oo)"}).verdict
+    'proved'
+    >>> check("(1-1/n)**n >= 1/3", {"n": "integer [2, oo)"}).witness
+    {'n': Fraction(2, 1)}
+    """
+    return check_claim(Claim.of(statement, vars, assume, let), timeout)
+
+
+def check_claim(claim: Claim, timeout: Number = 10) -> Result:
+    """Do as `check` does. Calls from several threads run in parallel."""
+    seconds = read_timeout(timeout)
+    result = Result(claim, "undecided", region=dict(claim.vars))
+    started = time.monotonic()
+    answers = child.stream(
+        "proofs_check.prover.deciding", "decide", (claim, seconds), seconds + _GRACE_SECONDS
+    )
+    try:
+        for answer in answers:
+            result = answer
+    except child.Stopped as cause:
+        result = replace(result, seconds=time.monotonic() - started)
+        if result.verdict == "undecided":
+            return replace(result, reason=str(cause))
+    return result
+
+
+def read_timeout(timeout: object) -> float:
+    """Return a time limit in seconds, or raise InputError."""
+    if isinstance(timeout, float) and timeout > 0:
+        return timeout
+    if isinstance(timeout, str) and timeout in ("inf", "oo"):
+        return math.inf
+    return to_float(to_tolerance(timeout, "timeout"))
