@@ -1,5 +1,9 @@
+from typing import NamedTuple
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+from proofs_check.cli import main
 
 settings.register_profile(
     "seeded",
@@ -18,3 +22,19 @@ def among_files(request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, text in request.module.FILES.items():
         (tmp_path / name).write_text(text)
+
+
+class Done(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def command(capsys):
+    """Run `proofs-check` in this process."""
+
+    def run(*words):
+        return Done(main([str(word) for word in words]), *capsys.readouterr())
+
+    return run

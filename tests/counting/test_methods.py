@@ -14,8 +14,8 @@ from exactlat.axes.costs import integer_problem
 from exactlat.axes.farey import simplest_between
 from exactlat.axes.reduced import reduce_ball
 from exactlat.ball import geometry_of
+from tests.counting.naive import TIE, cases, mp
 from tests.counting.plans import compiled_hull, count_by, every_plan
-from tests.counting.twin import TIE, cases, mp
 
 PLANE_OR_SPACE = st.integers(2, 3)
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from exactlat import Ball, Formula, InputError, LimitError, read_balls, write_balls
 from exactlat.formats import ball_csv, text
 from exactlat.formats.balls import read_balls_or_formula
-from tests.reductions.naive import small_balls
+from tests.overlaps.naive import small_balls
 
 pytestmark = pytest.mark.filterwarnings("error")
 FIXTURES = Path(__file__).parent / "fixtures"

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from proofs_check import check, verify
 from proofs_check.checker.reading import read_domain
 from proofs_check.claims import Claim
+from tests.checker.test_terms import is_close, read, value
 from tests.prover import naive
 from tests.prover.test_check import COUNT, PATIENT
-from tests.prover.test_terms import is_close, read, value
 
 mp = naive.mp
 SHAPES = st.sampled_from(["x", "y", 1, ("*", "x", "x"), ("*", "x", "y"), ("/", 1, "x")])

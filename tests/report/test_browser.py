@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from proofs_check.report.page import html_page
-from tests.report.samples import CLAIMS, HOSTILE, MARKUP, VERDICTS, report_of
+from tests.audit.samples import CLAIMS, HOSTILE, MARKUP, VERDICTS, report_of
 
 pytestmark = pytest.mark.slow
 

@@ -10,7 +10,7 @@ from proofs_check.claims import Claim
 from proofs_check.report.chart import figure
 from proofs_check.report.page import html_page
 from proofs_check.report.section import section_through
-from tests.report.samples import CLAIMS, HOSTILE, MARKUP, report_of
+from tests.audit.samples import CLAIMS, HOSTILE, MARKUP, report_of
 
 
 def cards_in(page):

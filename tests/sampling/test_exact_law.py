@@ -17,7 +17,7 @@ from exactlat.sampling.rejection.blocks import Resolution
 from exactlat.sampling.rejection.membership import Membership
 from exactlat.sampling.rejection.trials import Rejection
 from exactlat.sampling.source import Source
-from tests.counting.twin import cases
+from tests.counting.naive import cases
 from tests.sampling.fit import fits, is_uniform
 
 # Coarse settings give small balls the long blocks and wide cells that huge ones have.

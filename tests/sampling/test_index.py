@@ -15,7 +15,7 @@ from exactlat.ball import geometry_of
 from exactlat.runtime.budget import Budget
 from exactlat.sampling.slices import Slices
 from exactlat.sampling.tables import build_tables, dense_completions, sparse_completions
-from tests.counting.twin import cases
+from tests.counting.naive import cases
 
 UNRELATED = ["sqrt(2)", "sqrt(3)", "pi"]
 

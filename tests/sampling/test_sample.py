@@ -20,7 +20,7 @@ from exactlat.sampling.rejection.trials import Rejection
 from exactlat.sampling.sampler import BallSampler
 from exactlat.sampling.source import Source
 from exactlat.sampling.tables import Tables
-from tests.counting.twin import cases
+from tests.counting.naive import cases
 from tests.sampling.fit import fits, is_radially_uniform, is_uniform
 
 

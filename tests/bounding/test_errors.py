@@ -19,7 +19,7 @@ from exactlat.bounding.fourier.saddle import Saddle
 from exactlat.bounding.fourier.transform import Weighted
 from exactlat.bounding.fourier.window import COEFFICIENT_ERROR, Window
 from exactlat.runtime.budget import Budget
-from tests.bounds.support import naive_count, problem_of
+from tests.bounding.support import naive_count, problem_of
 
 # Each has one kind of axis, taken three times.
 BALLS = [

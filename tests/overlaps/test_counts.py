@@ -19,7 +19,7 @@ from exactlat import (
 )
 from exactlat.overlaps import cube, faces, planes, planner, shared, sizes, sweep, tiles
 from proofs_check import formulas
-from tests.reductions.naive import (
+from tests.overlaps.naive import (
     RATIONALS,
     REACH,
     ball_lists,

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from exactlat import Ball, Formula, InputError, LimitError, to_balls
 from exactlat.ball import geometry_of
 from proofs_check import formulas
-from tests.reductions.naive import models, rational_points
+from tests.overlaps.naive import models, rational_points
 
 
 def lattice_points(ball):

@@ -9,7 +9,7 @@ from exactlat import ExactlatError, InputError, LimitError
 from proofs_check.audit.claims_file import MAX_CLAIMS, parse_claims, read_claims
 from proofs_check.audit.entries import Entry, select
 from proofs_check.claims import Claim
-from tests.report.samples import CLAIMS, VERDICTS
+from tests.audit.samples import CLAIMS, VERDICTS
 
 TEXT = CLAIMS.read_text(encoding="utf-8")
 HEAD = '[[claim]]\nid = "a"\n'

@@ -77,6 +77,6 @@ def test_z3_out_of_time_is_no_failure_of_the_step():
     )
     [(_, goal)] = read_goals(claim.parse())
     with pytest.raises(OutOfTime), time_limit(0.05):
-        smt.z3(goal, False, polynomials.MAX_EFFORT)
+        smt.z3(goal, False, smt.MAX_EFFORT)
     with pytest.raises(Rejected):
         smt.z3(goal, False, 1)

@@ -15,7 +15,7 @@ from proofs_check.audit import running
 from proofs_check.audit.auditing import audit_file, paper_entries
 from proofs_check.audit.entries import Entry
 from proofs_check.audit.running import run_entries
-from tests.report.samples import CLAIMS, HOSTILE, MARKUP, STORED_REPORT, VERDICTS
+from tests.audit.samples import CLAIMS, HOSTILE, MARKUP, STORED_REPORT, VERDICTS
 
 
 def verdicts_in(text):

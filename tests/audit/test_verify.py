@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.report.samples import CLAIMS, STORED_REPORT
+from tests.audit.samples import CLAIMS, STORED_REPORT
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import sympy
 from hypothesis import given
 
 from exactlat import Ball, InputError
-from tests.counting.twin import cases
+from tests.counting.naive import cases
 
 
 @given(cases())

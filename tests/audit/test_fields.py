@@ -11,11 +11,11 @@ from exactlat.runtime.budget import Budget
 from proofs_check import check, verify
 from proofs_check.audit.entries import VERDICTS
 from proofs_check.audit.replaying import replay_file
-from tests.report.samples import STORED_REPORT
+from tests.audit.samples import STORED_REPORT
 
 REPORT = json.loads(STORED_REPORT.read_bytes())
 RULES = json.loads(
-    (STORED_REPORT.parents[2] / "prover/fixtures/certificates-format-1.json").read_text()
+    (STORED_REPORT.parents[2] / "checker/fixtures/certificates-format-1.json").read_text()
 )
 # A proof of a false statement, by the emptiness of its domain.
 EMPTY = {**RULES["empty"], "claim": {**RULES["empty"]["claim"], "statement": "x < x"}}

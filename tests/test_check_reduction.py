@@ -6,7 +6,7 @@ from exactlat import Ball, Formula, InputError, count_union, to_balls
 from exactlat.overlaps import faces
 from proofs_check import check_reduction, formulas
 from proofs_check.reductions import printed_clause_ball, printed_term_ball
-from tests.reductions.naive import REACH, models, points_of, random_formula, small_balls
+from tests.overlaps.naive import REACH, models, points_of, random_formula, small_balls
 
 
 def assert_matches_brute_force(formula, balls, values):

@@ -22,7 +22,7 @@ from exactlat.bounding.theta import theta_bounds
 from exactlat.bounding.thin import Thin
 from exactlat.bounding.volume import sandwich, volume_bounds
 from exactlat.runtime.budget import Budget
-from tests.bounds.support import (
+from tests.bounding.support import (
     counted_balls,
     encloses,
     naive_count,

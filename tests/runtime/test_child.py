@@ -99,10 +99,10 @@ def test_a_child_outlives_the_thread_that_first_used_it():
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
 def test_a_child_dies_with_its_parent_even_inside_a_c_call(name):
     code = (
-        "from exactlat import child\n"
+        "from exactlat.runtime import child\n"
         f"for pid in child.stream({__name__!r}, 'stuck_in_gmp', (), 1000): print(pid, flush=True)"
     )
-    root = Path(__file__).parent.parent
+    root = Path(__file__).parents[2]
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, cwd=root) as parent:
         orphan = psutil.Process(int(parent.stdout.readline()))
         parent.send_signal(getattr(signal, name))

@@ -15,7 +15,7 @@ from exactlat import Ball, InputError, LimitError, bounds, count
 from exactlat.bounding import METHODS
 from exactlat.cli import main
 from exactlat.syntax.digits import parse_int
-from tests.bounds.support import encloses, naive_count, prime_roots
+from tests.bounding.support import encloses, naive_count, prime_roots
 
 LAMBDA_100 = Ball.from_lambda("1/pi", [k % 7 - 3 for k in range(100)], radius_sq=400)
 FALCON = Ball(dim=1024, radius_sq=34034726)
