@@ -12,7 +12,7 @@ from exactlat.geometry import OPEN_SIDE, Geometry, Side
 from exactlat.reals.convert import is_number, to_real
 from exactlat.reals.decide import ceil, floor, sign
 from exactlat.reals.functions import integer_power
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.irrational import Real
 from exactlat.reals.render import to_sympy, to_text
 from exactlat.runtime.arguments import Number, as_sequence, to_int
@@ -249,7 +249,7 @@ def _read_bound(radius: object, radius_sq: object, bound: object, degree: int) -
     try:
         return integer_power(value, degree) if name == "radius" else value
     except LimitError:
-        checkpoint()
+        check_interrupt()
         raise InputError(
             f"radius**degree is too large to compute for degree {quoted(degree)}; give bound"
         ) from None

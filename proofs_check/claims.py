@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from exactlat.errors import InputError, quoted
 from exactlat.reals.convert import NAMED_CONSTANTS, to_real
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.irrational import Irrational
 from exactlat.reals.render import to_text
 from exactlat.reals.zero import factors_within
@@ -233,7 +233,7 @@ class _Trees:
     def read(self, name: str) -> list[str]:
         """Read a declaration, and return the names that it mentions."""
         if name not in self.needs:
-            checkpoint()
+            check_interrupt()
             is_variable, value = self.declared[name]
             if is_variable:
                 text = _within(f"vars.{name}", _range_text, value)

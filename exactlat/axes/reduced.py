@@ -14,7 +14,7 @@ from exactlat.geometry import Geometry, Side, cost
 from exactlat.reals.decide import floor, floor_below, is_within, sign
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.functions import HALF, integer_power
-from exactlat.reals.interrupts import checkpoint, paced
+from exactlat.reals.interrupts import check_interrupt, paced
 from exactlat.reals.irrational import Real, total
 
 # The ends of a range are found in this many fractional bits, and by algebra if that is too close.
@@ -118,7 +118,7 @@ class _Kinds:
         self.of_coordinate = []
         for center, side in zip(geometry.center, geometry.sides, strict=True):
             if (kind := by_identity.get((id(center), side))) is None:
-                checkpoint()
+                check_interrupt()
                 kind = by_value.setdefault((center, side), len(by_value))
                 by_identity[id(center), side] = kind
             self.of_coordinate.append(kind)

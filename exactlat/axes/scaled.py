@@ -10,7 +10,7 @@ from exactlat.axes.reduced import Reduced, span
 from exactlat.geometry import HIGH_DEGREE
 from exactlat.reals.decide import floor, floor_below
 from exactlat.reals.enclosure import enclose
-from exactlat.reals.interrupts import checkpoint, paced
+from exactlat.reals.interrupts import check_interrupt, paced
 from exactlat.reals.irrational import Real, rational_power
 
 # Only points within about 2**-64 of the sphere are left to algebra.
@@ -63,7 +63,7 @@ class Scaled:
     def cost(self, center: int, u: int) -> int:
         """Return the scaled cost of `u` on the axis with this scaled centre."""
         if self.degree > HIGH_DEGREE:
-            checkpoint()
+            check_interrupt()
         gap: int = abs(u * self.unit - center) ** self.degree - abs(center) ** self.degree
         return gap
 

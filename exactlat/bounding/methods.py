@@ -40,7 +40,7 @@ class Offer(NamedTuple):
 
 def offers(geometry: Geometry, reduced: Reduced, problem: Problem, budget: Budget) -> list[Offer]:
     """Return the methods in the order of trial. A small ball is counted, and loads no NumPy."""
-    exact = Offer("exact", 0, lambda: _Exact(geometry, budget))
+    exact = Offer("exact", 0, lambda: _ExactCount(geometry, budget))
     rounded = Offer("rounded", 0.002, lambda: Rounded(problem, budget))
     fourier = Offer("fourier", 0.002, lambda: _Inversion(reduced, problem, budget))
     if _is_small(problem):
@@ -56,7 +56,7 @@ def _is_small(problem: Problem) -> bool:
     return sum(group.times * (group.axis.width - 1).bit_length() for group in problem.groups) <= 32
 
 
-class _Exact:
+class _ExactCount:
     """The exact count, at a cost that does not depend on the target."""
 
     def __init__(self, geometry: Geometry, budget: Budget) -> None:

@@ -13,7 +13,7 @@ from exactlat.bounding.problem import Group, Problem, Ray
 from exactlat.bounding.result import OUT_OF_REACH, Cost, relative_width
 from exactlat.runtime.budget import Budget
 
-Series: TypeAlias = Any
+FlintPolynomial: TypeAlias = Any
 
 # A ray with more values is counted in units of a power of two, with this many bits to a cell.
 _CELL_BITS = 10
@@ -50,8 +50,8 @@ class Rounded:
     def run(self, target: float) -> tuple[int, int]:
         problem, cells = self._problem, self._cells(target)
         # Off the exact grid a sum of exactly 1 may be outside, so the lower count leaves it out.
-        lower = _Product(cells + (cells == problem.steps), self._budget)
-        upper = _Product(cells + 1, self._budget)
+        lower = _ProductTree(cells + (cells == problem.steps), self._budget)
+        upper = _ProductTree(cells + 1, self._budget)
         shift = 0
         for done, group in enumerate(problem.groups):
             self._budget.report("bounds", done, len(problem.groups))
@@ -114,14 +114,14 @@ class Rounded:
             yield from range(start, min(start + _VALUES_BETWEEN_CHECKS, count))
 
 
-class _Product:
+class _ProductTree:
     """A product of truncated series, multiplied as a balanced tree."""
 
     def __init__(self, length: int, budget: Budget) -> None:
         self._length, self._budget = length, budget
-        self._stack: list[tuple[int, Series]] = []  # each with its number of factors
+        self._stack: list[tuple[int, FlintPolynomial]] = []  # each with its number of factors
 
-    def include(self, series: Series, times: int) -> None:
+    def include(self, series: FlintPolynomial, times: int) -> None:
         result = series.truncate(self._length)
         for bit in bin(times)[3:]:
             result = self._multiply(result, result)
@@ -139,6 +139,6 @@ class _Product:
             result = self._multiply(result, self._stack.pop()[1])
         return int(result(1))
 
-    def _multiply(self, left: Series, right: Series) -> Series:
+    def _multiply(self, left: FlintPolynomial, right: FlintPolynomial) -> FlintPolynomial:
         self._budget.check()
         return left.mul_low(right, self._length)

@@ -80,7 +80,7 @@ def search(
         if method == "auto" and may_split:
             make = partial(Split, reduced, problem, partial(_enclose_part, budget))
             chosen.append(Offer("split", 0, make, for_crowds=True))
-        return _Search(chosen, best, rel, budget).finish(method)
+        return _Refinement(chosen, best, rel, budget).finish(method)
 
 
 def _enclose_part(budget: Budget, geometry: Geometry, rel: Fraction) -> Enclosure:
@@ -108,7 +108,7 @@ class _Candidate:
     idle_runs: int = 0
 
 
-class _Search:
+class _Refinement:
     def __init__(self, chosen: list[Offer], best: Enclosure, rel: Fraction, budget: Budget) -> None:
         self._candidates = [_Candidate(offer) for offer in chosen]
         self._best, self._rel, self._budget = best, rel, budget

@@ -34,7 +34,7 @@ class Terminated(KeyboardInterrupt):
     """SIGTERM has come, in a command that has something to save first."""
 
 
-class _Parser(argparse.ArgumentParser):
+class _LenientParser(argparse.ArgumentParser):
     """Takes `-1/2,3` or `-x*log(x) <= 1` for a value, where argparse would see an option."""
 
     def __init__(self, *args: Any, **keywords: Any) -> None:
@@ -77,7 +77,9 @@ def run(
         "formatter_class": argparse.RawDescriptionHelpFormatter,
         "allow_abbrev": False,  # An abbreviation would break as soon as a flag is added.
     }
-    parser = _Parser(prog=program, description=summary, epilog=f"example:\n  {example}", **settings)
+    parser = _LenientParser(
+        prog=program, description=summary, epilog=f"example:\n  {example}", **settings
+    )
     parser.add_argument("--version", action="version", version=f"{program} {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     try:

@@ -26,7 +26,7 @@ BYTES_PER_ENTRY = 300
 _FILTER_BITS = 128
 
 
-class Tables:
+class LookupTable:
     """The look-up table of Algorithm 2. A state is the key of what a prefix has spent."""
 
     def __init__(self, geometry: Geometry, budget: Budget) -> None:

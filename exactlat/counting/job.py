@@ -18,7 +18,7 @@ from exactlat.runtime.parallel import run_tasks, worker_count
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-Result = TypeVar("Result")
+Output = TypeVar("Output")
 
 # Starting threads costs about as much as they save on a job this short.
 _THREADED_SECONDS = 0.002
@@ -74,7 +74,7 @@ class Job:
         return threads
 
     def run(
-        self, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], threads: int = 1
-    ) -> list[Result]:
+        self, function: Callable[..., Output], tasks: Sequence[tuple[Any, ...]], threads: int = 1
+    ) -> list[Output]:
         """Return the result of each task, from the executor if there is one."""
         return run_tasks(function, tasks, self.budget, "counting", threads, self.executor)

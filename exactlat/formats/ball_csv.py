@@ -29,7 +29,7 @@ from exactlat.formats.text import MAX_ENTRIES, check_entries, split_lines
 from exactlat.formats.totals import NumberRow, summary_label, summary_rows
 from exactlat.reals.convert import to_real
 from exactlat.reals.enclosure import to_float
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.irrational import Real
 from exactlat.runtime.budget import Budget
 
@@ -45,7 +45,7 @@ def parse_balls(text: str, label: str, budget: Budget, shared: SharedFields) -> 
     header = find_header(text, label)
     if header is None:
         raise InputError(f"{label}, line 1: found no header; start with one such as x,y,radius")
-    table = _Table(text, label, *header)
+    table = _BallTable(text, label, *header)
     total = text.count("\n") + 1
     if total > MAX_ENTRIES:
         check_entries(sum(1 for _ in islice(table.body(), MAX_ENTRIES + 1)), "balls", label)
@@ -61,7 +61,7 @@ def parse_balls(text: str, label: str, budget: Budget, shared: SharedFields) -> 
     return balls
 
 
-class _Table:
+class _BallTable:
     def __init__(self, text: str, label: str, delimiter: str, header: Row) -> None:
         self.text, self.label, self.delimiter, self.header = text, label, delimiter, header
         self.columns = read_header(header.cells, f"{label}, row {header.line}")
@@ -87,7 +87,7 @@ class _Table:
         """Yield the rows of balls. Files that were joined repeat their header."""
         rows = read_rows(self.text, self.label, self.delimiter, self.header.line)
         for row in rows:
-            checkpoint()
+            check_interrupt()
             is_comment = row.cells[0].startswith("#") and self._is_comment(row.cells)
             if not is_comment and row.cells != self.header.cells:
                 yield row

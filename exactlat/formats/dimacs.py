@@ -52,7 +52,7 @@ def read_dimacs(
 
 def parse_dimacs(text: str, path: PathLike, budget: Budget) -> Formula:
     """Return the formula in `text`, which was read from `path`."""
-    reader = _Reader(file_label(path), budget, text.count("\n") + 1)
+    reader = _DimacsReader(file_label(path), budget, text.count("\n") + 1)
     for reader.line, line in enumerate(split_lines(text), 1):
         reader.read(line.strip())
         if reader.line % _LINES_PER_REPORT == 0:
@@ -73,7 +73,7 @@ def _pieces(line: str) -> Iterator[str]:
     yield line[start:]
 
 
-class _Reader:
+class _DimacsReader:
     def __init__(self, label: str, budget: Budget, lines: int) -> None:
         self.label, self.budget, self.lines = label, budget, lines
         self.line = 0

@@ -12,7 +12,7 @@ from typing import BinaryIO, TypeAlias
 
 from exactlat.errors import ExactlatError, InputError, LimitError, quoted
 from exactlat.formats.compression import COMPRESSIONS, compression_named
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -77,7 +77,7 @@ def split_lines(text: str) -> Iterator[str]:
     """Yield the lines of `text`, without holding a second copy of them all."""
     start = 0
     while start < len(text):
-        checkpoint()
+        check_interrupt()
         end = text.find("\n", start + _CHUNK_BYTES)
         end = len(text) if end < 0 else end
         yield from text[start:end].split("\n")
@@ -109,7 +109,7 @@ def _read_limited(file: BinaryIO | io.BufferedIOBase, label: str) -> bytearray:
     while chunk := file.read(_CHUNK_BYTES):
         data += chunk
         _check_size(len(data), label)
-        checkpoint()
+        check_interrupt()
     return data
 
 

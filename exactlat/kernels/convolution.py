@@ -11,7 +11,7 @@ from exactlat.kernels import known
 from exactlat.kernels.doubles import reduced, times
 from exactlat.kernels.jit import kernel, require
 from exactlat.kernels.ntt import Transform
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 
 # Two sparse factors are multiplied term by term while that makes this few products for each index.
 _SPARSE_PRODUCTS = 16
@@ -80,7 +80,7 @@ class _Ring:
     def _sparse_product(self, a: Factor, b: Factor) -> Any:
         array, (exponents, weights), other = np.zeros(self._size), _terms(a), _terms(b)
         for first in range(0, len(exponents), _ROWS_PER_CALL):
-            checkpoint()
+            check_interrupt()
             rows = slice(first, first + _ROWS_PER_CALL)
             _add_products(array[: self.length], exponents[rows], weights[rows], *other)
         return array

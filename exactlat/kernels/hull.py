@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactlat.counting.hull.octants import Octant
-from exactlat.counting.hull.sphere import Sphere
+from exactlat.counting.hull.quadric import Quadric
 from exactlat.kernels.jit import kernel, require
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 
 _SURELY_LARGE = float(1 << 61)
 
 
-class _Curve(NamedTuple):
+class _Conic(NamedTuple):
     """One slice. The `rough_` fields are floats of the integers before they were wrapped."""
 
     q: int
@@ -42,9 +42,9 @@ class _Curve(NamedTuple):
 def self_test() -> bool:
     """Say whether the kernels agree with a test of each point, in every kind of arithmetic."""
     side, huge = 14, (1 << 70) + 1
-    round_sphere = Sphere(1, (0, 0, 0), 170, (0.0, 0.0, 0.0), 0.0, 0.0, False)
-    wrapping = Sphere(huge, (huge // 3, 5, huge), 170 * huge + 9, (0.0, 0.0, 0.0), 0.0, 0.0, True)
-    fractional = Sphere(1, (1, 0, 0), 170, (0.25, 0.5, 0.75), 0.125, 2.0**-40, False)
+    round_sphere = Quadric(1, (0, 0, 0), 170, (0.0, 0.0, 0.0), 0.0, 0.0, False)
+    wrapping = Quadric(huge, (huge // 3, 5, huge), 170 * huge + 9, (0.0, 0.0, 0.0), 0.0, 0.0, True)
+    fractional = Quadric(1, (1, 0, 0), 170, (0.25, 0.5, 0.75), 0.125, 2.0**-40, False)
     x, y, z = np.indices((side,) * 3).astype(object)
     for sphere, symmetries in ((round_sphere, (1, 2, 3)), (wrapping, (1,)), (fractional, (1,))):
         # In eighths, every term is an integer.
@@ -59,7 +59,7 @@ def self_test() -> bool:
 
 
 def count_piece(
-    octant: Octant, sphere: Sphere, symmetry: int, columns: range, slices: range
+    octant: Octant, sphere: Quadric, symmetry: int, columns: range, slices: range
 ) -> int:
     """Count a piece. With `symmetry` 2 or 3, it stands for its mirror images too."""
     require(self_test)
@@ -67,7 +67,7 @@ def count_piece(
     # Row 0 is where the kernel asks about a point. The others hold (x, y, z, is inside).
     answers = np.zeros((1, 4), np.int64)
     while slices:
-        checkpoint()
+        check_interrupt()
         part, done = _run(sphere, octant.y.length, symmetry, columns, slices, answers)
         found, slices = found + part, slices[done:]
         if slices:
@@ -78,7 +78,7 @@ def count_piece(
 
 
 def _run(
-    sphere: Sphere, rows: int, symmetry: int, columns: range, slices: range, answers: Any
+    sphere: Quadric, rows: int, symmetry: int, columns: range, slices: range, answers: Any
 ) -> tuple[int, int]:
     exact = (sphere.q, *sphere.linear, sphere.n)
     wrapped = np.array([value % (1 << 64) for value in exact], np.uint64).view(np.int64)
@@ -93,7 +93,7 @@ def _run(
 
 
 @kernel
-def _side(curve: _Curve, x: int, y: int) -> int:
+def _side(curve: _Conic, x: int, y: int) -> int:
     """Return -1 inside, 1 outside, and 0 if it is too close to call."""
     if curve.may_wrap:
         across, up = (
@@ -123,7 +123,7 @@ def _recall(answers: Any, x: int, y: int) -> bool:
 
 
 @kernel
-def _first_outside(curve: _Curve, answers: Any, x: int, y: int, dx: int, dy: int, size: int) -> int:
+def _first_outside(curve: _Conic, answers: Any, x: int, y: int, dx: int, dy: int, size: int) -> int:
     """Return the least t < size for which (x + t*dx, y + t*dy) is outside, or size."""
     low, high = 0, size
     while low < high:
@@ -137,7 +137,7 @@ def _first_outside(curve: _Curve, answers: Any, x: int, y: int, dx: int, dy: int
 
 
 @kernel
-def _walk(curve: _Curve, answers: Any, stack: Any, x: int, y: int, last: int) -> int:
+def _walk(curve: _Conic, answers: Any, stack: Any, x: int, y: int, last: int) -> int:
     """Return the sum of top(x) - top(column) for the columns up to `last`, where y is top(x)."""
     first_y, missing, depth = y, 0, 1
     stack[0, 0], stack[0, 1] = 0, 1
@@ -198,7 +198,7 @@ def _count_slices(
         z = z0 + k
         answers[0, 2] = z
         depth = (np.uint64(exact[0]) * np.uint64(z) + np.uint64(exact[3])) * np.uint64(z)
-        curve = _Curve(
+        curve = _Conic(
             exact[0],
             exact[1],
             exact[2],

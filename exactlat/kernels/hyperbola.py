@@ -13,7 +13,7 @@ from exactlat.kernels.jit import kernel, require
 # Quotients are found this many at a time, and the modular steps then run as vector loops.
 _BATCH = 256
 
-Table = list[list[list[int]]]
+Coefficients = list[list[list[int]]]
 
 
 def self_test() -> bool:
@@ -31,13 +31,17 @@ def self_test() -> bool:
     return True
 
 
-def residues(n: int, slices: range, factors: range, table: Table, primes: list[int]) -> list[int]:
+def residues(
+    n: int, slices: range, factors: range, table: Coefficients, primes: list[int]
+) -> list[int]:
     """Return what `methods.divisors._hyperbola` does, modulo each prime."""
     require(self_test)
     return _residues(n, slices, factors, table, primes)
 
 
-def _residues(n: int, slices: range, factors: range, table: Table, primes: list[int]) -> list[int]:
+def _residues(
+    n: int, slices: range, factors: range, table: Coefficients, primes: list[int]
+) -> list[int]:
     columns = np.array(table, np.float64).transpose(0, 2, 1).copy()
     stop = min(factors.stop, 1 << 31)
     sums = _sum(n, slices.start, slices.stop, factors.start, stop, columns, np.array(primes))

@@ -14,7 +14,7 @@ from numba import uint64
 
 from exactlat.kernels.doubles import reduced, times
 from exactlat.kernels.jit import kernel
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 
 _ROW = 64
 _TILE = _ROW * _ROW
@@ -42,7 +42,7 @@ class Transform:
         self._descend(a, b, a is b, block)
 
     def _descend(self, a: Any, b: Any, is_square: bool, block: int) -> None:
-        checkpoint()
+        check_interrupt()
         size, tables, p = len(a), self._tables, self._p
         if size in (_TILE, _LEAF):
             _multiply_leaf(a, b, is_square, block, tables, self._scale, p)

@@ -15,7 +15,7 @@ from numba import uint32, uint64
 from exactlat.axes.series import Factor, Rooms, Series
 from exactlat.kernels import known
 from exactlat.kernels.jit import kernel, require
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 
 # Outputs are made this many at a time. Terms that reach back past the block are vector loops.
 _BLOCK = 128
@@ -70,7 +70,7 @@ def _residue(series: Packed, p: int) -> int:
     for factor in series.single:
         stride = _stride(len(factor.exponents), _PRODUCT_BLOCK)
         for begin in reversed(range(0, length, stride)):
-            checkpoint()
+            check_interrupt()
             end = min(begin + stride, length)
             _multiply(
                 padded, factor.exponents, factor.constant, factor.weight, begin, end, p, inverse
@@ -101,7 +101,7 @@ def _expand_powers(factors: list[Factor], output: Any, length: int, p: int, inve
     quotients[:, _BLOCK] = 1
     weights, stride = np.array(rows, np.uint64), _stride(len(exponents) + 200 * len(rows), _BLOCK)
     for begin in range(0, length, stride):
-        checkpoint()
+        check_interrupt()
         end = min(begin + stride, length)
         _advance(output, quotients, exponents, starts, weights, begin, end, p, inverse)
     return scale

@@ -9,12 +9,12 @@ from collections.abc import Generator, Iterable, Iterator
 from typing import TypeAlias
 
 from exactlat.overlaps.faces import Face
-from exactlat.overlaps.job import Job
+from exactlat.overlaps.job import StagedJob
 
 # Faces that can still be met, and the free coordinates that join them.
-_Part: TypeAlias = tuple[int, int]
+_Component: TypeAlias = tuple[int, int]
 # A part, the coordinate to fix first, and the faces that are down to few coordinates.
-_Task: TypeAlias = tuple[_Part, int, int]
+_Task: TypeAlias = tuple[_Component, int, int]
 _Steps: TypeAlias = Generator[_Task, int, int]
 
 # A short face forces values soonest, so it counts this many times more in choosing a coordinate.
@@ -28,10 +28,10 @@ _FIRST_FORECAST_SECONDS = 16.0
 _STATES_PER_LEVEL = 16
 
 
-class Search:
+class CubeSearch:
     """One search of {0,1}^dim."""
 
-    def __init__(self, faces: Iterable[Face], dim: int, job: Job) -> None:
+    def __init__(self, faces: Iterable[Face], dim: int, job: StagedJob) -> None:
         self._faces = list(dict.fromkeys(faces))
         self._dim, self._job = dim, job
         self._fixed_bytes = len(self._faces) * dim / 2
@@ -43,8 +43,8 @@ class Search:
                 holders[end].append(place)
         self._having = [_mask(places) for places in holders]
         self._touching = [self._having[2 * k] | self._having[2 * k + 1] for k in range(dim)]
-        self._counts: dict[_Part, int] = {}
-        self._way_out: dict[_Part, int] = {}
+        self._counts: dict[_Component, int] = {}
+        self._way_out: dict[_Component, int] = {}
         self._wants_one = False
         self._ones = 0  # the coordinates that `_fix` has put at their high end
         self._unexplored = 0  # the second branches that wait on the stack
@@ -137,7 +137,7 @@ class Search:
                 break
         return total
 
-    def _branch(self, part: _Part, k: int, short: int) -> _Steps:
+    def _branch(self, part: _Component, k: int, short: int) -> _Steps:
         live, free = part
         if not live & (live - 1) and not self._wants_one:
             return (1 << free.bit_count()) - 1
@@ -158,7 +158,7 @@ class Search:
 
     def _run(self, root: _Steps) -> int:
         """Drive the generators from a list, since the search may be deeper than Python's stack."""
-        stack: list[tuple[_Steps, _Part]] = [(root, (0, 0))]
+        stack: list[tuple[_Steps, _Component]] = [(root, (0, 0))]
         watch = self._watch()
         count: int | None = None
         while True:

@@ -11,11 +11,11 @@ from exactlat.axes.reduced import integer_root, span
 from exactlat.geometry import HIGH_DEGREE
 from exactlat.reals.decide import floor, floor_below, is_within
 from exactlat.reals.enclosure import enclose
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.irrational import UNIT, Real, from_terms, rational_power, terms_of
 from exactlat.runtime.budget import Budget
 
-Range: TypeAlias = tuple[int, int]
+Extent: TypeAlias = tuple[int, int]
 
 # Only sums within 2**-64 of the bound, and not equal to it term by term, are left to algebra.
 GUARD_BITS = 64
@@ -44,11 +44,11 @@ class Curve:
 
     def cost(self, y: int) -> int:
         if self.degree > HIGH_DEGREE:
-            checkpoint()
+            check_interrupt()
         cost: int = abs(y * self.unit - self.center) ** self.degree
         return cost
 
-    def reach(self, budget: int, low: int, high: int) -> Range:
+    def reach(self, budget: int, low: int, high: int) -> Extent:
         """Return the values from `low` to `high` that `budget` pays for. There must be one."""
         first, last = span(self.center, self.unit, self.degree, budget)
         return (first if first > low else low), (last if last < high else high)
@@ -129,7 +129,7 @@ class EncodedCurve(Curve):
             value = value * u + coefficient
         return -value if u <= 0 and self.degree % 2 else value
 
-    def reach(self, budget: int, low: int, high: int) -> Range:
+    def reach(self, budget: int, low: int, high: int) -> Extent:
         encoding, cheapest = self._encoding, self.cheapest(low, high)
         # The radius is rounded up by more than the centre is off, so no value is missed.
         scaled = (budget + encoding.tolerance << GUARD_BITS * self.degree) // encoding.unit
@@ -137,10 +137,10 @@ class EncodedCurve(Curve):
         first = max(low, -((radius - self.center) >> GUARD_BITS))
         last = min(high, (self.center + radius) >> GUARD_BITS)
         while first < cheapest and not encoding.fits(budget - self.cost(first)):
-            checkpoint()
+            check_interrupt()
             first += 1
         while last > cheapest and not encoding.fits(budget - self.cost(last)):
-            checkpoint()
+            check_interrupt()
             last -= 1
         return first, last
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from exactlat.runtime.budget import Budget
 
 
-class Job(NamedTuple):
+class StagedJob(NamedTuple):
     budget: Budget
     name: str
     instead: str

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from exactlat.overlaps.curves import Range
+from exactlat.overlaps.curves import Extent
 from exactlat.overlaps.pieces import Piece
 
 # A ball that the coordinates so far have not left: budget * (number of balls) + its index. The
 # budget is what remains once every later coordinate has paid its least cost.
-Entry: TypeAlias = int
-State: TypeAlias = tuple[Entry, ...]
+Remainder: TypeAlias = int
+State: TypeAlias = tuple[Remainder, ...]
 
 # Steps are remembered up to this many entries, some tens of MiB.
 _REMEMBERED_ENTRIES = 1 << 19
@@ -23,8 +23,8 @@ class Level:
         self.pieces, self.k, self.caps, self.is_union = pieces, k, caps, is_union
         self._sides = [(piece.curves[k], *piece.box[k]) for piece in pieces]
         self.least = [curve.cost(curve.cheapest(low, high)) for curve, low, high in self._sides]
-        self._steps: dict[Entry, tuple[int, list[Entry]]] = {}
-        self._reaches: dict[Entry, Range] = {}
+        self._steps: dict[Remainder, tuple[int, list[Remainder]]] = {}
+        self._reaches: dict[Remainder, Extent] = {}
         self._remembered = 0
 
     def earlier_caps(self) -> list[int]:
@@ -36,7 +36,7 @@ class Level:
             )
         ]
 
-    def reach(self, entry: Entry) -> Range:
+    def reach(self, entry: Remainder) -> Extent:
         """Return the values that keep a ball within its budget."""
         if (known := self._reaches.get(entry)) is None:
             if len(self._reaches) > _REMEMBERED_ENTRIES // 8:
@@ -46,7 +46,7 @@ class Level:
             known = self._reaches[entry] = curve.reach(budget + self.least[place], low, high)
         return known
 
-    def ranges(self, state: State) -> list[Range]:
+    def ranges(self, state: State) -> list[Extent]:
         """Return the values worth trying for each entry. In an intersection they are the same."""
         reaches = list(map(self.reach, state))
         if self.is_union:
@@ -67,7 +67,7 @@ class Level:
                 covered = high
         return total
 
-    def after(self, entry: Entry, values: Iterable[int]) -> list[Entry]:
+    def after(self, entry: Remainder, values: Iterable[int]) -> list[Remainder]:
         """Return the entry that follows each value in reach. Budgets past the cap are all alike."""
         count = len(self.pieces)
         budget, place = divmod(entry, count)
@@ -90,7 +90,7 @@ class Level:
         known = self._steps
         steps = [known.get(entry) or self._step(entry) for entry in state]
         if self.is_union and len(steps) > 1:
-            rows: defaultdict[int, list[Entry]] = defaultdict(list)
+            rows: defaultdict[int, list[Remainder]] = defaultdict(list)
             for first, entries in steps:
                 for y, entry in enumerate(entries, first):
                     rows[y].append(entry)
@@ -98,7 +98,7 @@ class Level:
         start = max([first for first, _ in steps])
         return zip(*[entries[start - first :] for first, entries in steps], strict=False)
 
-    def _step(self, entry: Entry) -> tuple[int, list[Entry]]:
+    def _step(self, entry: Remainder) -> tuple[int, list[Remainder]]:
         low, high = self.reach(entry)
         if self._remembered > _REMEMBERED_ENTRIES:
             self._steps.clear()

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from exactlat.geometry import Geometry
-from exactlat.overlaps.curves import Curve, Range, Scale, make_curves
+from exactlat.overlaps.curves import Curve, Scale, Extent, make_curves
 from exactlat.reals.irrational import Real
 from exactlat.runtime.budget import Budget
 
-Box: TypeAlias = tuple[Range, ...]
+Box: TypeAlias = tuple[Extent, ...]
 
 # A piece keeps two pointers for each coordinate, and planning copies one of them.
 _BYTES_PER_COORDINATE, _BYTES_PER_PIECE = 24, 1000
@@ -154,7 +154,7 @@ def meet(boxes: Iterable[Box]) -> Box:
     return tuple((max(column)[0], min(high for _, high in column)) for column in columns)
 
 
-def volume(box: Iterable[Range]) -> int:
+def volume(box: Iterable[Extent]) -> int:
     """Return the number of integer points in a box."""
     widths = Counter(max(high - low + 1, 0) for low, high in box)
     return math.prod(width**times for width, times in widths.items())

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactlat.overlaps.curves import Curve, Encoding
-from exactlat.overlaps.levels import Entry, Level, State
+from exactlat.overlaps.levels import Level, Remainder, State
 from exactlat.overlaps.pieces import Box, Piece
 from exactlat.runtime.budget import Budget
 
@@ -27,12 +27,12 @@ _EXACT = 1 << 52
 _RELATIVE_ERROR = 2.0**-48
 
 
-class _Slice(NamedTuple):
+class _Band(NamedTuple):
     """The rows `first` to `last` of one ball."""
 
     first: int
     last: int
-    entry: Entry
+    entry: Remainder
 
 
 def suits_planes(pieces: Sequence[Piece], box: Box, *coordinates: int) -> bool:
@@ -58,7 +58,7 @@ class Planes:
     def count(self, states: Iterable[tuple[State, int]]) -> int:
         """Return the sum of each state's points, times its number of prefixes."""
         total = size = 0
-        batch: list[tuple[list[_Slice], int, int, int]] = []
+        batch: list[tuple[list[_Band], int, int, int]] = []
         for state, prefixes in states:
             for strip in self._strips(state):
                 first, last = min(strip).first, max(part.last for part in strip)
@@ -69,22 +69,20 @@ class Planes:
                     batch, size = [], 0
         return total + (self._count_batch(batch) if batch else 0)
 
-    def _strips(self, state: State) -> Iterator[list[_Slice]]:
+    def _strips(self, state: State) -> Iterator[list[_Band]]:
         """Cut a state's balls into horizontal strips that each fit in a batch."""
         pairs = zip(self._rows.ranges(state), state, strict=True)
-        waiting = sorted(
-            (_Slice(*ends, e) for ends, e in pairs if ends[0] <= ends[1]), reverse=True
-        )
+        waiting = sorted((_Band(*ends, e) for ends, e in pairs if ends[0] <= ends[1]), reverse=True)
         edges = sorted([(s.first, 1) for s in waiting] + [(s.last + 1, -1) for s in waiting])
         height = _BATCH_ROWS // max(accumulate(step for _, step in edges), default=1) + 1
         height = max(height, _BATCH_ROWS // 512)
-        active: list[_Slice] = []
+        active: list[_Band] = []
         while waiting or active:
             end = (active or waiting)[-1].first + height
             while waiting and waiting[-1].first < end:
                 active.append(waiting.pop())
-            yield [s if s.last < end else _Slice(s.first, end - 1, s.entry) for s in active]
-            active = [_Slice(end, s.last, s.entry) for s in active if s.last >= end]
+            yield [s if s.last < end else _Band(s.first, end - 1, s.entry) for s in active]
+            active = [_Band(end, s.last, s.entry) for s in active if s.last >= end]
 
     def _shape(self, piece: Piece) -> tuple[bool, tuple[float, ...]]:
         """Return whether floats are exact for the ball, and its constants as `_intervals` reads."""
@@ -101,8 +99,8 @@ class Planes:
         shift = column.nearest - self._origin
         return is_exact, (unit, offset(row), offset(column), shift, low, high, not is_exact)
 
-    def _count_batch(self, batch: list[tuple[list[_Slice], int, int, int]]) -> int:
-        by_degree: dict[int, list[tuple[_Slice, int]]] = {}
+    def _count_batch(self, batch: list[tuple[list[_Band], int, int, int]]) -> int:
+        by_degree: dict[int, list[tuple[_Band, int]]] = {}
         pieces, starts = self._rows.pieces, [0]
         for strip, first, height, _ in batch:
             for part in strip:
@@ -118,7 +116,7 @@ class Planes:
         self._budget.report("counting rows", self._done, max(self._work, self._done + 1))
         return sum(size * strip[-1] for size, strip in zip(sizes.tolist(), batch, strict=True))
 
-    def _intervals(self, parts: list[tuple[_Slice, int]], degree: int) -> tuple[Any, Any, Any]:
+    def _intervals(self, parts: list[tuple[_Band, int]], degree: int) -> tuple[Any, Any, Any]:
         """Return, for each row of each slice, its number in the batch and its exact interval."""
         rows, columns, table = self._rows, self._columns, []
         for (first, last, entry), start in parts:

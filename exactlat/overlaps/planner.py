@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import combinations
 
 from exactlat.geometry import Geometry
-from exactlat.overlaps.cube import Search
+from exactlat.overlaps.cube import CubeSearch
 from exactlat.overlaps.faces import barred_faces
-from exactlat.overlaps.job import Job
+from exactlat.overlaps.job import StagedJob
 from exactlat.overlaps.pieces import Box, Piece, hull, meet, narrow, pieces_of, rows_of, volume
 from exactlat.overlaps.relations import are_apart, clusters, holds
 from exactlat.overlaps.sizes import split_by_size
@@ -28,7 +28,9 @@ _TERMS_PER_PIECE = 3
 
 def union_size(geometries: Sequence[Geometry], budget: Budget) -> int:
     """Return the number of points in the union of balls of one dimension."""
-    job = Job(budget, "the exact union", "Use estimate_union, or `exactlat union` without --exact")
+    job = StagedJob(
+        budget, "the exact union", "Use estimate_union, or `exactlat union` without --exact"
+    )
     pieces = [piece for piece in pieces_of(geometries, budget) if piece]
     if not pieces:
         return 0
@@ -47,12 +49,12 @@ def union_size(geometries: Sequence[Geometry], budget: Budget) -> int:
 
 def intersection_size(geometries: Sequence[Geometry], budget: Budget) -> int:
     """Return the number of points in the intersection of at least one ball of one dimension."""
-    job = Job(budget, "the exact intersection", "Use sample on one ball to estimate it")
+    job = StagedJob(budget, "the exact intersection", "Use sample on one ball to estimate it")
     pieces = [piece for piece in pieces_of(geometries, budget) if piece]
     return _count_common(pieces, job) if len(pieces) == len(geometries) else 0
 
 
-def _count_common(pieces: list[Piece], job: Job) -> int:
+def _count_common(pieces: list[Piece], job: StagedJob) -> int:
     if len(pieces) == 1:
         return _count_one(pieces[0], job)
     narrowed = narrow(pieces, meet(piece.box for piece in pieces), job.budget)
@@ -69,7 +71,7 @@ def _count_common(pieces: list[Piece], job: Job) -> int:
     return _count_by_tiles(pieces, box, False, job)
 
 
-def _count_cluster(pieces: list[Piece], job: Job) -> int:
+def _count_cluster(pieces: list[Piece], job: StagedJob) -> int:
     if len(pieces) == 1:
         return _count_one(pieces[0], job)
     box = hull(piece.box for piece in pieces)
@@ -84,7 +86,7 @@ def _count_cluster(pieces: list[Piece], job: Job) -> int:
     return _count_by_tiles(pieces, box, True, job)
 
 
-def _count_by_tiles(pieces: list[Piece], box: Box, is_union: bool, job: Job) -> int:
+def _count_by_tiles(pieces: list[Piece], box: Box, is_union: bool, job: StagedJob) -> int:
     cut = tiles(pieces, box, is_union, job.budget) if len(pieces) <= _FEW_PIECES else None
     total = 0
     for parts, tile in [(pieces, box)] if cut is None else cut:
@@ -95,7 +97,7 @@ def _count_by_tiles(pieces: list[Piece], box: Box, is_union: bool, job: Job) -> 
     return total
 
 
-def _count_one(piece: Piece, job: Job) -> int:
+def _count_one(piece: Piece, job: StagedJob) -> int:
     job.budget.check()
     if piece.is_solid:
         return volume(piece.box)
@@ -107,13 +109,13 @@ def _count_one(piece: Piece, job: Job) -> int:
     return count_geometry(geometry, job.budget)
 
 
-def _count_on_cube(pieces: list[Piece], box: Box, is_union: bool, job: Job) -> int | None:
+def _count_on_cube(pieces: list[Piece], box: Box, is_union: bool, job: StagedJob) -> int | None:
     """Count by the search over faces, or return None if the pieces do not suit it."""
     inside, outside = ([], pieces) if is_union else (pieces, [])
     if (faces := barred_faces(box, inside, outside, job.budget)) is None:
         return None
     # The search gives two values also to the coordinates that have one.
-    on_no_face = Search(faces, len(box), job).count() >> sum(low == high for low, high in box)
+    on_no_face = CubeSearch(faces, len(box), job).count() >> sum(low == high for low, high in box)
     return volume(box) - on_no_face if is_union else on_no_face
 
 
@@ -121,7 +123,7 @@ def _repays_planning(pieces: list[Piece], box: Box) -> bool:
     return 1 < len(pieces) <= _FEW_PIECES and rows_of(box) > _FEW_ROWS * len(pieces)
 
 
-def _thinned(pieces: list[Piece], box: Box, is_union: bool, job: Job) -> list[Piece]:
+def _thinned(pieces: list[Piece], box: Box, is_union: bool, job: StagedJob) -> list[Piece]:
     """Among many pieces, drop those that the largest hold (union) or that hold the smallest."""
     if len(pieces) <= _FEW_PIECES or rows_of(box) <= _FEW_ROWS * len(pieces):
         return pieces
@@ -141,7 +143,7 @@ def _rough_size(piece: Piece) -> tuple[int, float]:
 
 
 def _without(
-    pieces: list[Piece], is_needless: Callable[[Piece, Piece], bool], job: Job
+    pieces: list[Piece], is_needless: Callable[[Piece, Piece], bool], job: StagedJob
 ) -> list[Piece]:
     """Drop each piece that some piece still kept makes needless."""
     kept = list(pieces)
@@ -152,7 +154,7 @@ def _without(
     return kept
 
 
-def _overlapping_groups(pieces: list[Piece], job: Job) -> list[list[Piece]] | None:
+def _overlapping_groups(pieces: list[Piece], job: StagedJob) -> list[list[Piece]] | None:
     """Return every group in which each two pieces may meet, or None if there are too many."""
     groups: list[list[Piece]] = []
     for place, piece in enumerate(pieces):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from exactlat.axes.series import Factor, Series
 from exactlat.overlaps.curves import Encoding
-from exactlat.overlaps.job import Job
+from exactlat.overlaps.job import StagedJob
 from exactlat.overlaps.pieces import Box, Piece, volume
 from exactlat.reals.enclosure import to_float
 
@@ -43,7 +43,7 @@ def _is_shared(pieces: Sequence[Piece], k: int, box: Box) -> bool:
 
 
 def shared_budgets(
-    pieces: Sequence[Piece], box: Box, coordinates: list[int], job: Job
+    pieces: Sequence[Piece], box: Box, coordinates: list[int], job: StagedJob
 ) -> list[tuple[list[int], int]] | None:
     """Return what the balls can have left after shared coordinates, each with its number of ways.
 

@@ -8,7 +8,7 @@ from exactlat.overlaps.relations import clusters
 from exactlat.runtime.budget import Budget
 
 # A sign, and the pieces of a union.
-Term: TypeAlias = tuple[int, list[Piece]]
+SignedUnion: TypeAlias = tuple[int, list[Piece]]
 
 # Every large piece is cut again for each cluster of small ones, so they must be few.
 _MAX_LARGE = 48
@@ -18,7 +18,7 @@ _GAIN = 8
 _ROWS_PER_CUT = 2000
 
 
-def split_by_size(pieces: Sequence[Piece], budget: Budget) -> list[Term] | None:
+def split_by_size(pieces: Sequence[Piece], budget: Budget) -> list[SignedUnion] | None:
     """Return unions whose signed sizes add up to that of `pieces`, or None if none would help.
 
     The large pieces are counted alone. Each cluster of small ones then adds what it covers beyond

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import TypeAlias
 
-from exactlat.overlaps.job import Job
+from exactlat.overlaps.job import StagedJob
 from exactlat.overlaps.levels import Level, State
 from exactlat.overlaps.order import sweep_order
 from exactlat.overlaps.pieces import Box, Piece, volume
@@ -31,7 +31,7 @@ _SECONDS_PER_REPORT = 0.05
 class Sweep:
     """The union or the intersection of pieces that lie within `box`."""
 
-    def __init__(self, pieces: Sequence[Piece], box: Box, is_union: bool, job: Job) -> None:
+    def __init__(self, pieces: Sequence[Piece], box: Box, is_union: bool, job: StagedJob) -> None:
         self._pieces, self._box, self._is_union, self._job = pieces, box, is_union, job
         self._entry_bytes = _BYTES_PER_ENTRY + max(p.limit.bit_length() for p in pieces) / 7
         job.admit(memory=4 * self._entry_bytes * len(pieces) * len(box))

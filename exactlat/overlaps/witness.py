@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from exactlat.geometry import Point
-from exactlat.overlaps.cube import Search
+from exactlat.overlaps.cube import CubeSearch
 from exactlat.overlaps.faces import barred_faces
-from exactlat.overlaps.job import Job
+from exactlat.overlaps.job import StagedJob
 from exactlat.overlaps.pieces import Box, Piece, halves, narrow
 from exactlat.runtime.budget import Budget
 
@@ -17,7 +17,7 @@ def find_point(
     box: Box, inside: Sequence[Piece], outside: Sequence[Piece], budget: Budget
 ) -> Point | None:
     """Return a point of `box` in every piece of `inside` and in none of `outside`, or None."""
-    job = Job(budget, "the search for a point", "Try a smaller formula")
+    job = StagedJob(budget, "the search for a point", "Try a smaller formula")
     pending = [(box, inside, outside)]
     while pending:
         job.admit(_BOX_SECONDS)
@@ -34,6 +34,6 @@ def find_point(
             # Halve the box where that soonest settles a piece.
             support = min((piece.support(box) for piece in (*inside, *outside)), key=len)
             pending += [(half, inside, outside) for half in halves(box, support)]
-        elif (vertex := Search(faces, len(box), job).find()) is not None:
+        elif (vertex := CubeSearch(faces, len(box), job).find()) is not None:
             return tuple(side[end] for side, end in zip(box, vertex, strict=True))
     return None

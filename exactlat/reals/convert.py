@@ -11,7 +11,7 @@ from typing import Any
 
 from exactlat.errors import InexactInputWarning, InputError, LimitError, quoted, warn
 from exactlat.reals.evaluate import evaluate
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.irrational import Irrational, Real, atom_value
 from exactlat.syntax.grammar import parse, read_decimal
 from exactlat.syntax.sympy_tree import sympy_to_tree
@@ -37,11 +37,11 @@ def to_real(value: object, name: str) -> Real:
     # A Fraction made from NumPy integers keeps them, and its arithmetic then wraps around.
     if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
         return value
-    checkpoint()
+    check_interrupt()
     try:
         return _convert(value, name)
     except (InputError, LimitError) as error:
-        checkpoint()  # Running out of time is no fault of the number.
+        check_interrupt()  # Running out of time is no fault of the number.
         shown = "" if str(error).startswith("cannot read") else f"cannot use {quoted(value)}: "
         raise InputError(f"{name}: {shown}{error}") from None
     except RecursionError:
@@ -50,7 +50,7 @@ def to_real(value: object, name: str) -> Real:
 
 def is_number(text: str) -> bool:
     """Say whether `text` has the form of one number. It may yet have no real value."""
-    checkpoint()
+    check_interrupt()
     try:
         return bool(_PLAIN.fullmatch(text) or parse(text, NAMED_CONSTANTS))
     except InputError:

@@ -12,14 +12,14 @@ Item = TypeVar("Item")
 Check: TypeAlias = Callable[[float], None]
 
 
-class _ThisThread(threading.local):
+class _ThreadJob(threading.local):
     check: Check | None = None
 
 
-_thread = _ThisThread()
+_thread = _ThreadJob()
 
 
-def checkpoint(ahead: float = 0) -> None:
+def check_interrupt(ahead: float = 0) -> None:
     """Raise if this thread's job is out of time or abandoned, and let other threads have a turn.
 
     Before a step that cannot be interrupted, `ahead` is the least number of seconds that it takes.
@@ -33,12 +33,12 @@ def checkpoint(ahead: float = 0) -> None:
 def paced(items: Iterable[Item]) -> Iterator[Item]:
     """Yield the items, with a checkpoint before each."""
     for item in items:
-        checkpoint()
+        check_interrupt()
         yield item
 
 
 class watched:
-    """Within this block, `checkpoint` calls `check`, or nothing. It yields the one it replaces."""
+    """Within this block, `check_interrupt` calls `check`, or nothing. It yields the one it replaces."""
 
     __slots__ = ("_check", "_outer")
 

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from exactlat.errors import LimitError
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.syntax.digits import MAX_BITS
 
 # Expanding a product of more pairs of terms, or keeping a larger form, takes over a few seconds.
@@ -141,7 +141,7 @@ def total(values: Iterable[Real | int]) -> Real:
     terms: Terms = {}
     for value in values:
         if terms:
-            checkpoint()
+            check_interrupt()
         for monomial, coefficient in terms_of(value).items():
             terms[monomial] = terms[monomial] + coefficient if monomial in terms else coefficient
     return from_terms(terms)
@@ -183,7 +183,7 @@ def rational_power(base: Fraction, exponent: int) -> Fraction:
         raise _too_large()
     if bits * abs(exponent) > _LONG_BITS:
         below = (base.denominator if exponent > 0 else base.numerator).bit_length() - 1
-        checkpoint(ahead=_GCD_SECONDS * (below * exponent) ** 2)
+        check_interrupt(ahead=_GCD_SECONDS * (below * exponent) ** 2)
     return base**exponent
 
 

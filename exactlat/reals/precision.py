@@ -17,7 +17,7 @@ _SHORTEST_TURN_SECONDS = 0.005
 _LONGEST_PAUSE_SECONDS = 0.1
 
 
-class _ThisThread(threading.local):
+class _ThreadPrecision(threading.local):
     bits = 0  # the precision that this thread holds, or 0
 
 
@@ -29,7 +29,7 @@ class _Turns:
         self.started = 0.0
 
 
-_thread, _turns = _ThisThread(), _Turns()
+_thread, _turns = _ThreadPrecision(), _Turns()
 
 
 class working_precision:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from exactlat.errors import LimitError
 from exactlat.reals.enclosure import MAX_PRECISION, enclose
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.irrational import (
     Atom,
     Irrational,
@@ -26,7 +26,7 @@ def is_proved_zero(value: Real) -> bool:
     try:
         value = _clear_denominators(value)
     except LimitError:
-        checkpoint()
+        check_interrupt()
         return False
     coefficients: dict[Monomial, Terms] = defaultdict(dict)
     for monomial, coefficient in terms_of(value).items():

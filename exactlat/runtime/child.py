@@ -23,7 +23,7 @@ from importlib import import_module
 from typing import IO, Any
 
 from exactlat.errors import LimitError
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.precision import precision_released
 
 # How often a waiting caller wakes to notice Ctrl-C or an abandoned job.
@@ -88,7 +88,7 @@ class _Child:
     def wait(self, deadline: float, meanwhile: Callable[[], None]) -> tuple[str, Any]:
         with precision_released():
             while (left := deadline - time.monotonic()) > 0:
-                checkpoint()
+                check_interrupt()
                 meanwhile()
                 with suppress(queue.Empty):
                     return self.messages.get(timeout=min(left, _POLL_SECONDS))

@@ -14,9 +14,9 @@ from weakref import WeakKeyDictionary
 
 import exactlat
 from exactlat.errors import ExactlatError, InputError, LimitError
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 
-Result = TypeVar("Result")
+Output = TypeVar("Output")
 
 _PACKAGES = ("exactlat", "proofs_check")
 # How long a cluster may be without a worker: before a job, and while a dead one is restarted.
@@ -44,7 +44,7 @@ def release() -> str:
     return f"{exactlat.__version__} (source {digest.hexdigest()[:12]})"
 
 
-def in_release(expected: str, function: Callable[..., Result], *args: Any) -> Result:
+def in_release(expected: str, function: Callable[..., Output], *args: Any) -> Output:
     """On a worker, return `function(*args)` if the worker runs the caller's release."""
     if release() != expected:
         raise InputError(f"a worker has exactlat {release()}, but this is {expected}; {_MEND}")
@@ -59,7 +59,7 @@ def guarding(executor: Any) -> Iterator[Callable[[], None]]:
         return
     cluster = _Cluster(executor._client)
     while not cluster.look(_FIRST_WORKER_SECONDS) and not cluster.is_growing():
-        checkpoint()
+        check_interrupt()
         time.sleep(_POLL_SECONDS)
     try:
         yield cluster.look_if_due
@@ -106,7 +106,7 @@ class _Cluster:
         while self._client.status == "running" and time.monotonic() < deadline:
             with suppress(OSError):  # A timeout is one too.
                 return list(self._client.nthreads(callback_timeout=_ANSWER_SECONDS))
-            checkpoint()
+            check_interrupt()
             time.sleep(_POLL_SECONDS)
         raise LimitError(
             "the connection to the Dask scheduler is lost; see that it is running, and try again"

@@ -16,18 +16,18 @@ from exactlat.errors import ExactlatError, LimitError
 from exactlat.runtime.budget import Budget
 
 Argument = TypeVar("Argument")
-Result = TypeVar("Result")
+Output = TypeVar("Output")
 
 # Shorter work holds no single call that outlasts a person's patience with Ctrl-C.
 _ISOLATED_SECONDS = 1.5
 
 
 def run_stoppably(
-    function: Callable[[Argument, Budget], Result],
+    function: Callable[[Argument, Budget], Output],
     argument: Argument,
     budget: Budget,
     seconds: float,
-) -> Result:
+) -> Output:
     """Return `function(argument, budget)`, from a child process if it takes many `seconds`."""
     if seconds < _ISOLATED_SECONDS or not sys.executable:
         return function(argument, budget)
@@ -47,7 +47,7 @@ def run_stoppably(
         raise LimitError(f"the computation stopped: {cause}") from None
     if "error" in latest:
         raise latest["error"]
-    result: Result = latest["result"]
+    result: Output = latest["result"]
     return result
 
 

@@ -23,7 +23,7 @@ from exactlat.runtime.budget import Budget
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
-Result = TypeVar("Result")
+Output = TypeVar("Output")
 
 # How often a waiting caller wakes to show progress and to notice a time limit.
 _POLL_SECONDS = 0.1
@@ -56,14 +56,14 @@ def as_executor(executor: Any) -> Executor | None:
 
 
 def run_tasks(
-    function: Callable[..., Result],
+    function: Callable[..., Output],
     tasks: Sequence[tuple[Any, ...]],
     budget: Budget,
     stage: str,
     workers: int = 1,
     executor: Executor | None = None,
-    keep: Callable[[Result], object] = lambda _: None,
-) -> list[Result]:
+    keep: Callable[[Output], object] = lambda _: None,
+) -> list[Output]:
     """Return `function(*task)` for each task, in order, reporting progress.
 
     Threads help only functions that release the GIL. For an executor, `function` and the tasks
@@ -86,16 +86,16 @@ def run_tasks(
 
 
 def _on_threads(
-    function: Callable[..., Result],
+    function: Callable[..., Output],
     tasks: Sequence[tuple[Any, ...]],
     budget: Budget,
     stage: str,
     workers: int,
-    keep: Callable[[Result], object],
-) -> list[Result]:
+    keep: Callable[[Output], object],
+) -> list[Output]:
     waiting: SimpleQueue[int] = SimpleQueue()
     finished: SimpleQueue[BaseException | None] = SimpleQueue()
-    results: dict[int, Result] = {}
+    results: dict[int, Output] = {}
     is_stopped = False
 
     def check(_: float) -> None:
@@ -136,7 +136,7 @@ def _on_threads(
     return [results[place] for place in range(len(tasks))]
 
 
-def _arrivals(queue: SimpleQueue[Result]) -> list[Result]:
+def _arrivals(queue: SimpleQueue[Output]) -> list[Output]:
     """Empty the queue, after a short wait if it is empty already."""
     items = []
     with suppress(Empty):
@@ -146,27 +146,27 @@ def _arrivals(queue: SimpleQueue[Result]) -> list[Result]:
     return items
 
 
-def _watched(check: Check, function: Callable[..., Result], task: tuple[Any, ...]) -> Result:
+def _watched(check: Check, function: Callable[..., Output], task: tuple[Any, ...]) -> Output:
     with watched(check):
         check(0)
         return function(*task)
 
 
 def _on_executor(
-    function: Callable[..., Result],
+    function: Callable[..., Output],
     tasks: Sequence[tuple[Any, ...]],
     budget: Budget,
     stage: str,
     executor: Executor,
-    keep: Callable[[Result], object],
-) -> list[Result]:
+    keep: Callable[[Output], object],
+) -> list[Output]:
     from concurrent.futures import BrokenExecutor
 
     from exactlat.runtime.cluster import guarding, in_release, release
 
-    results: dict[int, Result] = {}
-    pending: dict[Future[Result], int] = {}
-    finished: SimpleQueue[Future[Result]] = SimpleQueue()
+    results: dict[int, Output] = {}
+    pending: dict[Future[Output], int] = {}
+    finished: SimpleQueue[Future[Output]] = SimpleQueue()
     try:
         with guarding(executor) as look_at_cluster:
             while len(results) < len(tasks):

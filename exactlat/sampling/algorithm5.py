@@ -22,7 +22,7 @@ from exactlat.runtime.budget import Budget
 if TYPE_CHECKING:
     from exactlat.sampling.source import Source
 
-Interval = tuple[int, int]
+Ends = tuple[int, int]
 
 _CACHED_SIZES = 1 << 16
 _INTERVALS_BETWEEN_CHECKS = 10_000
@@ -67,7 +67,7 @@ class BigBall:
             radius_sq -= z * z
         return chance
 
-    def partition(self, radius_sq: int) -> list[Interval]:
+    def partition(self, radius_sq: int) -> list[Ends]:
         """Return Definition 39's intervals [a, b] for [-r, 0] and [1, r], in increasing order."""
         left = [(-far, -near) for near, far in self._grow_outward(radius_sq, 0)]
         return [*reversed(left), *self._grow_outward(radius_sq, 1)]
@@ -112,7 +112,7 @@ class BigBall:
     def _may_merge(self, slice_sq: int) -> bool:
         return self.printed or slice_sq > self.small_sq
 
-    def _grow_outward(self, radius_sq: int, near: int) -> Iterator[Interval]:
+    def _grow_outward(self, radius_sq: int, near: int) -> Iterator[Ends]:
         """Yield maximal intervals from `near` on, in which radii differ by at most 1 + delta."""
         stretch, last, made = (1 + self.delta) ** 2, math.isqrt(radius_sq), 0
         while near <= last:
@@ -142,7 +142,7 @@ class BigBall:
             if ticket < low or (ticket < high and ticket < self.weight(radius_sq, k, z)):
                 return z
 
-    def weight_range(self, slice_sq: int, k: int) -> Interval:
+    def weight_range(self, slice_sq: int, k: int) -> Ends:
         """Return bounds on the weight of a z with this slice. The upper holds for smaller ones."""
         if k == 0:
             return 1, 1

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from exactlat.axes.lambdas import irrational_pencil
-from exactlat.counting.algorithm2 import Tables
+from exactlat.counting.algorithm2 import LookupTable
 from exactlat.counting.planner import Planner
 from exactlat.counting.points import iterate_points
 from exactlat.errors import InputError, LimitError
@@ -66,7 +66,7 @@ class SmallBall:
     """Algorithms 3 and 4, with the recursion as a loop. They are exactly uniform."""
 
     def __init__(self, geometry: Geometry, budget: Budget) -> None:
-        self._dim, self._tables = geometry.dim, Tables(geometry, budget)
+        self._dim, self._tables = geometry.dim, LookupTable(geometry, budget)
 
     def draw(self, source: Source) -> Point:
         """Choose each coordinate in proportion to the count of its slice."""

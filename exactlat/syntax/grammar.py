@@ -64,7 +64,7 @@ def parse(text: str, variables: Collection[str] = ()) -> Node:
     >>> parse("1/x", ["x"]).args[1].op
     'inv'
     """
-    parser = _Parser(text, variables)
+    parser = _Grammar(text, variables)
     node = parser.sum()
     parser.expect_end()
     return node
@@ -76,7 +76,7 @@ def parse_chain(text: str, variables: Collection[str] = ()) -> Chain:
     >>> parse_chain("0 < x ≤ 1", ["x"]).relations
     ('<', '<=')
     """
-    parser = _Parser(text, variables)
+    parser = _Grammar(text, variables)
     terms, relations, texts = [], [], []
     while True:
         start = parser.next.start
@@ -97,7 +97,7 @@ def infinite_sign(text: str, variables: Collection[str] = ()) -> int:
     >>> infinite_sign("-Inf"), infinite_sign("-inf", ["inf"]), infinite_sign("2")
     (-1, 0, 0)
     """
-    parser = _Parser(text, variables)
+    parser = _Grammar(text, variables)
     sign = 1 if parser.accept("+") or not parser.accept("-") else -1
     word = parser.advance().text
     is_infinite = word.lower() in _INFINITIES and word not in variables
@@ -110,7 +110,7 @@ def with_names_replaced(text: str, new: Mapping[str, str], variables: Collection
     >>> with_names_replaced("max(max, 2E1*E)", {"max": "m", "E": "exp(1)"}, ["max"])
     'max(m, 2E1*exp(1))'
     """
-    parser = _Parser(text, variables)
+    parser = _Grammar(text, variables)
     parser.sum()
     parser.expect_end()
     for _, name, start in reversed(parser.values):
@@ -148,7 +148,7 @@ def read_decimal(text: str) -> Fraction:
     raise InputError(f"{quoted(text)} has more than {MAX_DIGITS:,} digits, the limit for a number")
 
 
-class _Parser:
+class _Grammar:
     def __init__(self, text: str, variables: Collection[str]) -> None:
         if len(text) > MAX_CHARACTERS:
             raise InputError(

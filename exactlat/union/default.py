@@ -38,7 +38,7 @@ _SUSPECT_CUTS, _SUSPECT_SHARE = 3, 0.02
 
 
 @dataclass(frozen=True)
-class Plan:
+class DrawPlan:
     """What the estimator fixes before it draws."""
 
     longest: int  # L: a longer gap counts as this long
@@ -47,7 +47,7 @@ class Plan:
     rule: StoppingRule
 
 
-def make_plan(setting: Setting, accuracy: Fraction, slack: Fraction = Fraction(0)) -> Plan:
+def make_plan(setting: Setting, accuracy: Fraction, slack: Fraction = Fraction(0)) -> DrawPlan:
     """Plan for a relative error of `accuracy`, given sizes that are within 1 +- slack."""
     m, z_min, failure = setting.m, setting.z_min, setting.gamma
     longest, loss = m - z_min + 1, Fraction(0)
@@ -59,7 +59,7 @@ def make_plan(setting: Setting, accuracy: Fraction, slack: Fraction = Fraction(0
             failure *= 1 - _SHUFFLE_SHARE
     growth = floor(power(Fraction(m), setting.c1) * 8) if setting.c1 else 8
     tolerance = (accuracy - slack - loss) / (1 + slack)
-    return Plan(longest, loss, growth, stopping_rule(tolerance, failure))
+    return DrawPlan(longest, loss, growth, stopping_rule(tolerance, failure))
 
 
 def default_cost(setting: Setting) -> Tally:

@@ -14,7 +14,7 @@ import numpy as np
 
 from exactlat.errors import InputError
 from exactlat.reals.enclosure import to_float
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.runtime.budget import Budget
 from exactlat.runtime.parallel import as_executor, run_tasks
 from exactlat.union.results import Tally, format_scientific
@@ -207,6 +207,6 @@ def _weigh(shard: Shard, batch: Batch, multiplicities: Sequence[int]) -> Batch:
     totals = np.zeros(len(batch), np.int64 if sum(multiplicities) < 1 << 63 else object)
     for place, times in enumerate(multiplicities):
         if times:
-            checkpoint()
+            check_interrupt()
             totals[shard.holds(place, batch)] += times
     return totals

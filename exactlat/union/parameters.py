@@ -15,7 +15,7 @@ from exactlat.reals.decide import ceil, sign
 from exactlat.reals.enclosure import to_arb
 from exactlat.reals.evaluate import evaluate
 from exactlat.reals.functions import ONE, divide, exp
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.irrational import Real
 from exactlat.reals.precision import working_precision
 from exactlat.reals.render import to_sympy
@@ -109,7 +109,7 @@ def parameter_values(inputs: Mapping[str, Real | int], log_base: int | str = 2) 
     Those up to v are exact, since stages and classes turn on them. The rest would multiply out to
     huge forms, and only their ceilings matter, so each is a fraction just above its value.
     """
-    checkpoint(ahead=_seconds_for(inputs))
+    check_interrupt(ahead=_seconds_for(inputs))
     values = {name: Fraction(x) if isinstance(x, int) else x for name, x in inputs.items()}
     trees = _trees(log_base)
     while "v" not in values:
@@ -117,7 +117,7 @@ def parameter_values(inputs: Mapping[str, Real | int], log_base: int | str = 2) 
         values[name] = evaluate(trees.pop(name), values)
     precision = 4 * _GUARD_BITS
     while True:
-        checkpoint()
+        check_interrupt()
         with working_precision(precision):
             balls = {name: to_arb(value, precision) for name, value in values.items()}
             for name, tree in trees.items():
@@ -155,7 +155,7 @@ def plan_stages(values: Mapping[str, Real]) -> list[StagePlan]:
     samples = values["f5"]
     stages = []
     while sign(thickness - values["z_min"]) >= 0:
-        checkpoint()
+        check_interrupt()
         indices = ceil(divide(m, thickness) * values["f6"])
         threshold = ceil(divide(thickness * indices, f1 * m * 2))
         stages.append(StagePlan(thickness, ceil(samples), indices, threshold))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from exactlat.errors import InputError, LimitError, quoted, warn
 from exactlat.formats.text import PathLike, file_label, read_text
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.runtime.arguments import to_choice
 from exactlat.runtime.budget import Budget
 from exactlat.runtime.isolation import run_stoppably
@@ -87,7 +87,7 @@ def parse_claims(
             raise InputError("there is no claim; each one starts with a line [[claim]]")
     entries: dict[str, Entry] = {}
     for index, table in enumerate(tables):
-        checkpoint()
+        check_interrupt()
         # Claims written as one array, or a header inside a string, leave the lines unknown.
         line = f", line {starts[index]}" if len(starts) == len(tables) else ""
         name = quoted(table["id"]) if "id" in table else f"number {index + 1}"

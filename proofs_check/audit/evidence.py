@@ -24,7 +24,7 @@ from proofs_check.checker.replay import FORMAT, is_about, replay
 from proofs_check.claims import Claim
 from proofs_check.prover.result import Result, certified, sides_sentence
 from proofs_check.prover.witness import (
-    Exact,
+    ExactPoint,
     Finding,
     describe,
     fails_as_stated,
@@ -152,7 +152,7 @@ def _link(claim: Claim, link: Any) -> int:
     return link
 
 
-def _check_sides(claim: Claim, record: Record, point: Exact, link: int) -> None:
+def _check_sides(claim: Claim, record: Record, point: ExactPoint, link: int) -> None:
     if not all(isinstance(record.get(side, ""), str) for side in ("left", "right")):
         raise Fault("left and right must be text")
     if not fails_as_stated(claim.parse(), point, link, [record.get("left"), record.get("right")]):

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from proofs_check.checker import terms as t
 from proofs_check.checker.limits import require, tick
-from proofs_check.checker.terms import Atom, Expr, Rational, Term
+from proofs_check.checker.terms import Expr, ExprAtom, Rational, Term
 
 # A bracket under a higher power stays closed: opened, it would be long and bound nothing well.
 _MAX_OPENED_POWER = 24
@@ -25,7 +25,7 @@ def distribute(factors: Iterable[Expr]) -> Expr:
     return result
 
 
-def _open_power(atom: Atom, q: Rational, fully: bool) -> list[Expr]:
+def _open_power(atom: ExprAtom, q: Rational, fully: bool) -> list[Expr]:
     """Return factors whose product is atom**q, or none if it cannot be opened."""
     if atom.op == "abs" and q % 2 == 0:
         return [t.power(atom.args[0], q)]
@@ -78,7 +78,7 @@ def _split_logarithm(e: Expr) -> Expr:
 def expand(e: Expr, fully: bool = False) -> Expr:
     """Open the brackets at every depth; with `fully`, split angles and logarithms as well."""
 
-    def change(atom: Atom, args: list[Expr]) -> Expr:
+    def change(atom: ExprAtom, args: list[Expr]) -> Expr:
         args = [_open_brackets(arg, fully) for arg in args]
         if fully and atom.op in ("sin", "cos"):
             return _add_angles(atom.op, args[0])
@@ -96,7 +96,7 @@ def as_fraction(e: Expr, fully: bool = False) -> tuple[Expr, Expr]:
     """Return an expanded numerator, and a denominator that is not 0 where `e` has a value."""
     top, bottom = expand(e, fully), t.ONE
     for _ in range(_CLEARING_ROUNDS):
-        lowest: dict[Atom, Rational] = {}
+        lowest: dict[ExprAtom, Rational] = {}
         for mono, _ in top.terms:
             for atom, q in mono:
                 if q < 0:
@@ -117,7 +117,7 @@ def is_zero(e: Expr) -> bool:
     return has_formulas and not as_fraction(e, fully=True)[0].terms
 
 
-def affine_in(e: Expr, atom: Atom) -> tuple[Expr, Expr] | None:
+def affine_in(e: Expr, atom: ExprAtom) -> tuple[Expr, Expr] | None:
     """Return (a, b) with e = a*atom + b, if `atom` occurs in no other way."""
     slope: list[Term] = []
     rest: list[Term] = []

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import as_fraction, distribute, is_zero
 from proofs_check.checker.limits import require
-from proofs_check.checker.terms import Atom, Expr, Monomial, Rational, Term
+from proofs_check.checker.terms import Expr, ExprAtom, Monomial, Rational, Term
 
 # A limit looks this many orders past leading terms that cancel.
 _MAX_CANCELLATIONS = 8
@@ -48,7 +48,7 @@ def conditions(e: Expr, name: str | None = None, smooth: bool = False) -> list[F
     return list(dict.fromkeys(found))
 
 
-def _slope(atom: Atom, name: str) -> Expr:
+def _slope(atom: ExprAtom, name: str) -> Expr:
     if atom.op == "var":
         return t.ONE
     require(atom.op not in ("floor", "max", "pow"), "not smooth")
@@ -103,7 +103,7 @@ class Asymptotics:
         """Take powers of x out of logarithms first, so that log(1/x + 1) + log(x) cancels."""
         x = t.variable(self.name)
 
-        def change(atom: Atom, args: list[Expr]) -> Expr:
+        def change(atom: ExprAtom, args: list[Expr]) -> Expr:
             if atom.op == "log" and len(args[0].terms) > 1:
                 p = Asymptotics(self.name).lead(args[0]).order[0]
                 if 0 < abs(p) < _STEEP / 2:
@@ -167,7 +167,7 @@ class Asymptotics:
         self.needs.append(Fact(-c, True))
         return Lead((mpq(_STEEP), mpq(0)) if order[0] < 0 else (mpq(0), mpq(_STEEP)), t.ZERO)
 
-    def _atom(self, atom: Atom) -> Lead:
+    def _atom(self, atom: ExprAtom) -> Lead:
         if self.name not in atom.variables:
             return Lead(FINITE, atom.expr)
         if atom.op == "var":

@@ -18,27 +18,27 @@ from proofs_check.checker.intervals import (
     point,
 )
 from proofs_check.checker.limits import tick
-from proofs_check.checker.terms import Atom, Expr, Monomial, Rational, Term
+from proofs_check.checker.terms import Expr, ExprAtom, Monomial, Rational, Term
 
-Shape = tuple[Term, ...]
+_Direction = tuple[Term, ...]
 _ZERO, _ONE = mpq(0), mpq(1)
 
 
-def _shape(e: Expr) -> tuple[Shape, Rational, Rational]:
+def _shape(e: Expr) -> tuple[_Direction, Rational, Rational]:
     """Write a non-constant `e` as scale*shape + offset, so that 2*x - 2*y and 1 + y - x match."""
     if "shape" not in e.cache:
         terms = [term for term in e.terms if term[0]]
         scale = terms[0][1]
         shape = tuple((mono, c / scale) for mono, c in terms)
         e.cache["shape"] = shape, scale, _ZERO if e.terms[0][0] else e.terms[0][1]
-    result: tuple[Shape, Rational, Rational] = e.cache["shape"]
+    result: tuple[_Direction, Rational, Rational] = e.cache["shape"]
     return result
 
 
 def is_integer(e: Expr, integers: Collection[str]) -> bool:
     """Return True only if `e` is an integer wherever the variables in `integers` are."""
 
-    def whole(atom: Atom) -> bool:
+    def whole(atom: ExprAtom) -> bool:
         if atom.op in ("group", "abs", "max"):
             return all(is_integer(arg, integers) for arg in atom.args)
         return atom.op == "floor" or atom.name in integers
@@ -49,12 +49,12 @@ def is_integer(e: Expr, integers: Collection[str]) -> bool:
     )
 
 
-class Enclosure:
+class BoxBounds:
     """Called on an expression, returns an interval that holds all its values on the box."""
 
     def __init__(self, box: Mapping[str, Interval], arithmetic: Arithmetic) -> None:
         self.box, self.arithmetic = box, arithmetic
-        self.known: dict[Shape, Interval] = {}
+        self.known: dict[_Direction, Interval] = {}
         self._memo: dict[object, Interval] = {}
 
     def learn(self, e: Expr, bounds: Interval) -> None:
@@ -102,7 +102,7 @@ class Enclosure:
             self._memo[mono] = bounds
         return self._memo[mono]
 
-    def _atom(self, atom: Atom) -> Interval:
+    def _atom(self, atom: ExprAtom) -> Interval:
         op, arithmetic = atom.op, self.arithmetic
         if op == "var":
             return self.box.get(atom.name, REALS)

@@ -11,11 +11,11 @@ from gmpy2 import mpq
 from exactlat.runtime.caching import cached_property
 from proofs_check.checker import terms as t
 from proofs_check.checker.calculus import Fact, conditions
-from proofs_check.checker.enclosure import Enclosure, is_integer, sides
+from proofs_check.checker.enclosure import BoxBounds, is_integer, sides
 from proofs_check.checker.intervals import REALS, Arithmetic, Interval, from_zero, point
 from proofs_check.checker.limits import Undefined
 from proofs_check.checker.regrouping import Regrouping
-from proofs_check.checker.terms import Atom, Expr
+from proofs_check.checker.terms import Expr, ExprAtom
 
 FALSE = Fact(t.number(-1))
 _ARITHMETIC = Arithmetic()
@@ -28,12 +28,12 @@ def narrow(
     integers: frozenset[str],
     facts: Iterable[Fact],
     arithmetic: Arithmetic,
-) -> Enclosure | None:
+) -> BoxBounds | None:
     """Return an enclosure that has learnt the facts, or None if no point meets them."""
     box = {name: span.integers() if name in integers else span for name, span in box.items()}
     if any(span.is_empty for span in box.values()):
         return None
-    bounds = Enclosure(box, arithmetic)
+    bounds = BoxBounds(box, arithmetic)
     facts = list(facts)
     # Forward and then backward, so that bounds travel both ways along a chain of facts.
     for e, strict in facts + facts[-2::-1]:
@@ -71,7 +71,7 @@ class Domain:
         bounds = narrow(box, frozenset(whole), facts, _ARITHMETIC)
         if bounds is None:
             return Domain(tuple((name, REALS) for name in sorted(box)), frozenset(), (FALSE,))
-        plain = Enclosure(bounds.box, _ARITHMETIC)
+        plain = BoxBounds(bounds.box, _ARITHMETIC)
         kept = tuple(fact for fact in facts if not plain(fact.expr).above_zero(fact.strict))
         return Domain(tuple(sorted(bounds.box.items())), frozenset(whole), kept)
 
@@ -84,9 +84,9 @@ class Domain:
         return FALSE in self.facts
 
     @cached_property
-    def bounds(self) -> Enclosure:
+    def bounds(self) -> BoxBounds:
         bounds = narrow(self.ranges, self.integers, self.facts, _ARITHMETIC)
-        bounds = bounds or Enclosure(self.ranges, _ARITHMETIC)
+        bounds = bounds or BoxBounds(self.ranges, _ARITHMETIC)
         for e, strict in self.facts:
             larger, smaller = sides(e)
             if len(e.terms) == 2 and bounds(smaller).above_zero(True) and larger.terms:
@@ -138,10 +138,10 @@ def _multiples(e: Expr, unit: Expr, integers: frozenset[str]) -> Expr:
     return t.from_terms(x for x in e.terms if is_integer(t.from_terms([x]) / unit, integers))
 
 
-def _settle(e: Expr, bounds: Enclosure, integers: Iterable[str]) -> Expr:
+def _settle(e: Expr, bounds: BoxBounds, integers: Iterable[str]) -> Expr:
     whole = frozenset(integers)
 
-    def change(atom: Atom, args: list[Expr]) -> Expr:
+    def change(atom: ExprAtom, args: list[Expr]) -> Expr:
         a, b = (args[0], args[-1]) if args else (t.ZERO, t.ZERO)
         if atom.op in ("abs", "max"):
             b = -a if atom.op == "abs" else b

@@ -8,9 +8,9 @@ from math import inf
 from gmpy2 import mpq
 
 from proofs_check.checker import terms as t
-from proofs_check.checker.enclosure import Enclosure
+from proofs_check.checker.enclosure import BoxBounds
 from proofs_check.checker.intervals import Interval, point
-from proofs_check.checker.terms import Atom, Expr, Monomial, Rational
+from proofs_check.checker.terms import Expr, ExprAtom, Monomial, Rational
 
 # A product is regrouped around subsets of the known ratios, so their number is capped.
 _MAX_RATIOS = 5
@@ -19,10 +19,10 @@ _FEW_VARIABLES = 2
 _ZERO, _ONE = mpq(0), mpq(1)
 
 
-class Regrouping(Enclosure):
+class Regrouping(BoxBounds):
     """Knows what `plain` knows. It is slower, and often finite where `plain` is not."""
 
-    def __init__(self, plain: Enclosure) -> None:
+    def __init__(self, plain: BoxBounds) -> None:
         super().__init__(plain.box, plain.arithmetic)
         self.plain, self.known = plain, plain.known
         self._ratios = [
@@ -72,7 +72,10 @@ class Regrouping(Enclosure):
         return bounds
 
     def _around_ratios(
-        self, mono: Monomial, own: Mapping[Atom, Rational], ratios: list[tuple[Monomial, Interval]]
+        self,
+        mono: Monomial,
+        own: Mapping[ExprAtom, Rational],
+        ratios: list[tuple[Monomial, Interval]],
     ) -> Interval:
         """a*c/b is (a/b) * c. An atom that is not our `own` gets plain bounds, so this ends."""
         bounds, powers = point(_ONE), dict(mono)
@@ -87,7 +90,7 @@ class Regrouping(Enclosure):
                 bounds = bounds.narrowed(other.times(self.arithmetic.power(known, k)))
         return bounds
 
-    def _races(self, mono: Monomial) -> Iterator[tuple[tuple[Atom, Atom], Interval]]:
+    def _races(self, mono: Monomial) -> Iterator[tuple[tuple[ExprAtom, ExprAtom], Interval]]:
         """Bound pairs such as x**2 * exp(-x) and log(x) * x, in which an exponential wins."""
         powers = dict(mono)
         for atom, a in mono:

@@ -16,10 +16,10 @@ from proofs_check.checker.intervals import REALS, Interval
 from proofs_check.checker.limits import require
 from proofs_check.checker.smt import z3
 from proofs_check.checker.subdivision import subdivide
-from proofs_check.checker.terms import Atom, Expr
+from proofs_check.checker.terms import Expr, ExprAtom
 
 
-def _as_atom(e: Expr) -> Atom:
+def _as_atom(e: Expr) -> ExprAtom:
     require(e.terms, "not an atom")
     mono, c = t.as_term(e, keep_sign=True)
     require(c == 1 and len(mono) == 1 and mono[0][1] == 1, "not an atom")

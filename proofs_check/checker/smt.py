@@ -6,7 +6,7 @@ from typing import Any
 from proofs_check.checker import terms as t
 from proofs_check.checker.goals import Goal
 from proofs_check.checker.limits import require, seconds_left, tick
-from proofs_check.checker.terms import Atom, Expr, Rational
+from proofs_check.checker.terms import Expr, ExprAtom, Rational
 
 MAX_EFFORT = 50_000_000
 # z3 looks at its limits too seldom on higher degrees and on long numbers.
@@ -16,7 +16,7 @@ _BOUND_BITS = 24
 _MAX_MILLISECONDS = 2**31
 
 
-class Problem:
+class Z3Problem:
     """Constraints that every counterexample to the goal satisfies."""
 
     def __init__(self, goal: Goal, integers: bool) -> None:
@@ -25,10 +25,10 @@ class Problem:
         self.z3, self.context = library, library.Context()
         self.goal, self.integers = goal, integers
         self.solver = library.SolverFor("ALL" if integers else "QF_NRA", ctx=self.context)
-        self.atoms: dict[Atom, Any] = {}
-        self._degrees: dict[Atom, int] = {}
-        self._roots: dict[Atom, int] = {}
-        self._parts: dict[tuple[Atom, str], Any] = {}
+        self.atoms: dict[ExprAtom, Any] = {}
+        self._degrees: dict[ExprAtom, int] = {}
+        self._roots: dict[ExprAtom, int] = {}
+        self._parts: dict[tuple[ExprAtom, str], Any] = {}
         self._count = 0
         for e in (goal.expr, *(fact.expr for fact in goal.domain.facts)):
             for atom, q in t.powers_in(e):
@@ -73,7 +73,7 @@ class Problem:
         ]
         return self.z3.Sum([self._number(t.ZERO.value), *products])
 
-    def _power(self, atom: Atom, q: Rational) -> list[Any]:
+    def _power(self, atom: ExprAtom, q: Rational) -> list[Any]:
         """Return factors whose product is atom**q. It has a value, or there is nothing to prove."""
         base, root = self._atom(atom), self._roots[atom]
         if q > 0 and q.denominator == 1:
@@ -90,7 +90,7 @@ class Problem:
             base = self._parts[atom, "inverse"]
         return [base] * int(abs(q) * root)
 
-    def _atom(self, atom: Atom) -> Any:
+    def _atom(self, atom: ExprAtom) -> Any:
         if atom not in self.atoms:
             require(self._roots[atom] <= _MAX_DEGREE, "the degree is too high for z3")
             if atom.op in ("group", "abs", "max"):
@@ -102,7 +102,7 @@ class Problem:
                 self.atoms[atom] = self._unknown(atom)
         return self.atoms[atom]
 
-    def _unknown(self, atom: Atom) -> Any:
+    def _unknown(self, atom: ExprAtom) -> Any:
         x = self._fresh(atom.op == "floor" or atom.name in self.goal.domain.integers)
         lo, hi, lo_open, hi_open = self.goal.domain.bounds(atom.expr).rounded(_BOUND_BITS)
         if lo != -inf and t.bits(lo) <= _MAX_NUMBER_BITS:
@@ -120,7 +120,7 @@ class Problem:
 
 def z3(goal: Goal, integers: bool, effort: int) -> list[Goal]:
     """z3 finds, within `effort` of its own steps, that there is no counterexample."""
-    answer = Problem(goal, integers).solve(effort)
+    answer = Z3Problem(goal, integers).solve(effort)
     if answer == "unknown":
         tick()  # z3 gives the same answer when it is only out of time.
     require(answer == "unsat", "z3 does not confirm the step")

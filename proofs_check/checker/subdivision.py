@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from exactlat.syntax.grammar import MAX_CHARACTERS
 from proofs_check.checker.calculus import conditions, derivative
-from proofs_check.checker.enclosure import Enclosure
+from proofs_check.checker.enclosure import BoxBounds
 from proofs_check.checker.goals import Goal, narrow
 from proofs_check.checker.intervals import Arithmetic, Interval, closed, point
 from proofs_check.checker.limits import Rejected, require
@@ -26,7 +26,7 @@ def halves(box: Box, name: str, cut: Any) -> list[Box]:
     return [{**box, name: box[name].meet(side)} for side in (closed(-inf, cut), Interval(cut, inf))]
 
 
-def _is_smooth(e: Expr, name: str, bounds: Enclosure) -> bool:
+def _is_smooth(e: Expr, name: str, bounds: BoxBounds) -> bool:
     if ("smooth", name) not in e.cache:
         try:
             e.cache["smooth", name] = conditions(e, name, smooth=True)
@@ -39,9 +39,9 @@ def _is_smooth(e: Expr, name: str, bounds: Enclosure) -> bool:
 def _mean_value(e: Expr, box: Box, arithmetic: Arithmetic, order: int) -> Interval:
     """Bound e(x) as e(c) + gradient * (x - c), with the gradient bounded in the same way."""
     finite = [x for x in sorted(e.variables) if -inf < box[x].lo < box[x].hi < inf]
-    whole = Enclosure({**box, **{x: closed(box[x].lo, box[x].hi) for x in finite}}, arithmetic)
+    whole = BoxBounds({**box, **{x: closed(box[x].lo, box[x].hi) for x in finite}}, arithmetic)
     names = [name for name in finite if _is_smooth(e, name, whole)]
-    centres: dict[tuple[Any, ...], Enclosure] = {}
+    centres: dict[tuple[Any, ...], BoxBounds] = {}
 
     @cache
     def bound(f: Expr, order: int, lowest: bool) -> Interval:
@@ -55,7 +55,7 @@ def _mean_value(e: Expr, box: Box, arithmetic: Arithmetic, order: int) -> Interv
                 c = span.lo if slope.lo >= 0 else span.hi
             centre[name] = point(c)
             change = change.plus(slope.times(span.plus(point(-c))))
-        at_centre = centres.setdefault(tuple(centre.values()), Enclosure(centre, arithmetic))
+        at_centre = centres.setdefault(tuple(centre.values()), BoxBounds(centre, arithmetic))
         return at_centre(f).plus(change).narrowed(whole(f))
 
     return bound(e, order, True)

@@ -19,7 +19,7 @@ from gmpy2 import mpq, remove
 from proofs_check.checker.limits import Undefined, require, tick
 
 Rational: TypeAlias = Any  # gmpy2.mpq
-Monomial: TypeAlias = "tuple[tuple[Atom, Rational], ...]"
+Monomial: TypeAlias = "tuple[tuple[ExprAtom, Rational], ...]"
 Term: TypeAlias = "tuple[Monomial, Rational]"
 
 # Room for a product of a few of the longest numbers that the grammar reads.
@@ -33,7 +33,7 @@ _ONE = mpq(1)
 _interned: WeakValueDictionary[object, Any] = WeakValueDictionary()
 
 
-class Atom:
+class ExprAtom:
     """`var`, `pi`, a bracketed sum (`group`), or a function applied to expressions."""
 
     __slots__ = ("__weakref__", "_expr", "args", "key", "name", "op", "variables")
@@ -107,8 +107,10 @@ def bits(value: Rational) -> int:
     return int(value.numerator.bit_length() + value.denominator.bit_length())
 
 
-def make_atom(op: str, *args: Expr, name: str = "") -> Atom:
-    atom: Atom = _intern((op, name, *(arg.key for arg in args)), lambda: Atom(op, args, name))
+def make_atom(op: str, *args: Expr, name: str = "") -> ExprAtom:
+    atom: ExprAtom = _intern(
+        (op, name, *(arg.key for arg in args)), lambda: ExprAtom(op, args, name)
+    )
     return atom
 
 
@@ -145,9 +147,9 @@ def total(parts: Iterable[Expr]) -> Expr:
     return from_terms(term for part in parts for term in part.terms)
 
 
-def multiply(factors: Iterable[tuple[Atom, Rational]], c: Rational) -> Term:
+def multiply(factors: Iterable[tuple[ExprAtom, Rational]], c: Rational) -> Term:
     """Collect powers into one term. Whole powers of a constant join the coefficient."""
-    powers: dict[Atom, Rational] = {}
+    powers: dict[ExprAtom, Rational] = {}
     for atom, q in factors:
         powers[atom] = powers[atom] + q if atom in powers else q
     for atom, q in powers.items():
@@ -178,14 +180,14 @@ def product(factors: Iterable[Expr]) -> Expr:
             require(bits(c) <= _MAX_BITS, "the numbers are too long")
     if len(rest) == 1:
         return from_terms((mono, c * d) for mono, d in rest[0].terms)
-    powers: list[tuple[Atom, Rational]] = []
+    powers: list[tuple[ExprAtom, Rational]] = []
     for mono, d in map(as_term, rest):
         powers += mono
         c *= d
     return from_terms([multiply(powers, c)])
 
 
-def _prime_powers(c: Rational) -> list[tuple[Atom, Rational]]:
+def _prime_powers(c: Rational) -> list[tuple[ExprAtom, Rational]]:
     found = []
     for n, sign in ((abs(c.numerator), _ONE), (c.denominator, -_ONE)):
         for prime in _PRIMES:
@@ -197,7 +199,7 @@ def _prime_powers(c: Rational) -> list[tuple[Atom, Rational]]:
     return [(make_atom("group", number(n)), q) for n, q in found]
 
 
-def _magnitudes(mono: Monomial) -> list[tuple[Atom, Rational]]:
+def _magnitudes(mono: Monomial) -> list[tuple[ExprAtom, Rational]]:
     """Return powers of non-negative atoms whose product is |mono|."""
     return [
         (a, q)
@@ -207,7 +209,7 @@ def _magnitudes(mono: Monomial) -> list[tuple[Atom, Rational]]:
     ]
 
 
-def _nonnegative_factors(e: Expr) -> list[tuple[Atom, Rational]]:
+def _nonnegative_factors(e: Expr) -> list[tuple[ExprAtom, Rational]]:
     """Return powers of non-negative atoms whose product is `e`, wherever `e` is at least 0."""
     mono, c = as_term(e, keep_sign=True)
     if c < 0 and not mono:
@@ -316,14 +318,14 @@ FUNCTIONS: dict[str, Callable[..., Expr]] = {
 }
 
 
-def apply(atom: Atom, args: list[Expr]) -> Expr:
+def apply(atom: ExprAtom, args: list[Expr]) -> Expr:
     """Return `atom` with other arguments."""
     return FUNCTIONS[atom.op](*args) if args and tuple(args) != atom.args else atom.expr
 
 
-def rewrite(e: Expr, change: Callable[[Atom, list[Expr]], Expr]) -> Expr:
+def rewrite(e: Expr, change: Callable[[ExprAtom, list[Expr]], Expr]) -> Expr:
     """Replace each atom, innermost first, by `change(atom, its rewritten arguments)`."""
-    done: dict[Atom, Expr | None] = {}
+    done: dict[ExprAtom, Expr | None] = {}
 
     def visit(part: Expr) -> Expr:
         terms: list[Term] = []
@@ -344,7 +346,7 @@ def rewrite(e: Expr, change: Callable[[Atom, list[Expr]], Expr]) -> Expr:
     return visit(e)
 
 
-def substitute(e: Expr, values: Mapping[Atom, Expr]) -> Expr:
+def substitute(e: Expr, values: Mapping[ExprAtom, Expr]) -> Expr:
     return rewrite(e, lambda atom, args: values.get(atom) or apply(atom, args))
 
 
@@ -353,15 +355,15 @@ def at(e: Expr, name: str, value: Expr) -> Expr:
     return substitute(e, {make_atom("var", name=name): value}) if name in e.variables else e
 
 
-def powers_in(e: Expr) -> list[tuple[Atom, Rational]]:
+def powers_in(e: Expr) -> list[tuple[ExprAtom, Rational]]:
     """List every power of an atom at any depth of `e`, inner ones first."""
     if "powers" not in e.cache:
-        found: dict[tuple[Atom, Rational], None] = {}
+        found: dict[tuple[ExprAtom, Rational], None] = {}
         for mono, _ in e.terms:
             for atom, q in mono:
                 for arg in atom.args:
                     found.update(dict.fromkeys(powers_in(arg)))
                 found[atom, q] = None
         e.cache["powers"] = list(found)
-    result: list[tuple[Atom, Rational]] = e.cache["powers"]
+    result: list[tuple[ExprAtom, Rational]] = e.cache["powers"]
     return result

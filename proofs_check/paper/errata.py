@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from proofs_check.paper.sources import shared_definitions
 
-Row: TypeAlias = Mapping[str, Any]
+ClaimTable: TypeAlias = Mapping[str, Any]
 
 _FAULTY = ("refuted", "undefined")
 _HEADINGS = {
@@ -24,7 +24,7 @@ _HEADINGS = {
 _MARKUP = re.compile(r"[*<`\\]|(?<=\])\(")
 
 
-def render_errata(report: Row) -> str:
+def render_errata(report: ClaimTable) -> str:
     """Return the page. It holds no timings, so equal runs give equal text."""
     claims = report["claims"]
     faults = [claim for claim in claims if claim["verdict"] in _FAULTY]
@@ -39,7 +39,7 @@ def render_errata(report: Row) -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-def _preamble(report: Row, graded: Mapping[str, Sequence[Row]]) -> Iterator[str]:
+def _preamble(report: ClaimTable, graded: Mapping[str, Sequence[ClaimTable]]) -> Iterator[str]:
     yield "# Errata"
     yield (
         f"{report['title']}: the claims that fail as printed, with witnesses and repairs. "
@@ -58,7 +58,7 @@ def _preamble(report: Row, graded: Mapping[str, Sequence[Row]]) -> Iterator[str]
     yield "\n".join(["```text", *(f"{name} = {text}" for name, text in binary), "```"])
 
 
-def _erratum(claim: Row, repairs: Sequence[Row]) -> Iterator[str]:
+def _erratum(claim: ClaimTable, repairs: Sequence[ClaimTable]) -> Iterator[str]:
     yield f"### {_plain(claim['where'])} ({claim['id']})"
     lines = [f"- **Claim.** {_statement(claim)}", f"- **Witness.** {_witness(claim)}"]
     lines.append(f"- **Cause.** {_plain(claim['note'])}")
@@ -68,7 +68,7 @@ def _erratum(claim: Row, repairs: Sequence[Row]) -> Iterator[str]:
     yield "\n".join(lines)
 
 
-def _statement(claim: Row) -> str:
+def _statement(claim: ClaimTable) -> str:
     title = _plain(claim["title"])
     if not claim["statement"]:
         return title
@@ -78,7 +78,7 @@ def _statement(claim: Row) -> str:
     return f"{title} In symbols, `{claim['statement']}`{where}."
 
 
-def _witness(claim: Row) -> str:
+def _witness(claim: ClaimTable) -> str:
     point = _code([f"{name} = {value}" for name, value in claim["witness"].items()])
     if claim["left"] is None:
         reason = _plain(claim["reason"]).rstrip(".")

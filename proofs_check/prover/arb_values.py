@@ -10,9 +10,9 @@ from flint import arb
 from gmpy2 import mpq
 
 from exactlat.reals.precision import held_precision, working_precision
-from proofs_check.checker.terms import Atom, Expr, Rational
+from proofs_check.checker.terms import Expr, ExprAtom, Rational
 
-Ball: TypeAlias = Any  # flint.arb
+Arb: TypeAlias = Any  # flint.arb
 
 # Enough to see a term of third order at a distance of 1e-24 from a point of equality.
 PRECISION = 384
@@ -22,11 +22,11 @@ _MAX_EXPONENT = 300_000
 NAN = arb("nan")
 
 
-def to_ball(x: Rational) -> Ball:
+def arb_of(x: Rational) -> Arb:
     return arb(int(x.numerator)) / int(x.denominator)
 
 
-def to_rational(x: Ball) -> Rational:
+def to_rational(x: Arb) -> Rational:
     """Return the midpoint, moved to within 2**±300,000."""
     mantissa, exponent = map(int, x.mid().man_exp())
     return mpq(mantissa) * mpq(2) ** max(-_MAX_EXPONENT, min(exponent, _MAX_EXPONENT))
@@ -36,35 +36,35 @@ def to_rational(x: Ball) -> Rational:
 def bracket(name: str, x: Rational, precision: int) -> tuple[Rational, Rational]:
     """Bound a function at a point, a little more loosely than the checker will."""
     with working_precision(precision + 30):
-        ball = getattr(to_ball(x), name)()
+        ball = getattr(arb_of(x), name)()
         middle = to_rational(ball)
         slack = 4 * to_rational(ball.rad()) + abs(middle) / 2 ** (precision - 1)
     return middle - slack, middle + slack
 
 
-def sign(x: Ball) -> int | None:
+def sign(x: Arb) -> int | None:
     """Return -1 or 1 if that is certain, 0 if it is likely, and otherwise None."""
     return 1 if x > 0 else -1 if x < 0 else 0 if x.rad() < _NEGLIGIBLE and x.is_finite() else None
 
 
-def _compiled(e: Expr) -> list[tuple[Ball, list[tuple[Atom, Any]]]]:
+def _compiled(e: Expr) -> list[tuple[Arb, list[tuple[ExprAtom, Any]]]]:
     found = e.cache.get(held_precision())
     if found is None:
         found = e.cache[held_precision()] = [
-            (to_ball(c), [(a, int(q) if q.denominator == 1 else to_ball(q)) for a, q in mono])
+            (arb_of(c), [(a, int(q) if q.denominator == 1 else arb_of(q)) for a, q in mono])
             for mono, c in e.terms
         ]
     return found
 
 
-def _power(x: Ball, q: Any) -> Ball:
+def _power(x: Arb, q: Any) -> Arb:
     result = x**q
     if result.is_finite() or not (q > 0 and x.is_finite() and x.contains(0)):
         return result
     return arb(0, x.abs_upper() ** q)
 
 
-class Point:
+class Probe:
     """Called on an expression, returns its value, or nan.
 
     A `tame` point has no coordinate that is extremely large or extremely near an end.
@@ -72,20 +72,20 @@ class Point:
 
     __slots__ = ("_memo", "tame", "values")
 
-    def __init__(self, values: dict[str, Ball], tame: bool = False) -> None:
+    def __init__(self, values: dict[str, Arb], tame: bool = False) -> None:
         self.values, self.tame = values, tame
-        self._memo: dict[Expr | Atom, Ball] = {}
+        self._memo: dict[Expr | ExprAtom, Arb] = {}
 
-    def moved(self, name: str, value: Ball) -> Point:
-        return Point({**self.values, name: value})
+    def moved(self, name: str, value: Arb) -> Probe:
+        return Probe({**self.values, name: value})
 
-    def __call__(self, e: Expr) -> Ball:
+    def __call__(self, e: Expr) -> Arb:
         value = self._memo.get(e)
         if value is None:
             value = self._memo[e] = sum(self.terms(e), arb(0))
         return value
 
-    def terms(self, e: Expr) -> list[Ball]:
+    def terms(self, e: Expr) -> list[Arb]:
         memo, values = self._memo, []
         for value, factors in _compiled(e):
             for atom, q in factors:
@@ -96,12 +96,12 @@ class Point:
             values.append(value)
         return values
 
-    def relative(self, e: Expr) -> Ball:
+    def relative(self, e: Expr) -> Arb:
         """Return the value as a share of the sizes of its terms, from -1 to 1."""
         size = sum(map(abs, self.terms(e)), arb(0))
         return self(e) / size if size > 0 else self(e)
 
-    def _atom(self, atom: Atom) -> Ball:
+    def _atom(self, atom: ExprAtom) -> Arb:
         op = atom.op
         if op == "var":
             return self.values.get(atom.name, NAN)
@@ -121,6 +121,6 @@ class Point:
         return getattr(x, op)()
 
 
-def signs(e: Expr, points: Iterable[Point]) -> set[int]:
+def signs(e: Expr, points: Iterable[Probe]) -> set[int]:
     """Return the signs other than 0 that `e` takes at the points."""
     return {s for point in points if (s := sign(point(e)))}

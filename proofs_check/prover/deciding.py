@@ -19,7 +19,7 @@ from proofs_check.claims import Claim
 from proofs_check.prover.arb_values import PRECISION
 from proofs_check.prover.refutation import Found, Refuter
 from proofs_check.prover.result import Result, certified
-from proofs_check.prover.search import Node, Search
+from proofs_check.prover.search import GoalNode, ProofSearch
 from proofs_check.prover.tactics.subdivision import region_left
 from proofs_check.prover.text import show, show_interval
 from proofs_check.prover.witness import describe, simplify, write_point
@@ -90,7 +90,7 @@ class _Attempt:
         except Rejected:
             self.domain = Domain.of(dict.fromkeys(self.parsed.ranges, REALS), (), ())
         self.refuter = Refuter(self.parsed, self.domain)
-        self.search = Search(lambda point: self.refuter.hint(point.values))
+        self.search = ProofSearch(lambda point: self.refuter.hint(point.values))
 
     def run(self) -> Iterator[Result]:
         refuter = self.refuter
@@ -131,7 +131,9 @@ class _Attempt:
                 yield replace(result, reason=result.reason or "no method applies")
                 return
 
-    def _take_turns(self, nodes: list[Node], digs: dict[Node, Iterator[float]], turn: int) -> bool:
+    def _take_turns(
+        self, nodes: list[GoalNode], digs: dict[GoalNode, Iterator[float]], turn: int
+    ) -> bool:
         """Work on the open goals, and say whether there was anything left to try."""
         work = 0.0
         while work < _STEPS_PER_TURN and (live := [node for node in nodes if node.options]):
@@ -146,7 +148,7 @@ class _Attempt:
                 del digs[node]
         return bool(work or waiting)
 
-    def _undecided(self, left: list[tuple[int | None, Node]], with_region: bool) -> Result:
+    def _undecided(self, left: list[tuple[int | None, GoalNode]], with_region: bool) -> Result:
         if not left:
             reason = "it holds wherever the assumptions do, but no such point was found"
             return Result(self.claim, "undecided", reason=reason, region=self.region)
@@ -174,7 +176,7 @@ class _Attempt:
             }
         return self._regions[goal]
 
-    def _certified(self, verdict: str, nodes: list[Node]) -> Result:
+    def _certified(self, verdict: str, nodes: list[GoalNode]) -> Result:
         proofs = [node.proof for node in nodes]
         certificate: dict[str, Any] = {"format": FORMAT, "verdict": verdict}
         certificate |= {"claim": self.claim.as_table(), "proofs": proofs}

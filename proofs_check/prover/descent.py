@@ -7,26 +7,26 @@ from flint import arb
 from gmpy2 import mpq
 
 from proofs_check.checker.terms import Rational
-from proofs_check.prover.arb_values import Ball, Point
+from proofs_check.prover.arb_values import Arb, Probe
 from proofs_check.prover.probes import Position, Sampler
 
-Objective = Callable[[Point], Ball]
+Objective = Callable[[Probe], Arb]
 _WORST = arb("inf")
 # Near the golden section, and short, so that positions stay short.
 _SECTION = mpq(3, 8)
 
 
-def height(sampler: Sampler, objective: Objective, position: Position) -> Ball:
+def height(sampler: Sampler, objective: Objective, position: Position) -> Arb:
     """Return the objective's upper bound, so that rounding noise never looks like a dip."""
     point = sampler.at(position)
     return _WORST if point is None else _upper(objective(point))
 
 
-def _upper(value: Ball) -> Ball:
+def _upper(value: Arb) -> Arb:
     return value.upper() if value.is_finite() else _WORST
 
 
-def refine(f: Callable[[Rational], Ball], a: Rational, b: Rational, c: Rational,
+def refine(f: Callable[[Rational], Arb], a: Rational, b: Rational, c: Rational,
            steps: int) -> Rational:  # fmt: skip
     """Shrink a bracket a <= b <= c around a minimum, and return the lowest place seen."""
     least = f(b)
@@ -44,7 +44,7 @@ def dips(sampler: Sampler, objective: Objective, grid: Sequence[Rational], count
          steps: int) -> list[Position]:  # fmt: skip
     """Return the lowest few local minima on a domain with one variable."""
 
-    def f(u: Rational) -> Ball:
+    def f(u: Rational) -> Arb:
         return height(sampler, objective, (u,))
 
     padded = [grid[0], *grid, grid[-1]]
@@ -60,7 +60,7 @@ def descend(sampler: Sampler, objective: Objective, start: Position, grid: Seque
     position = start
     for index in range(len(start)):
 
-        def f(u: Rational, at: Position = position, index: int = index) -> Ball:
+        def f(u: Rational, at: Position = position, index: int = index) -> Arb:
             return height(sampler, objective, (*at[:index], u, *at[index + 1 :]))
 
         line = sorted({*grid, position[index]})
@@ -78,7 +78,7 @@ def descend(sampler: Sampler, objective: Objective, start: Position, grid: Seque
     )
 
 
-def lowest_corner(sampler: Sampler, objective: Objective) -> Point:
+def lowest_corner(sampler: Sampler, objective: Objective) -> Probe:
     """From the lowest tame sample, move each coordinate to an end where that is lower still."""
     position, point = min(
         sampler.samples.items(), key=lambda item: (not item[1].tame, _upper(objective(item[1])))

@@ -14,7 +14,7 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import expand
 from proofs_check.checker.goals import Domain
 from proofs_check.checker.limits import Rejected, require
-from proofs_check.checker.terms import Atom, Expr, Monomial, Rational, Term
+from proofs_check.checker.terms import Expr, ExprAtom, Monomial, Rational, Term
 
 # Past these, factoring is slow and its result too long to help.
 _MAX_DEGREE = 120
@@ -26,7 +26,7 @@ class _Fractions:
     """Expressions as quotients of FLINT polynomials, in roots of their atoms."""
 
     def __init__(self, e: Expr) -> None:
-        self.roots: dict[Atom, int] = {}
+        self.roots: dict[ExprAtom, int] = {}
         self._gather(e)
         self.ring = fmpq_mpoly_ctx.get(("x", max(1, len(self.roots))), "lex")
         self.generators = dict(zip(self.roots, self.ring.gens(), strict=False))
@@ -60,7 +60,7 @@ class _Fractions:
             require(len(top) + len(bottom) <= _MAX_TERMS, "too many terms")
         return top, bottom
 
-    def _powers(self, atom: Atom, q: Rational) -> Iterator[tuple[tuple[Any, Any], int]]:
+    def _powers(self, atom: ExprAtom, q: Rational) -> Iterator[tuple[tuple[Any, Any], int]]:
         if _is_bracket(atom):
             top, bottom = self.quotient(atom.args[0])
             if bottom.is_one() and not top.is_zero():
@@ -84,7 +84,7 @@ class _Fractions:
         )
 
 
-def _is_bracket(atom: Atom) -> bool:
+def _is_bracket(atom: ExprAtom) -> bool:
     return atom.op == "group" and atom.args[0].value is None
 
 
@@ -125,7 +125,7 @@ def monomial(mono: Monomial) -> Expr:
 def tidied(e: Expr) -> Expr:
     """Collect like terms in the functions, and cancel within each rational coefficient."""
 
-    def is_function(atom: Atom) -> bool:
+    def is_function(atom: ExprAtom) -> bool:
         if atom.op == "group":
             return any(is_function(a) or q.denominator > 1 for a, q in t.powers_in(atom.args[0]))
         return atom.op != "var" and bool(atom.variables)
@@ -204,7 +204,7 @@ def _isolate(e: Expr, name: str, domain: Domain, depth: int) -> list[Expr]:
     return []
 
 
-def _invert(atom: Atom, value: Expr, name: str, domain: Domain, depth: int) -> list[Expr]:
+def _invert(atom: ExprAtom, value: Expr, name: str, domain: Domain, depth: int) -> list[Expr]:
     if atom.op == "var":
         return [value]
     inverses = {

@@ -12,8 +12,8 @@ from exactlat.runtime.caching import cached_property
 from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import expand
 from proofs_check.checker.goals import Goal
-from proofs_check.checker.terms import Atom, Expr
-from proofs_check.prover.arb_values import Point, sign, signs
+from proofs_check.checker.terms import Expr, ExprAtom
+from proofs_check.prover.arb_values import Probe, sign, signs
 from proofs_check.prover.descent import lowest_corner
 from proofs_check.prover.equations import opened_length, tidied
 from proofs_check.prover.probes import Sampler
@@ -52,7 +52,7 @@ def script(first: Move, *rest: Move | Tactic, weight: float | None = None) -> Mo
 class Counterexample(Exception):
     """The goal seems to be false at a point."""
 
-    def __init__(self, point: Point) -> None:
+    def __init__(self, point: Probe) -> None:
         self.point = point
 
 
@@ -65,13 +65,13 @@ class View:
         self.names = sorted(self.expr.variables)
 
     @property
-    def points(self) -> list[Point]:
+    def points(self) -> list[Probe]:
         return self.sampler.points
 
     def signs(self, e: Expr) -> set[int]:
         return signs(e, self.points)
 
-    def along(self, name: str) -> list[Point]:
+    def along(self, name: str) -> list[Probe]:
         """Return the samples in increasing order of one variable."""
         return sorted(self.points, key=lambda point: point.values[name].mid())
 
@@ -79,7 +79,7 @@ class View:
         """Say whether `e` is negative at no sample."""
         return not any(point(e) < 0 for point in self.points)
 
-    def counterexample(self) -> Point | None:
+    def counterexample(self) -> Probe | None:
         for point in self.points:
             found = sign(point(self.expr))
             if found == -1 or (found == 0 and self.strict and point.tame):
@@ -87,17 +87,17 @@ class View:
         if len(self.sampler.axes) < 2 or not self.points:
             return None
         # Samples miss most corners in several variables, so walk to the worst one.
-        corner = lowest_corner(self.sampler, partial(Point.relative, e=self.expr))
+        corner = lowest_corner(self.sampler, partial(Probe.relative, e=self.expr))
         probes = [corner, *self.sampler.extremes(corner), *self.sampler.extremes(self.points[0])]
         return next((point for point in probes if point(self.expr) < 0), None)
 
     @cached_property
-    def atoms(self) -> list[Atom]:
+    def atoms(self) -> list[ExprAtom]:
         """The atoms of the expression that are not constant, inner ones first."""
         return atoms_in(self.expr)
 
     @cached_property
-    def all_atoms(self) -> list[Atom]:
+    def all_atoms(self) -> list[ExprAtom]:
         """The same, followed by those of the facts."""
         in_facts = [atom for fact in self.domain.facts for atom in atoms_in(fact.expr)]
         return list(dict.fromkeys(self.atoms + in_facts))
@@ -115,7 +115,7 @@ class View:
         return next(islice(unused, skip, None))
 
 
-def atoms_in(e: Expr) -> list[Atom]:
+def atoms_in(e: Expr) -> list[ExprAtom]:
     return list(dict.fromkeys(atom for atom, _ in t.powers_in(e) if atom.variables))
 
 

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from proofs_check.checker import terms as t
 from proofs_check.checker.terms import Expr, Rational
-from proofs_check.prover.arb_values import Ball, to_rational
+from proofs_check.prover.arb_values import Arb, to_rational
 
 # A closed form must match this many bits with far fewer of its own, or it is a coincidence.
 _MATCHED_BITS = 50
@@ -55,7 +55,7 @@ def _magnitude(x: Rational) -> int:
     return int(x.numerator.bit_length() - x.denominator.bit_length())
 
 
-def closed_forms(x: Ball) -> Iterator[Expr]:
+def closed_forms(x: Arb) -> Iterator[Expr]:
     """Yield short constants, such as 1/3, pi/2 or exp(-1), that match `x` closely."""
     way = -1 if x < 0 else 1
     for image, back in (

@@ -14,7 +14,7 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.calculus import derivative
 from proofs_check.checker.limits import Rejected, tick
 from proofs_check.checker.terms import Expr, Rational
-from proofs_check.prover.arb_values import Point, to_rational
+from proofs_check.prover.arb_values import Probe, to_rational
 from proofs_check.prover.probes import Sampler
 
 _PERIODS = {"sin": t.PI * 2, "cos": t.PI * 2, "floor": t.ONE}
@@ -41,7 +41,7 @@ def _approach(rate: Rational, gap: Rational) -> Iterator[int]:
         (before, back), (step, drift) = (step, drift), (before + whole * step, back + whole * drift)
 
 
-def special_phases(sampler: Sampler, e: Expr) -> Iterator[Point]:
+def special_phases(sampler: Sampler, e: Expr) -> Iterator[Probe]:
     """Move an integer variable until a phase of `e` that is affine in it nears a quarter turn."""
     phases = dict.fromkeys(
         atom.args[0] / _PERIODS[atom.op]
@@ -57,7 +57,7 @@ def special_phases(sampler: Sampler, e: Expr) -> Iterator[Point]:
                 yield from _along(start, phase, name, way)
 
 
-def _along(start: Point, phase: Expr, name: str, way: int) -> Iterator[Point]:
+def _along(start: Probe, phase: Expr, name: str, way: int) -> Iterator[Probe]:
     slope = derivative(phase, name)
     if name in slope.variables or not (start(slope) + start(phase)).is_finite():
         return

@@ -25,7 +25,7 @@ from proofs_check.checker.goals import Domain
 from proofs_check.checker.intervals import Interval
 from proofs_check.checker.limits import tick
 from proofs_check.checker.terms import Expr, Rational, make_atom
-from proofs_check.prover.arb_values import Ball, Point, sign, to_ball
+from proofs_check.prover.arb_values import Arb, Probe, arb_of, sign
 from proofs_check.prover.equations import roots
 
 Position = tuple[Rational, ...]
@@ -54,11 +54,11 @@ GRID = sorted({*_SIMPLE, *(mpq(k, 16) for k in range(16)), mpq(1, 30), mpq(29, 3
                *scales((2, 3, 6, 12))})  # fmt: skip
 
 
-class _Room(NamedTuple):
+class _ArbInterval(NamedTuple):
     """An interval whose ends are balls. An end that is None is infinite, and open."""
 
-    lo: Ball | None
-    hi: Ball | None
+    lo: Arb | None
+    hi: Arb | None
     lo_open: bool
     hi_open: bool
 
@@ -68,18 +68,18 @@ class _Room(NamedTuple):
             return False
         return bool(self.lo > self.hi or self.lo_open or self.hi_open)
 
-    def above(self, x: Ball, strict: bool) -> _Room:
+    def above(self, x: Arb, strict: bool) -> _ArbInterval:
         if self.lo is None or x > self.lo:
-            return _Room(x, self.hi, strict, self.hi_open)
+            return _ArbInterval(x, self.hi, strict, self.hi_open)
         return self if x < self.lo else self._replace(lo_open=strict or self.lo_open)
 
-    def below(self, x: Ball, strict: bool) -> _Room:
+    def below(self, x: Arb, strict: bool) -> _ArbInterval:
         if self.hi is None or x < self.hi:
-            return _Room(self.lo, x, self.lo_open, strict)
+            return _ArbInterval(self.lo, x, self.lo_open, strict)
         return self if x > self.hi else self._replace(hi_open=strict or self.hi_open)
 
-    def integers(self) -> _Room:
-        def inward(end: Ball | None, way: int, is_open: bool) -> Ball | None:
+    def integers(self) -> _ArbInterval:
+        def inward(end: Arb | None, way: int, is_open: bool) -> Arb | None:
             if end is None:
                 return None
             whole = (end + 0.5).mid().floor()
@@ -87,9 +87,9 @@ class _Room(NamedTuple):
             return whole + way if gap < 0 or (is_open and not gap > 0) else whole
 
         lo, hi = inward(self.lo, 1, self.lo_open), inward(self.hi, -1, self.hi_open)
-        return _Room(lo, hi, lo is None, hi is None)
+        return _ArbInterval(lo, hi, lo is None, hi is None)
 
-    def at(self, u: Rational) -> Ball:
+    def at(self, u: Rational) -> Arb:
         """Map [0, 1] increasingly onto the interval."""
         if u in (0, 1) and self[2 + int(u)]:
             u = abs(u - _NEAREST)
@@ -104,7 +104,7 @@ class _Room(NamedTuple):
         return arb(before - after) / min(before, after)
 
 
-class Axis(NamedTuple):
+class Variable(NamedTuple):
     """A variable, the facts that are decided once it is placed, and where they change."""
 
     name: str
@@ -115,14 +115,14 @@ class Axis(NamedTuple):
     sides: list[tuple[int, bool]] | None
 
 
-def _meets(point: Point, facts: list[Fact]) -> bool:
+def _meets(point: Probe, facts: list[Fact]) -> bool:
     return all(sign(point(e)) in ((1,) if strict else (0, 1)) for e, strict in facts)
 
 
 class Sampler:
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
-        self.axes: list[Axis] = []
+        self.axes: list[Variable] = []
         self._solved: dict[tuple[Expr, str], tuple[list[Expr], int]] = {}
         facts, names = list(domain.facts), list(domain.ranges)
         while names:
@@ -136,13 +136,13 @@ class Sampler:
             facts = [fact for fact in facts if axis.name not in fact.expr.variables]
         self._constant_facts = facts
 
-    def _axis(self, name: str, facts: list[Fact]) -> Axis:
+    def _axis(self, name: str, facts: list[Fact]) -> Variable:
         found = {f: self._solve(f.expr, name) for f in facts if name in f.expr.variables}
         solved = [fact for fact in found if found[fact][0]]
         edges = [edge for fact in solved for edge in found[fact][0]]
         sides = [(found[fact][1], fact.strict) for fact in solved]
         unsolved = [fact for fact in found if fact not in solved]
-        return Axis(name, solved, unsolved, edges, sides if all(s for s, _ in sides) else None)
+        return Variable(name, solved, unsolved, edges, sides if all(s for s, _ in sides) else None)
 
     def _solve(self, e: Expr, name: str) -> tuple[list[Expr], int]:
         """Return the roots, and the sign of the slope if `e` is affine and that sign is known."""
@@ -154,10 +154,10 @@ class Sampler:
             self._solved[e, name] = found, way
         return self._solved[e, name]
 
-    def at(self, position: Position) -> Point | None:
+    def at(self, position: Position) -> Probe | None:
         """Return the point at a position, or None if it is outside the domain."""
         tick()
-        point = Point({}, all(u in (0, 1) or _TAME < u < 1 - _TAME for u in position))
+        point = Probe({}, all(u in (0, 1) or _TAME < u < 1 - _TAME for u in position))
         for axis, u in zip(self.axes, position, strict=True):
             if (value := self._place(axis, u, point)) is None:
                 return None
@@ -166,20 +166,22 @@ class Sampler:
                 return None
         return point if _meets(point, self._constant_facts) else None
 
-    def holds(self, point: Point) -> bool:
+    def holds(self, point: Probe) -> bool:
         """Say whether a point seems to be in the domain."""
         for name, (lo, hi, lo_open, hi_open) in self.domain.box:
             x = point.values[name]
             if not x.is_finite() or (name in self.domain.integers and not x.contains_integer()):
                 return False
             for end, way, is_open in ((lo, 1, lo_open), (hi, -1, hi_open)):
-                if abs(end) != inf and (sign(x - to_ball(end)) or 0) * way < is_open:
+                if abs(end) != inf and (sign(x - arb_of(end)) or 0) * way < is_open:
                     return False
         return _meets(point, list(self.domain.facts))
 
-    def _place(self, axis: Axis, u: Rational, point: Point) -> Ball | None:
+    def _place(self, axis: Variable, u: Rational, point: Probe) -> Arb | None:
         span = self.domain.ranges[axis.name]
-        room = _Room(_end(span.lo, held_precision()), _end(span.hi, held_precision()), *span[2:])
+        room = _ArbInterval(
+            _end(span.lo, held_precision()), _end(span.hi, held_precision()), *span[2:]
+        )
         if axis.sides is None:
             if not (cells := _cells(axis, room, point)):
                 return None
@@ -205,7 +207,7 @@ class Sampler:
             kinds = (_ENDS, _ENDS, _SIMPLE, _NEAR_ENDS, grid, [rng.choice(grid)], _UNIFORM)
             yield tuple(rng.choice(rng.choice(kinds)) for _ in self.axes)
 
-    def extremes(self, point: Point) -> Iterator[Point]:
+    def extremes(self, point: Probe) -> Iterator[Probe]:
         """Yield points with one coordinate of `point` moved vastly near to 0 or infinity."""
         for (name, span), u in itertools.product(self.domain.box, _ENDS):
             if span[2 + int(u)] and span[int(u)] in (0, inf, -inf):
@@ -213,7 +215,7 @@ class Sampler:
                 if _meets(moved, list(self.domain.facts)):
                     yield moved
 
-    def small_integers(self, count: int) -> list[Point]:
+    def small_integers(self, count: int) -> list[Probe]:
         """Return the points nearest to 0, if every variable is an integer."""
         names = list(self.domain.ranges)
         if not names or self.domain.integers != set(names):
@@ -223,13 +225,13 @@ class Sampler:
             first = int(max(lo, min(hi - side + 1, -(side // 2))))
             lines.append(sorted(range(first, first + side), key=abs))
         points = (
-            Point(dict(zip(names, map(arb, values), strict=True)), True)
+            Probe(dict(zip(names, map(arb, values), strict=True)), True)
             for values in itertools.product(*lines)
         )
         return list(filter(self.holds, points))
 
     @cached_property
-    def samples(self) -> dict[Position, Point]:
+    def samples(self) -> dict[Position, Probe]:
         """A fixed set of points. With one variable they are in increasing order."""
         size = len(self.axes)
         if size <= 1:
@@ -239,7 +241,7 @@ class Sampler:
                 itertools.product(_SIMPLE[:3], repeat=size), 27 if size < 4 else 1
             )
             tried = itertools.chain(corners, itertools.islice(self.positions(0, GRID), _TRIES))
-        found: dict[Position, Point] = {}
+        found: dict[Position, Probe] = {}
         for position in tried:
             if position not in found and (point := self.at(position)):
                 found[position] = point
@@ -248,14 +250,14 @@ class Sampler:
         return found
 
     @cached_property
-    def points(self) -> list[Point]:
+    def points(self) -> list[Probe]:
         return list(self.samples.values())
 
 
-def _cells(axis: Axis, room: _Room, point: Point) -> list[_Room]:
+def _cells(axis: Variable, room: _ArbInterval, point: Probe) -> list[_ArbInterval]:
     """Return the stretches between edges on which the facts hold, or else the edges that do."""
 
-    def holds(x: Ball) -> bool:
+    def holds(x: Arb) -> bool:
         return _meets(point.moved(axis.name, x), axis.solved)
 
     edges = [x for edge in dict.fromkeys(axis.edges) if (x := point(edge)).is_finite()]
@@ -268,17 +270,19 @@ def _cells(axis: Axis, room: _Room, point: Point) -> list[_Room]:
         cell = cell if hi is None else cell.below(hi, not holds(hi))
         if not cell._replace(lo_open=True).is_empty and holds(cell.at(_HALF)):
             cells.append(cell)
-    return cells or [_Room(x, x, False, False) for x in edges if holds(x)]
+    return cells or [_ArbInterval(x, x, False, False) for x in edges if holds(x)]
 
 
-def value_within(span: Interval, u: Rational) -> Ball:
+def value_within(span: Interval, u: Rational) -> Arb:
     """Return the number at a position in an interval.
 
     An open end at 0 or infinity is approached so closely that even a logarithm notices.
     """
     if u in (0, 1) and span[2 + int(u)] and span[int(u)] in (0, inf, -inf):
         return _VAST ** (1 if span[int(u)] else -1) * (1 if (u == 1) == bool(span[int(u)]) else -1)
-    return _Room(_end(span.lo, held_precision()), _end(span.hi, held_precision()), *span[2:]).at(u)
+    return _ArbInterval(
+        _end(span.lo, held_precision()), _end(span.hi, held_precision()), *span[2:]
+    ).at(u)
 
 
 @lru_cache(maxsize=512)
@@ -287,5 +291,5 @@ def sampler_of(domain: Domain) -> Sampler:
 
 
 @lru_cache(maxsize=256)
-def _end(x: Rational, precision: int) -> Ball | None:
-    return None if abs(x) == inf else to_ball(x)
+def _end(x: Rational, precision: int) -> Arb | None:
+    return None if abs(x) == inf else arb_of(x)

@@ -15,12 +15,12 @@ from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Expr, powers_in
 from proofs_check.claims import Parsed
-from proofs_check.prover.arb_values import PRECISION, Ball, Point, sign
+from proofs_check.prover.arb_values import PRECISION, Arb, Probe, sign
 from proofs_check.prover.descent import descend, dips, height, lowest_corner
 from proofs_check.prover.equations import roots
 from proofs_check.prover.phases import special_phases
 from proofs_check.prover.probes import GRID, Sampler, scales
-from proofs_check.prover.witness import Exact, Finding, exact_points, is_inside, judge
+from proofs_check.prover.witness import ExactPoint, Finding, exact_points, is_inside, judge
 
 _FINE_GRID = sorted({*GRID, *(mpq(k, 64) for k in range(64)),
                      *scales((4, 5, 8, 10, 15, 18, 22, 27, 33, 40, 60, 100))})  # fmt: skip
@@ -35,7 +35,7 @@ _SUSPECTS = 4
 class Found(Exception):
     """A confirmed witness ends the search."""
 
-    def __init__(self, point: Exact, finding: Finding) -> None:
+    def __init__(self, point: ExactPoint, finding: Finding) -> None:
         self.point, self.finding = point, finding
 
 
@@ -44,15 +44,15 @@ class Refuter:
 
     def __init__(self, claim: Parsed, domain: Domain) -> None:
         self.claim, self.sampler = claim, Sampler(domain)
-        self.point_inside: Exact | None = None  # shows that the claim is not vacuous
-        self.margins: dict[Goal, Ball] = {}
+        self.point_inside: ExactPoint | None = None  # shows that the claim is not vacuous
+        self.margins: dict[Goal, Arb] = {}
         self._judged: set[tuple[Expr, ...]] = set()
 
     @property
     def has_point(self) -> bool:
         return self.point_inside is not None
 
-    def confirm(self, point: Point, known: Exact | None = None) -> None:
+    def confirm(self, point: Probe, known: ExactPoint | None = None) -> None:
         """Judge exact points near `point`. `known` gives coordinates that are exact already."""
         for near in exact_points(self.sampler, point):
             exact = near | (known or {})
@@ -64,24 +64,24 @@ class Refuter:
                 if finding.kind == "holds" and not self.has_point:
                     self.point_inside = exact
 
-    def find_point(self, points: list[Point]) -> None:
+    def find_point(self, points: list[Probe]) -> None:
         """Look for an exact point of the domain, which shows that the claim is not vacuous."""
         for point in sorted(points, key=lambda point: not point.tame)[: 3 * _SUSPECTS]:
             if not self.has_point:
                 exact = exact_points(self.sampler, point)
                 self.point_inside = next((x for x in exact if is_inside(self.claim, x)), None)
 
-    def hint(self, values: Mapping[str, Ball]) -> None:
+    def hint(self, values: Mapping[str, Arb]) -> None:
         """Try values at which the prover saw a goal fail, with any values of other variables."""
         known = {name: x for name, x in values.items() if name in self.claim.ranges}
         if len(known) == len(self.claim.ranges):
-            self.confirm(Point(known))
+            self.confirm(Probe(known))
         elif known:
             for point in self.sampler.points[:2]:
-                self.confirm(Point({**point.values, **known}))
+                self.confirm(Probe({**point.values, **known}))
 
-    def _inspect(self, goal: Goal, points: list[Point]) -> None:
-        suspects: list[tuple[int | None, bool, int, Point]] = []
+    def _inspect(self, goal: Goal, points: list[Probe]) -> None:
+        suspects: list[tuple[int | None, bool, int, Probe]] = []
         for point in points:
             value = point(goal.expr)
             found = sign(value)
@@ -97,7 +97,7 @@ class Refuter:
         points = self.sampler.points
         self._inspect(goal, points)
         if points and len(self.sampler.axes) > 3:
-            self._inspect(goal, [lowest_corner(self.sampler, partial(Point.__call__, e=goal.expr))])
+            self._inspect(goal, [lowest_corner(self.sampler, partial(Probe.__call__, e=goal.expr))])
         if not goal.strict and len(goal.expr.variables) > 1:
             return
         domain, special = self.sampler.domain, []
@@ -120,7 +120,7 @@ class Refuter:
     def dig(self, goal: Goal) -> Iterator[float]:
         """Search ever more widely. Each pause says how much work the next piece is."""
         sampler = self.sampler
-        objectives = [partial(Point.__call__, e=goal.expr), partial(Point.relative, e=goal.expr)]
+        objectives = [partial(Probe.__call__, e=goal.expr), partial(Probe.relative, e=goal.expr)]
         yield 1
         if small := sampler.small_integers(_SMALL_INTEGERS):
             self.find_point(small)

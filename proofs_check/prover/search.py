@@ -15,7 +15,7 @@ from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.limits import OutOfTime, Rejected, tick, time_limit
 from proofs_check.checker.replay import apply_rule
 from proofs_check.checker.terms import Expr
-from proofs_check.prover.arb_values import Point
+from proofs_check.prover.arb_values import Probe
 from proofs_check.prover.moves import SURE, Counterexample, Move, Tactic, View, size
 from proofs_check.prover.probes import sampler_of
 from proofs_check.prover.tactics import TACTICS
@@ -44,9 +44,9 @@ class _Option:
     source: Iterator[Move | float] | Move
     work: float = 0
     args: list[Any] = field(default_factory=list)
-    children: list[Node] | None = None
+    children: list[GoalNode] | None = None
 
-    def weigh(self, node: Node) -> None:
+    def weigh(self, node: GoalNode) -> None:
         """Weigh a move anew by what it has left to prove."""
         assert isinstance(self.source, Move) and self.children
         self.weight, rule = self.source.weight, self.source.rule
@@ -64,7 +64,7 @@ class _Option:
 
 
 @dataclass(eq=False)
-class Node:
+class GoalNode:
     """A goal in the search. It has failed once it is neither proved nor has an option left."""
 
     goal: Goal
@@ -89,16 +89,16 @@ class Node:
         return self.goal
 
 
-class Search:
-    def __init__(self, on_counterexample: Callable[[Point], None]) -> None:
-        self._nodes: dict[tuple[Goal, Tactic | Move | None], Node] = {}
+class ProofSearch:
+    def __init__(self, on_counterexample: Callable[[Probe], None]) -> None:
+        self._nodes: dict[tuple[Goal, Tactic | Move | None], GoalNode] = {}
         self._report = on_counterexample
         sampler_of.cache_clear()
 
-    def node(self, goal: Goal, only: Tactic | Move | None = None) -> Node:
+    def node(self, goal: Goal, only: Tactic | Move | None = None) -> GoalNode:
         key = goal, only
         if key not in self._nodes:
-            node = Node(goal, is_proved=goal.is_evident)
+            node = GoalNode(goal, is_proved=goal.is_evident)
             if not node.is_proved:
                 node.options = self._options(goal, only or unused_variables(goal))
             self._nodes[key] = node
@@ -111,7 +111,7 @@ class Search:
         tactics = [] if view.counterexample() else [(SURE, only)] if only else TACTICS
         return [_Option(weight, tactic(view)) for weight, tactic in tactics]
 
-    def step(self, node: Node, above: tuple[Node, ...] = ()) -> float:
+    def step(self, node: GoalNode, above: tuple[GoalNode, ...] = ()) -> float:
         """Do a little work on an open goal, and return how much."""
         greed = max(_LAST_GREED, _FIRST_GREED - node.work / _WORK_PER_GREED)
         option = min(node.options, key=lambda o: (o.work + _HEAD_START) * o.weight**greed)
@@ -134,7 +134,7 @@ class Search:
         node.work += work
         return work
 
-    def _advance(self, node: Node, option: _Option) -> float:
+    def _advance(self, node: GoalNode, option: _Option) -> float:
         try:
             with time_limit(_STEP_SECONDS):
                 if isinstance(option.source, Move):
@@ -155,7 +155,7 @@ class Search:
         node.options.remove(option)
         return 0.5
 
-    def _apply(self, node: Node, option: _Option, move: Move) -> None:
+    def _apply(self, node: GoalNode, option: _Option, move: Move) -> None:
         goal = node.goal
         option.args = [_written(arg, goal.domain) for arg in move.args]
         # The goals come from the text, as they will for the checker.

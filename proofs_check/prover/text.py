@@ -8,7 +8,7 @@ from typing import Any
 from flint import arb, fmpq, fmpz
 
 from proofs_check.checker.intervals import Interval
-from proofs_check.checker.terms import Atom, Expr, Rational, bits
+from proofs_check.checker.terms import Expr, ExprAtom, Rational, bits
 
 # A number with more bits than this is shown in decimal.
 _SHOWN_BITS = 65
@@ -44,7 +44,7 @@ def _number(value: Rational) -> str:
     return f"{top.rstrip('0')}e{shift}" if is_round else str(value)
 
 
-def _power(atom: Atom, q: Rational, names: Collection[str]) -> str:
+def _power(atom: ExprAtom, q: Rational, names: Collection[str]) -> str:
     args = [spell(arg, names) for arg in atom.args]
     if atom.op == "exp":
         return f"exp({spell(atom.args[0] * q, names)})"

@@ -24,13 +24,13 @@ from proofs_check.checker.reading import Reader
 from proofs_check.checker.terms import Expr, Rational
 from proofs_check.claims import Claim, Parsed
 from proofs_check.point_check import PRECISIONS, Evaluator, NoValue, Unsure, Value, decided
-from proofs_check.prover.arb_values import Ball, Point, to_rational
+from proofs_check.prover.arb_values import Arb, Probe, to_rational
 from proofs_check.prover.numbers import closed_forms, simplest
 from proofs_check.prover.probes import Sampler
 from proofs_check.prover.result import Result, sides_sentence
 from proofs_check.prover.text import is_shown_as, show, spell
 
-Exact = dict[str, Expr]
+ExactPoint = dict[str, Expr]
 # A point is rounded to each of these numbers of bits in turn.
 _ROUNDINGS = (2, 6, 16, 40, 100, 300, 1200)
 _SMALL = sorted(
@@ -55,7 +55,7 @@ class Finding(NamedTuple):
         return self.kind in ("refuted", "undefined")
 
 
-def _trees(point: Exact) -> dict[str, Node]:
+def _trees(point: ExactPoint) -> dict[str, Node]:
     return {
         name: parse(spell(e))
         if e.value is None
@@ -77,7 +77,7 @@ def _examine(at: Evaluator) -> Finding:
     return Finding("holds") if link is None else Finding("refuted", link)
 
 
-def judge(claim: Parsed, point: Exact) -> Finding:
+def judge(claim: Parsed, point: ExactPoint) -> Finding:
     tick()
     try:
         return decided(_examine, claim, _trees(point))
@@ -95,7 +95,9 @@ def _sides(at: Evaluator, link: int) -> tuple[Value, Value, bool]:
     return best, best, True
 
 
-def fails_as_stated(claim: Parsed, point: Exact, link: int, sides: Sequence[str | None]) -> bool:
+def fails_as_stated(
+    claim: Parsed, point: ExactPoint, link: int, sides: Sequence[str | None]
+) -> bool:
     """Say whether this link is false at the point, with its sides as stated where they are."""
 
     def question(at: Evaluator) -> bool:
@@ -115,19 +117,19 @@ def fails_as_stated(claim: Parsed, point: Exact, link: int, sides: Sequence[str 
         return False
 
 
-def is_inside(claim: Parsed, point: Exact) -> bool:
+def is_inside(claim: Parsed, point: ExactPoint) -> bool:
     try:
         return decided(Evaluator.in_domain, claim, _trees(point))
     except (Unsure, ExactlatError):
         return False
 
 
-def exact_points(sampler: Sampler, point: Point) -> Iterator[Exact]:
+def exact_points(sampler: Sampler, point: Probe) -> Iterator[ExactPoint]:
     """Yield exact points ever nearer to `point`. A coordinate on an edge stays on that edge."""
     seen = []
     for accuracy in (*_ROUNDINGS[:4], None, *_ROUNDINGS[4:]):
         for keep_edges in (False, True):
-            exact: Exact = {}
+            exact: ExactPoint = {}
             with suppress(Rejected):
                 for name, _, _, edges, _ in sampler.axes:
                     x = point.values[name]
@@ -143,7 +145,7 @@ def exact_points(sampler: Sampler, point: Point) -> Iterator[Exact]:
                     yield exact
 
 
-def _rounded(sampler: Sampler, name: str, x: Ball, accuracy: int) -> Rational:
+def _rounded(sampler: Sampler, name: str, x: Arb, accuracy: int) -> Rational:
     middle = to_rational(x)
     ends = [end for end in sampler.domain.ranges[name][:2] if abs(end) != inf]
     slack = min(abs(middle - end) for end in (0, *ends)) / 2**accuracy + 2 * to_rational(x.rad())
@@ -173,11 +175,13 @@ def _simpler(x: Rational, most_digits: int) -> list[Rational]:
     return sorted(found, key=_cost)
 
 
-def simplify(claim: Parsed, point: Exact, finding: Finding) -> Iterator[tuple[Exact, Finding]]:
+def simplify(
+    claim: Parsed, point: ExactPoint, finding: Finding
+) -> Iterator[tuple[ExactPoint, Finding]]:
     """Yield ever simpler witnesses of the same kind."""
     for name in [*point, *point] if len(point) > 1 else list(point):
         value = point[name].value
-        near = to_rational(Point({})(point[name])) if value is None else value
+        near = to_rational(Probe({})(point[name])) if value is None else value
         for x in _simpler(near, _FRACTION_DIGITS // 3 if value is None else _MAX_DIGITS):
             if value is not None and _cost(x) >= _cost(value):
                 break
@@ -189,7 +193,7 @@ def simplify(claim: Parsed, point: Exact, finding: Finding) -> Iterator[tuple[Ex
                     break
 
 
-def write_point(claim: Claim, point: Exact) -> dict[str, str] | None:
+def write_point(claim: Claim, point: ExactPoint) -> dict[str, str] | None:
     """Return each variable's value as text, or None if one is too long to read back."""
     texts = {name: spell(point[name]) for name, _ in claim.vars}
     try:
@@ -202,7 +206,7 @@ def write_point(claim: Claim, point: Exact) -> dict[str, str] | None:
     return texts
 
 
-def read_point(claim: Claim, texts: object, called: str) -> Exact:
+def read_point(claim: Claim, texts: object, called: str) -> ExactPoint:
     """Return the point that `write_point` wrote. An InputError says what it is `called`."""
     if not isinstance(texts, dict) or texts.keys() != dict(claim.vars).keys():
         raise InputError(f"{called} does not give a value to exactly the claim's variables")
@@ -217,7 +221,7 @@ def read_point(claim: Claim, texts: object, called: str) -> Exact:
     return point
 
 
-def describe(claim: Claim, point: Exact, finding: Finding) -> Result | None:
+def describe(claim: Claim, point: ExactPoint, finding: Finding) -> Result | None:
     """Return the result for a confirmed witness, or None if the witness is too long to state."""
     if (texts := write_point(claim, point)) is None:
         return None

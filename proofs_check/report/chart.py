@@ -25,7 +25,7 @@ _FAR_ABOVE = Fraction(20)
 _NARROW = Fraction(1, 1000)
 
 
-class _Axis(NamedTuple):
+class _ChartAxis(NamedTuple):
     """Maps a value to its share of the axis, from 0 to 1."""
 
     share: Callable[[float], float]
@@ -74,7 +74,7 @@ class _Canvas(NamedTuple):
         low, high = self.samples[0].at, self.samples[-1].at
         return round(_LEFT + float((at - low) / (high - low)) * (_WIDTH - _LEFT - _RIGHT), 1)
 
-    def panel(self, axis: _Axis, curves: Sequence[str], height: int) -> Markup:
+    def panel(self, axis: _ChartAxis, curves: Sequence[str], height: int) -> Markup:
         def y(value: float) -> float:
             return round(_TOP + height * (1 - axis.share(value)), 1)
 
@@ -140,18 +140,18 @@ class _Canvas(NamedTuple):
         return [(origin + at, _label(at)) for at in whole]
 
 
-def _vertical(values: list[float]) -> _Axis:
+def _vertical(values: list[float]) -> _ChartAxis:
     low, high = min(values), max(values)
     # A curve that only dips towards 0 at its very end is better seen on a linear axis.
     if low > 0 and high > sorted(values)[len(values) // 8] * _LOG_SPAN:
         powers = _vertical_linear(math.log10(low), math.log10(high))
         marks = [int(k) for k, _ in powers.ticks if k == int(k) and abs(k) < 308]
         ticks = [(10.0**k, _label(Fraction(10) ** k)) for k in marks]
-        return _Axis(lambda value: powers.share(math.log10(value)), ticks, is_log=True)
+        return _ChartAxis(lambda value: powers.share(math.log10(value)), ticks, is_log=True)
     return _vertical_linear(low, high)
 
 
-def _vertical_linear(least: float, most: float) -> _Axis:
+def _vertical_linear(least: float, most: float) -> _ChartAxis:
     # Fractions, since the difference of two finite floats can overflow.
     low, high = Fraction(least), Fraction(most)
     # Five digits fit beside the axis, so it is never narrower than they can tell apart.
@@ -159,7 +159,7 @@ def _vertical_linear(least: float, most: float) -> _Axis:
     start, span = low - pad, high - low + 2 * pad
     values = [v for v in _round_values(start, start + span) if abs(v) < 1e308]
     ticks = [(float(value), _label(value)) for value in values]
-    return _Axis(lambda value: float(min((Fraction(value) - start) / span, _FAR_ABOVE)), ticks)
+    return _ChartAxis(lambda value: float(min((Fraction(value) - start) / span, _FAR_ABOVE)), ticks)
 
 
 def _round_values(low: Fraction, high: Fraction) -> list[Fraction]:

@@ -3,7 +3,7 @@
 from exactlat.axes.reduced import reduce_ball
 from exactlat.ball import geometry_of
 from exactlat.counting.hull.octants import octants
-from exactlat.counting.hull.sphere import sphere_of
+from exactlat.counting.hull.quadric import quadric_of
 from exactlat.counting.job import Job
 from exactlat.counting.methods import hull
 from exactlat.counting.planner import METHODS, Planner
@@ -24,5 +24,5 @@ def compiled_hull(ball):
     if reduced is None:
         return 0
     parts = octants(reduced)
-    spheres = [sphere_of(octant) for octant, _ in parts]
+    spheres = [quadric_of(octant) for octant, _ in parts]
     return hull._count_compiled(Job(reduced, Budget()), parts, spheres, 1) if all(spheres) else None

@@ -16,7 +16,7 @@ from exactlat.axes.series import Factor, Series, count_bits
 from exactlat.ball import geometry_of
 from exactlat.counting.hull import walk
 from exactlat.counting.hull.octants import octants
-from exactlat.counting.hull.sphere import MAX_LENGTH, max_columns, sphere_of
+from exactlat.counting.hull.quadric import MAX_LENGTH, max_columns, quadric_of
 from exactlat.counting.methods import divisors
 from exactlat.counting.moduli import combine, primes_for
 from exactlat.kernels import convolution, doubles, hull, hyperbola, sparse
@@ -118,7 +118,7 @@ def test_divisor_kernel_at_its_largest_inputs(dim, n):
 )
 def test_hull_kernel_at_its_largest_inputs(ball):
     octant, _ = max(octants(reduce_ball(geometry_of(ball))), key=lambda part: part[0].z.length)
-    sphere, end = sphere_of(octant), octant.x.length
+    sphere, end = quadric_of(octant), octant.x.length
     for columns in (range(300), range(end // 2, end // 2 + 300), range(end - 9000, end - 8997)):
         slices = range(min(octant.z.length, 2))
         expected = walk.count_piece(octant, columns, slices, by_columns=True)
@@ -131,7 +131,7 @@ def test_hull_kernel_holds_the_area_of_its_widest_and_steepest_piece():
         octants(reduce_ball(geometry_of(Ball(dim=2, radius=MAX_LENGTH - 1)))),
         key=lambda p: p[0].x.length,
     )
-    sphere, end = sphere_of(octant), octant.x.length
+    sphere, end = quadric_of(octant), octant.x.length
     start = end - max_columns(octant, sphere)
     expected = sum(math.isqrt(end**2 - (x + 1) ** 2) for x in range(start, end))
     assert hull.count_piece(octant, sphere, 1, range(start, end), range(1)) == expected

@@ -13,7 +13,7 @@ import exactlat
 from exactlat import Ball, bounds, count
 from exactlat.reals.convert import to_real
 from exactlat.reals.decide import sign
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.precision import working_precision
 from exactlat.runtime.budget import Budget
 from exactlat.runtime.parallel import run_tasks
@@ -85,7 +85,7 @@ def test_a_long_turn_lets_another_thread_in_and_gets_its_precision_back():
     with ThreadPoolExecutor(1) as pool, working_precision(777):
         other = pool.submit(sign, number)
         for _ in range(10**8):
-            checkpoint()
+            check_interrupt()
             assert flint.ctx.prec == 777
             if other.done():
                 break

@@ -19,7 +19,7 @@ import proofs_check.cli
 from exactlat import Ball, LimitError, paper_parameters
 from exactlat.cli import main
 from exactlat.reals import convert
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.runtime import budget
 from exactlat.runtime.budget import Budget
 from proofs_check.audit import claims_file
@@ -100,8 +100,8 @@ def test_reading_one_wide_ball_looks_at_the_clock(ticking, tmp_path, monkeypatch
 def test_a_job_ends_with_the_one_that_encloses_it(ticking):
     with Budget(5), Budget(1000), pytest.raises(LimitError, match="limit of 5 s"):
         for _ in range(10):
-            checkpoint()
-    checkpoint()
+            check_interrupt()
+    check_interrupt()
 
 
 def test_a_checkpoint_leaves_the_first_word_to_the_job(monkeypatch):
@@ -109,8 +109,8 @@ def test_a_checkpoint_leaves_the_first_word_to_the_job(monkeypatch):
     monkeypatch.setattr(budget, "time", clock)
     with Budget(1) as job:
         clock.monotonic = lambda: 1.1
-        checkpoint()
-        for check in (job.check, checkpoint):
+        check_interrupt()
+        for check in (job.check, check_interrupt):
             with pytest.raises(LimitError):
                 check()
 
@@ -119,7 +119,7 @@ def test_a_paused_listing_does_not_limit_other_work(ticking):
     listing = exactlat.points(Ball(dim=2, radius=1000), max_seconds=100)
     next(listing)
     for _ in range(200):
-        checkpoint()
+        check_interrupt()
     with pytest.raises(LimitError):
         list(listing)
 

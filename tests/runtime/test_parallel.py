@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.runtime.budget import Budget
 from exactlat.runtime.parallel import run_tasks
 
@@ -55,7 +55,7 @@ def test_a_tasks_error_reaches_the_caller(run):
 def test_an_error_ends_the_running_tasks_and_their_threads():
     def task(fails):
         while not fails:
-            checkpoint()
+            check_interrupt()
             time.sleep(0.001)
         raise ValueError
 

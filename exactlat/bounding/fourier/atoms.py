@@ -39,7 +39,7 @@ class Span(NamedTuple):
     is_dropped: bool = False
 
 
-class Table(NamedTuple):
+class AtomTable(NamedTuple):
     """A row of atoms for each of some groups. An atom is a block of values, or padding.
 
     `kept` and `dropped` count its values in units of `2**width.bit_length()`. With c the true
@@ -124,10 +124,10 @@ class Atoms:
 
     def __init__(self, layout: Layout, fineness: float) -> None:
         self._layout, self._fineness = layout, fineness
-        self._kept: dict[int, Table] = {}
+        self._kept: dict[int, AtomTable] = {}
         self._room = _KEPT_ATOMS
 
-    def __iter__(self) -> Iterator[Table]:
+    def __iter__(self) -> Iterator[AtomTable]:
         place = 0
         while place < len(self._layout.problem.groups):
             self._layout.budget.check()
@@ -138,7 +138,7 @@ class Atoms:
             yield table
             place += len(table.groups)
 
-    def _table_from(self, first: int) -> Table:
+    def _table_from(self, first: int) -> AtomTable:
         layout, problem = self._layout, self._layout.problem
         records, sizes = [], list[int]()
         shortest, longest = math.inf, 0
@@ -155,7 +155,7 @@ class Atoms:
         is_atom = np.arange(max(sizes)) < np.array(sizes)[:, None]
         padded = np.zeros((len(columns), *is_atom.shape))
         padded[:, is_atom] = columns
-        return Table(problem.groups[first : first + len(sizes)], *padded)
+        return AtomTable(problem.groups[first : first + len(sizes)], *padded)
 
 
 def _record(problem: Problem, group: Group, ray: Ray, span: Span) -> tuple[float, ...]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactlat.bounding.fourier.atoms import Atoms, Table
+from exactlat.bounding.fourier.atoms import Atoms, AtomTable
 from exactlat.bounding.fourier.floats import MARGIN, ROUNDOFF, Array, modulus, raised
 from exactlat.bounding.fourier.saddle import Saddle
 from exactlat.bounding.fourier.transform import LN2_ABOVE, Weighted
@@ -87,7 +87,7 @@ class Characteristic:
             self._fineness, self._atoms = fineness, Atoms(self._saddle.layout, fineness)
         return self._atoms
 
-    def _weighted(self, table: Table, place: int) -> Weighted:
+    def _weighted(self, table: AtomTable, place: int) -> Weighted:
         """Weigh a table. The first is needed at every frequency, so it is kept."""
         if self._first is not None and self._first.table is table:
             return self._first

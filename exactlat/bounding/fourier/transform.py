@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exactlat.bounding.fourier.atoms import Table
+from exactlat.bounding.fourier.atoms import AtomTable
 from exactlat.bounding.fourier.floats import MARGIN, ROUNDOFF, TINY, Array, half_to_the, turn
 
 # The most nodes in one call. `_ROUNDINGS` counts on it.
@@ -25,7 +25,7 @@ LN2_ABOVE = 0.69315
 class Weighted:
     """A table with its atoms weighted by 2**(-halvings * cost), over the norm of their row."""
 
-    def __init__(self, table: Table, halvings: float, norms: Array | float = 1.0) -> None:
+    def __init__(self, table: AtomTable, halvings: float, norms: Array | float = 1.0) -> None:
         self.table, self._halvings = table, halvings
         self._weights = table.kept * half_to_the(halvings * table.cost) / norms
         peaks = half_to_the(halvings * table.floor) / norms

@@ -11,7 +11,7 @@ from exactlat.reals.functions import ZERO
 from exactlat.reals.irrational import Real, total
 
 
-class Ray(NamedTuple):
+class HalfAxis(NamedTuple):
     """The values u = first + direction*t of an axis, for 0 <= t < length."""
 
     axis: Axis
@@ -27,9 +27,9 @@ class Octant(NamedTuple):
     """Columns run along `y`, the longest ray, and slices are cut across `z`, the shortest."""
 
     reduced: Reduced
-    x: Ray
-    y: Ray
-    z: Ray
+    x: HalfAxis
+    y: HalfAxis
+    z: HalfAxis
 
     def excess(self, *steps: int) -> Real:
         """Return the cost of the point (x, y, z) over that of u = 0."""
@@ -46,15 +46,15 @@ def octants(reduced: Reduced) -> list[tuple[Octant, int]]:
     """Return the distinct octants, each with the number of times that it occurs."""
     axes = [axis for axis, times in reduced.free_groups.items() for _ in range(times)]
     axes += [Axis(ZERO, 0, 0)] * (3 - len(axes))
-    found: Counter[tuple[Ray, ...]] = Counter()
+    found: Counter[tuple[HalfAxis, ...]] = Counter()
     for rays in product(*map(_rays, axes)):
         ordered = sorted(rays, key=lambda ray: (ray.length, axes.index(ray.axis), ray.first))
         found[tuple(ordered)] += 1
     return [(Octant(reduced, x, y, z), times) for (z, x, y), times in found.items()]
 
 
-def _rays(axis: Axis) -> list[Ray]:
-    left, right = Ray(axis, 0, -1, 1 - axis.low), Ray(axis, 1, 1, axis.high)
+def _rays(axis: Axis) -> list[HalfAxis]:
+    left, right = HalfAxis(axis, 0, -1, 1 - axis.low), HalfAxis(axis, 1, 1, axis.high)
     if not axis.high:
         return [left]
     if not axis.is_symmetric:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from exactlat.axes.reduced import first_false
 from exactlat.axes.scaled import Scaled
-from exactlat.counting.hull.octants import Octant, Ray
-from exactlat.reals.interrupts import checkpoint
+from exactlat.counting.hull.octants import HalfAxis, Octant
+from exactlat.reals.interrupts import check_interrupt
 
 
 def count_piece(octant: Octant, columns: range, slices: range, by_columns: bool) -> int:
@@ -16,7 +16,7 @@ def count_piece(octant: Octant, columns: range, slices: range, by_columns: bool)
 
 class _Slice:
     def __init__(self, octant: Octant, scaled: Scaled, z: int) -> None:
-        def line(ray: Ray) -> tuple[int, int]:
+        def line(ray: HalfAxis) -> tuple[int, int]:
             return ray.direction * scaled.unit, ray.first * scaled.unit - scaled.centers.get(
                 ray.axis, 0
             )
@@ -45,7 +45,7 @@ class _Slice:
         return first_false(lambda y: self._holds(x, y), 0, self._octant.y.length)
 
     def count(self, columns: range, by_columns: bool) -> int:
-        checkpoint()
+        check_interrupt()
         rows = self._octant.y.length
         end = first_false(lambda x: self._holds(x, 0), columns.start, columns.stop)
         start = first_false(lambda x: self._holds(x, rows - 1), columns.start, end)

@@ -37,7 +37,7 @@ _MAX_TASKS = 100_000
 
 # For t and q modulo 4, with m = q // 4: the rising coefficients in m of the sum over b <= q of
 # weight(t, b), and then those of the sum over a <= q of weight(a, t) * a**(d/2 - 1).
-Table = list[list[list[int]]]
+Coefficients = list[list[list[int]]]
 
 
 def plans(job: Job) -> Iterator[Plan]:
@@ -120,7 +120,7 @@ def _square(n: int, dim: int) -> int:
 
 
 @cache
-def _table(dim: int) -> Table:
+def _table(dim: int) -> Coefficients:
     weight, power = _WEIGHTS[dim], dim // 2 - 1
 
     def entry(t: int, residue: int) -> list[int]:

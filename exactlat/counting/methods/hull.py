@@ -10,7 +10,7 @@ from typing import Any
 from exactlat.axes.size import capped
 from exactlat.counting.hull import walk
 from exactlat.counting.hull.octants import Octant, octants
-from exactlat.counting.hull.sphere import Sphere, max_columns, sphere_of
+from exactlat.counting.hull.quadric import Quadric, max_columns, quadric_of
 from exactlat.counting.job import Job, Plan
 
 # Seconds to test one point, and the tests for each edge of a hull.
@@ -31,7 +31,7 @@ def plans(job: Job) -> Iterator[Plan]:
     yield Plan("hull", _SUMMARY, seconds, 1e7, lambda: _count_in_python(job, parts))
     if job.reduced.degree != 2 or seconds < 0.002:
         return
-    spheres = [sphere for octant, _ in parts if (sphere := sphere_of(octant))]
+    spheres = [sphere for octant, _ in parts if (sphere := quadric_of(octant))]
     if len(spheres) == len(parts):
         work = sum(_kernel_seconds(octant) for octant, _ in parts)
         pieces = sum(
@@ -95,7 +95,7 @@ def _count_in_python(job: Job, parts: list[tuple[Octant, int]]) -> int:
 
 
 def _count_compiled(
-    job: Job, parts: list[tuple[Octant, int]], spheres: list[Sphere], threads: int
+    job: Job, parts: list[tuple[Octant, int]], spheres: list[Quadric], threads: int
 ) -> int:
     from exactlat.kernels import hull, jit
 

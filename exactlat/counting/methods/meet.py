@@ -25,7 +25,7 @@ _TOLERATED_DOUBTS = 1000
 _SHORT_CODE_BITS = 2000
 
 
-class Split(NamedTuple):
+class Halves(NamedTuple):
     """One axis, the pivot, is run through. So neither half need hold over half of the rest."""
 
     reduced: Reduced
@@ -46,7 +46,7 @@ def plans(job: Job) -> Iterator[Plan]:
     ordered = [axis for axes in related.values() for axis in axes]
 
     @cache
-    def split_at(place: int) -> tuple[Split, float, float]:
+    def split_at(place: int) -> tuple[Halves, float, float]:
         left, right, pivot = {}, {}, ordered[0]
         for axis in ordered:
             if place > 0:
@@ -57,14 +57,14 @@ def plans(job: Job) -> Iterator[Plan]:
                 right[axis] = groups[axis] - max(place + 1, 0)
             place -= groups[axis]
         sizes = expected_states(reduced, left), expected_states(reduced, right)
-        return Split(reduced, left, pivot, right), *sizes
+        return Halves(reduced, left, pivot, right), *sizes
 
     middle = bisect_left(range(job.dim), True, key=lambda k: split_at(k)[1] >= split_at(k)[2])
     for place in {max(middle - 1, 0), min(middle, job.dim - 1)}:
         yield _plan(job, *split_at(place))
 
 
-def _plan(job: Job, split: Split, left_size: float, right_size: float) -> Plan:
+def _plan(job: Job, split: Halves, left_size: float, right_size: float) -> Plan:
     costs = expected_cost(split.left, left_size), expected_cost(split.right, right_size)
     searches = (min(left_size, right_size) + 1000) * capped(split.pivot.width)
     seconds = _IMPORT_SECONDS + _SECONDS_PER_SEARCH * searches + costs[0][0] + costs[1][0]
@@ -75,7 +75,7 @@ def _plan(job: Job, split: Split, left_size: float, right_size: float) -> Plan:
     )
 
 
-def _count(split: Split, budget: Budget) -> int:
+def _count(split: Halves, budget: Budget) -> int:
     for guard_bits in _GUARD_BITS:
         ruler = Ruler(split.reduced, guard_bits)
         halves = [build_states(split.reduced, g, ruler, budget) for g in (split.left, split.right)]
@@ -87,7 +87,7 @@ def _count(split: Split, budget: Budget) -> int:
 
 
 def _pair(
-    split: Split, ruler: Ruler, small: States, large: States, budget: Budget, may_give_up: bool
+    split: Halves, ruler: Ruler, small: States, large: States, budget: Budget, may_give_up: bool
 ) -> int | None:
     import numpy as np
 

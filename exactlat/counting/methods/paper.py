@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from exactlat.axes.lambdas import irrational_pencil
 from exactlat.axes.size import capped
-from exactlat.counting.algorithm2 import BYTES_PER_ENTRY, Tables
+from exactlat.counting.algorithm2 import BYTES_PER_ENTRY, LookupTable
 from exactlat.counting.job import Job, Plan
 from exactlat.counting.states import expected_states
 from exactlat.geometry import Geometry
@@ -17,7 +17,7 @@ def plans(job: Job, geometry: Geometry) -> Iterator[Plan]:
         return
 
     def run() -> int:
-        tables = Tables(geometry, job.budget)
+        tables = LookupTable(geometry, job.budget)
         return tables.size(0, tables.start)
 
     groups = job.reduced.groups

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from exactlat.runtime.budget import Budget
-from exactlat.sampling.rejection.families import Family
+from exactlat.sampling.rejection.families import AxisClass
 from exactlat.sampling.rejection.membership import Membership
 from exactlat.sampling.source import Array
 
@@ -58,7 +58,7 @@ class Blocks:
 
 
 def cut_axes(
-    ball: Membership, families: list[Family], resolution: Resolution, budget: Budget
+    ball: Membership, families: list[AxisClass], resolution: Resolution, budget: Budget
 ) -> Blocks:
     """Return blocks that cover the range of every family."""
     shifts = [
@@ -66,7 +66,7 @@ def cut_axes(
         for family in families
     ]
     halves = [(k, flip) for k, f in enumerate(families) for flip in (0, -1) if f.low <= flip]
-    sides = [_Side(ball, families[k], flip, shifts[k], resolution.fineness) for k, flip in halves]
+    sides = [_Branch(ball, families[k], flip, shifts[k], resolution.fineness) for k, flip in halves]
     sizes = [side.size for side in sides]
     bits = ball.limit.bit_length() + ball.degree * (ball.unit >> 1).bit_length()
     seconds = sum(sizes) * (_BLOCK_SECONDS + bits * _BIT_SECONDS)
@@ -92,11 +92,11 @@ def cut_axes(
     )
 
 
-class _Side:
+class _Branch:
     """The values v = 0, ..., `last` on one side of a family's axes. The cost rises with v."""
 
     def __init__(
-        self, ball: Membership, family: Family, flip: int, shift: int, fineness: int
+        self, ball: Membership, family: AxisClass, flip: int, shift: int, fineness: int
     ) -> None:
         self.ball, self.flip, self.shift = ball, flip, shift
         self.last = (family.low if flip else family.high) ^ flip

@@ -11,7 +11,7 @@ from exactlat.sampling.rejection.membership import Membership
 _THRIFT = 4
 
 
-class Family(NamedTuple):
+class AxisClass(NamedTuple):
     """Axes whose ranges lie within [low, high], and whose scaled centres within the other two."""
 
     low: int
@@ -20,7 +20,7 @@ class Family(NamedTuple):
     most_center: int
 
 
-def gather_families(ball: Membership) -> tuple[list[Family], list[int]]:
+def gather_families(ball: Membership) -> tuple[list[AxisClass], list[int]]:
     """Return the families, and the place among them of each axis of the ball."""
     members: dict[Hashable, list[int]] = {}
     for group in range(len(ball.axes)):
@@ -30,7 +30,7 @@ def gather_families(ball: Membership) -> tuple[list[Family], list[int]]:
         centers = [ball.centers[group] for group in groups]
         low = min(ball.axes[group].low for group in groups)
         high = max(ball.axes[group].high for group in groups)
-        families.append(Family(low, high, min(centers), max(centers)))
+        families.append(AxisClass(low, high, min(centers), max(centers)))
         for group in groups:
             places[group] = place
     return families, places

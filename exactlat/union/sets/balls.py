@@ -21,7 +21,7 @@ from exactlat.geometry import OPEN_SIDE, Geometry, Side
 from exactlat.reals.decide import floor, floor_below, sign
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.functions import HALF
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.irrational import Real
 from exactlat.runtime.budget import Budget
 from exactlat.runtime.caching import cached_property
@@ -63,7 +63,7 @@ class Shape:
             for column, (low, high) in zip(points.T, self.geometry.box or (), strict=False):
                 inside &= (low is None or column >= low) & (high is None or column <= high)
         for row in undecided.nonzero()[0]:
-            checkpoint()
+            check_interrupt()
             inside[row] = self.geometry.holds(points[row].tolist())
         return inside
 
@@ -114,7 +114,7 @@ class BallSet(Member):
         if batch.ndim == 1:
             return self._holds_values(python_values(batch))
         if len(batch) > self._step:
-            checkpoint()
+            check_interrupt()
             return np.concatenate([self.holds(half) for half in np.array_split(batch, 2)])
         return self.shape.holds((batch[:, self._order] - self._shifts) * self._signs)
 
@@ -140,7 +140,7 @@ def place_balls(geometries: Sequence[Geometry], budget: Budget) -> list[BallSet]
         folded = []
         for pair in zip(geometry.center, geometry.sides, strict=True):
             if (known := coordinates.get(pair)) is None:
-                checkpoint()
+                check_interrupt()
                 kind, shift, direction = _fold(*pair)
                 if kinds.setdefault(kind, len(kinds)) == len(listed):
                     listed.append(kind)

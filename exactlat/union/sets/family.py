@@ -34,7 +34,7 @@ _FLOAT_SLACK = Fraction(1, 1 << 48)
 _VALUE_BYTES, _COORDINATE_BYTES = 32, 8
 
 
-class Range(NamedTuple):
+class FactorRange(NamedTuple):
     """The least and the greatest value of a factor."""
 
     low: Fraction
@@ -56,20 +56,22 @@ class Family:
         return len(self.indices)
 
     @cached_property
-    def bias(self) -> Range:
+    def bias(self) -> FactorRange:
         """The factors by which the oracles' declared errors widen the guarantee."""
         (alpha_left, alpha_right), (beta_left, beta_right) = self.alpha, self.beta
-        return Range((1 - alpha_left) * (1 - beta_left), (1 + alpha_right) * (1 + beta_right))
+        return FactorRange((1 - alpha_left) * (1 - beta_left), (1 + alpha_right) * (1 + beta_right))
 
     @property
-    def distortion(self) -> Range:
+    def distortion(self) -> FactorRange:
         """The range of a set's size times its chance of drawing a given element of its own."""
-        return Range(self.bias.low * (1 - self.slack), self.bias.high * (1 + self.slack))
+        return FactorRange(self.bias.low * (1 - self.slack), self.bias.high * (1 + self.slack))
 
     @property
-    def size_error(self) -> Range:
+    def size_error(self) -> FactorRange:
         """The range of a stated size over the true one."""
-        return Range((1 - self.beta[0]) * (1 - self.slack), (1 + self.beta[1]) * (1 + self.slack))
+        return FactorRange(
+            (1 - self.beta[0]) * (1 - self.slack), (1 + self.beta[1]) * (1 + self.slack)
+        )
 
     def take(self, places: Indices) -> Family:
         """Return the sets at distinct places, in that order."""
@@ -135,7 +137,7 @@ def read_family(
     )
 
 
-class _Entry(NamedTuple):
+class _CheckedSet(NamedTuple):
     member: Member
     size: int | Fraction
     alpha: Pair = _UNBIASED
@@ -158,7 +160,7 @@ def _read_ranges(ranges: list[range]) -> Family:
 
 def _read_balls(
     sets: list[Any], slack: Fraction, budget: Budget, executor: Any
-) -> dict[int, _Entry]:
+) -> dict[int, _CheckedSet]:
     found = {index: geometry_of(item) for index, item in enumerate(sets) if isinstance(item, Ball)}
     if not found:
         return {}
@@ -174,18 +176,18 @@ def _read_balls(
     balls = place_balls(list(found.values()), budget)
     bounds = size_balls(balls, slack, budget, executor)
     return {
-        index: _Entry(ball, Fraction(low + high, 2), slack=Fraction(high - low, 2 * low or 1))
+        index: _CheckedSet(ball, Fraction(low + high, 2), slack=Fraction(high - low, 2 * low or 1))
         for index, ball, (low, high) in zip(found, balls, bounds, strict=True)
     }
 
 
-def _read_member(item: Any, index: int) -> _Entry:
+def _read_member(item: Any, index: int) -> _CheckedSet:
     label = f"sets[{index}]"
     missing = [name for name in ("size", "sample", "contains") if not hasattr(item, name)]
     if missing and isinstance(item, Set):
-        return _Entry(ListedSet(item), len(item))
+        return _CheckedSet(ListedSet(item), len(item))
     if isinstance(item, range):
-        return _Entry(RangeSet(item), range_size(item))
+        return _CheckedSet(RangeSet(item), range_size(item))
     if missing:
         raise InputError(
             f"{label} must be a Ball, a set, a range or a SetOracle; got {quoted(item)}, "
@@ -193,7 +195,7 @@ def _read_member(item: Any, index: int) -> _Entry:
         )
     alpha, beta = (_read_bias(item, name, label) for name in ("alpha", "beta"))
     size, slack = _read_size(item.size, beta, f"{label}.size")
-    return _Entry(UserSet(item, label), size, alpha, beta, slack)
+    return _CheckedSet(UserSet(item, label), size, alpha, beta, slack)
 
 
 def _read_size(value: Any, beta: Pair, name: str) -> tuple[int | Fraction, Fraction]:

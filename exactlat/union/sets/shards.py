@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.union.sets.batches import Batch, Flags, Indices, boxed, joined, python_values
 from exactlat.union.sets.oracles import Member, UserSet
 
@@ -95,7 +95,7 @@ class MemberShard(Shard):
         batches = []
         for member, count in zip(self.members, self._counts(owners), strict=True):
             if count:
-                checkpoint()
+                check_interrupt()
                 batch = member.draw(count, rng)
                 batches.append(boxed(python_values(batch)) if self.is_mixed else batch)
         return joined(batches)
@@ -110,7 +110,7 @@ class MemberShard(Shard):
         lows = np.maximum.accumulate(stops).searchsorted(places, "right")
         highs = starts.searchsorted(places, "right")
         for place in np.flatnonzero(lows < highs)[::-1].tolist():
-            checkpoint()
+            check_interrupt()
             low = lows[place]
             asked = (stops[low : highs[place]] > place).nonzero()[0] + low
             found[asked[self.members[place].holds(batch[asked])]] = place
@@ -159,7 +159,7 @@ class TableShard(Shard):
             tile = slice(first, first + width)
             end = int(stops[tile].max())
             for low in range(int(starts[first]), end, height):
-                checkpoint()
+                check_interrupt()
                 places, table = self.table(batch[tile], low, min(low + height, end))
                 if len(places):
                     table &= places[:, None] >= starts[tile]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from exactlat.formula import Clause, Formula, distinct_literals
-from exactlat.reals.interrupts import checkpoint
+from exactlat.reals.interrupts import check_interrupt
 from exactlat.union.sets.batches import Batch, Flags, Indices, joined
 from exactlat.union.sets.shards import TableShard
 
@@ -63,7 +63,7 @@ class TermShard(TableShard):
         batch = rng.integers(256, size=(len(owners), self.element_bytes), dtype=np.uint8)
         step = _UNPACKED_BYTES // (8 * self.element_bytes) + 1
         for first in range(0, len(owners), step):
-            checkpoint()
+            check_interrupt()
             rows, terms = batch[first : first + step], owners[first : first + step]
             bits = np.unpackbits(rows, axis=1, bitorder="little")
             literals = self._literals_of(terms)

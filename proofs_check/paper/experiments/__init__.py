@@ -10,13 +10,13 @@ from typing import Any
 
 from exactlat.errors import InputError, quoted
 from exactlat.runtime.budget import Budget
-from proofs_check.paper.experiments.cases import Finding, judge
+from proofs_check.paper.experiments.cases import ExperimentResult, judge
 
 # Each module loads a different part of the library, so it is imported only when it runs.
 MODULES = ("counts", "hardness", "partitions", "radii", "samplers", "tails", "unions", "volumes")
 
 
-def run_experiment(name: str, args: Mapping[str, Any], budget: Budget) -> Finding:
+def run_experiment(name: str, args: Mapping[str, Any], budget: Budget) -> ExperimentResult:
     """Run the experiment `module.function` with the catalogue's arguments."""
     module_name, _, function = name.partition(".")
     module = import_module(f"{__name__}.{module_name}") if module_name in MODULES else None

@@ -40,7 +40,7 @@ Cases: TypeAlias = Iterator[Case]
 
 
 @dataclass(frozen=True)
-class Finding:
+class ExperimentResult:
     """`checked` or `refuted`, the instance that fails, and what was seen."""
 
     verdict: str
@@ -48,7 +48,7 @@ class Finding:
     detail: str
 
 
-def judge(cases: Iterable[Case], budget: Budget) -> Finding:
+def judge(cases: Iterable[Case], budget: Budget) -> ExperimentResult:
     """Return the first failure, or say what was tried.
 
     >>> judge([Case({"n": 2}, "n squared", 4, "<", 3)], Budget()).detail
@@ -60,14 +60,16 @@ def judge(cases: Iterable[Case], budget: Budget) -> Finding:
         budget.check()
         if not case.holds:
             witness = {name: _spell(value) for name, value in case.instance.items()}
-            return Finding("refuted", witness, _describe_failure(case))
+            return ExperimentResult("refuted", witness, _describe_failure(case))
         comparisons += 1
         for name, value in case.instance.items():
             tried.setdefault(name, {})[value] = None
     if not comparisons:
         raise UndecidedError("the experiment found no instance to try")
     ranges = "; ".join(_describe_values(name, list(values)) for name, values in tried.items())
-    return Finding("checked", None, f"All {comparisons:,} exact comparisons held. Tried: {ranges}.")
+    return ExperimentResult(
+        "checked", None, f"All {comparisons:,} exact comparisons held. Tried: {ranges}."
+    )
 
 
 def between(

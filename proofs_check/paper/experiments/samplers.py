@@ -6,7 +6,7 @@ from math import isqrt
 
 from exactlat import Ball, points
 from exactlat.ball import geometry_of
-from exactlat.counting.algorithm2 import Tables
+from exactlat.counting.algorithm2 import LookupTable
 from exactlat.errors import InputError
 from exactlat.reals.decide import ceil, sign
 from exactlat.runtime.budget import Budget
@@ -40,7 +40,7 @@ def table_sampler() -> Cases:
     """Multiply the ratios of table entries along the path to each point."""
     for lam, j in product(("1/pi", "sqrt(2)", "3/10"), ([1], [1, -2], [2, 0, -1])):
         region = Ball.from_lambda(lam, j, radius_sq=5)
-        tables, listed = Tables(geometry_of(region), Budget()), list(points(region))
+        tables, listed = LookupTable(geometry_of(region), Budget()), list(points(region))
         for point in listed:
             chance, state = Fraction(1), tables.start
             for k, y in enumerate(point):

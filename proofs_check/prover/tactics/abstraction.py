@@ -12,8 +12,8 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.calculus import derivative
 from proofs_check.checker.intervals import Interval
 from proofs_check.checker.limits import Rejected
-from proofs_check.checker.terms import Atom, Expr
-from proofs_check.prover.arb_values import Point, sign, to_ball
+from proofs_check.checker.terms import Expr, ExprAtom
+from proofs_check.prover.arb_values import Probe, arb_of, sign
 from proofs_check.prover.descent import lowest_corner
 from proofs_check.prover.moves import Move, View, atoms_in, script, size
 from proofs_check.prover.probes import value_within
@@ -34,11 +34,11 @@ def likely_range(view: View, term: Expr) -> tuple[Interval, list[Move]]:
     for way in (1, -1) if values else ():
         if len(view.sampler.axes) > 2:
             values.append(
-                (lowest_corner(view.sampler, partial(Point.__call__, e=term * way))(term), False)
+                (lowest_corner(view.sampler, partial(Probe.__call__, e=term * way))(term), False)
             )
         near = span if way == 1 else span.negated()
         for bound in reversed([bound for bound in _ROUND_BOUNDS if bound > near.lo]):
-            gaps = [(sign(x * way - to_ball(bound)), tame) for x, tame in values]
+            gaps = [(sign(x * way - arb_of(bound)), tame) for x, tame in values]
             if all(gap != -1 for gap, _ in gaps):
                 strict = bound == 0 and (0, True) not in gaps
                 moves.append(Move("have", (term * way - bound, strict)))
@@ -82,12 +82,12 @@ def generalise(view: View) -> Iterator[Move | float]:
     yield 3.0
 
 
-def _holds_at_ends(e: Expr, name: str, span: Interval, points: list[Point]) -> bool:
+def _holds_at_ends(e: Expr, name: str, span: Interval, points: list[Probe]) -> bool:
     ends = [value_within(span, mpq(u)) for u in (0, 1)]
     return not any(point.moved(name, end)(e) < 0 for point in points for end in ends)
 
 
-def _holds(e: Expr, points: list[Point], before: list[Point], original: Expr) -> bool:
+def _holds(e: Expr, points: list[Probe], before: list[Probe], original: Expr) -> bool:
     return not any(
         p(e) < 0 or (not p(e).is_finite() and q.tame and q(original).is_finite())
         for p, q in zip(points, before, strict=True)
@@ -106,7 +106,7 @@ def abstract(view: View) -> Iterator[Move]:
             yield Move("substitute", args, 0.6 if is_alone else 1.5)
 
 
-def replace_by_bound(view: View, atom: Atom, bound: Expr, note: Move) -> Iterator[Move]:
+def replace_by_bound(view: View, atom: ExprAtom, bound: Expr, note: Move) -> Iterator[Move]:
     """Replace an atom by a bound on it, which `note` adds to the facts.
 
     A variable stands for the atom, and then moves to the bound.

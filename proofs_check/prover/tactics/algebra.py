@@ -8,7 +8,7 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import distribute, expand, is_zero
 from proofs_check.checker.enclosure import sides
 from proofs_check.checker.limits import Rejected
-from proofs_check.checker.terms import Atom, Expr, Rational
+from proofs_check.checker.terms import Expr, ExprAtom, Rational
 from proofs_check.prover.arb_values import sign
 from proofs_check.prover.equations import collect, factorise, monomial, opened_length
 from proofs_check.prover.moves import SURE, Move, View, script, simplest_form, size
@@ -66,7 +66,7 @@ def factor(view: View) -> Iterator[Move]:
 def _in_cosines(e: Expr) -> Expr:
     """Write each sin(x)**2 as 1 - cos(x)**2."""
 
-    def power(atom: Atom, q: Rational) -> Expr:
+    def power(atom: ExprAtom, q: Rational) -> Expr:
         if atom.op != "sin" or q < 2:
             return monomial(((atom, q),))
         return t.power(t.ONE - t.power(t.cos(atom.args[0]), 2), q // 2) * t.power(atom.expr, q % 2)
@@ -104,7 +104,7 @@ def divided(e: Expr, by: Expr) -> Expr:
     return t.total(t.from_terms([term]) * inverse for term in e.terms)
 
 
-def _is_root(atom: Atom, q: Rational) -> bool:
+def _is_root(atom: ExprAtom, q: Rational) -> bool:
     return q.denominator > 1 and atom.op != "exp" and bool(atom.variables)
 
 
@@ -189,7 +189,7 @@ def _squares(view: View) -> Iterator[Move]:
                 yield Move("compare", (left, "power", int(q.denominator)), 0.7)
 
 
-def _top_atoms(e: Expr) -> list[Atom]:
+def _top_atoms(e: Expr) -> list[ExprAtom]:
     return [atom for mono, _ in e.terms for atom, _ in mono if atom.variables]
 
 

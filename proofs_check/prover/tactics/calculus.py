@@ -9,7 +9,7 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.calculus import derivative
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Expr
-from proofs_check.prover.arb_values import Point, sign
+from proofs_check.prover.arb_values import Probe, sign
 from proofs_check.prover.descent import descend
 from proofs_check.prover.equations import roots
 from proofs_check.prover.moves import (
@@ -102,7 +102,7 @@ def doubt(view: View) -> Iterator[float]:
     sampler = view.sampler
     if len(sampler.axes) < 2:
         return
-    objective = partial(Point.relative, e=view.expr)
+    objective = partial(Probe.relative, e=view.expr)
     starts = [u for u, point in sampler.samples.items() if sign(point(view.expr))]
     for position in sorted(starts, key=lambda u: objective(sampler.samples[u]).mid())[:6:2]:
         point = sampler.at(descend(sampler, objective, position, GRID[::2], 10))

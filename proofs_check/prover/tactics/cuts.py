@@ -10,7 +10,7 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import is_zero
 from proofs_check.checker.calculus import derivative
 from proofs_check.checker.terms import Expr, Rational
-from proofs_check.prover.arb_values import Point, sign, to_rational
+from proofs_check.prover.arb_values import Probe, sign, to_rational
 from proofs_check.prover.descent import dips
 from proofs_check.prover.equations import monomial, roots
 from proofs_check.prover.moves import (
@@ -62,7 +62,7 @@ def turning_points(view: View) -> Iterator[Move]:
         yield Move("cases", (e,), weight * (1 + rank))
 
 
-def _is_hard_end(view: View, outermost: Point) -> bool:
+def _is_hard_end(view: View, outermost: Probe) -> bool:
     """Say whether an end is tight, infinite or singular, which subdivision may not close."""
     if not outermost.relative(view.expr) > _THIN_MARGIN:
         return True
@@ -71,7 +71,7 @@ def _is_hard_end(view: View, outermost: Point) -> bool:
     return not (outermost.tame or is_regular)
 
 
-def _before_turn(run: list[Point], name: str, e: Expr, outer: Rational) -> Rational | None:
+def _before_turn(run: list[Probe], name: str, e: Expr, outer: Rational) -> Rational | None:
     """Return a simple number up to which `e` keeps its sign, going inward from the end `outer`."""
     line = [(to_rational(p.values[name]), s) for p in run if (s := sign(p(e)))]
     turn = next((x for x, s in line if s != line[0][1]), None)
@@ -119,7 +119,7 @@ def tight_points(view: View) -> Iterator[Move | float]:
     """Split at a point of equality inside the domain, or between two parts of a hard one."""
     zeros = [p for p in view.points if p.tame and sign(p(view.expr)) == 0]
     if len(view.domain.box) == 1:
-        lows = dips(view.sampler, partial(Point.__call__, e=view.expr), GRID, 2, _DIP_STEPS)
+        lows = dips(view.sampler, partial(Probe.__call__, e=view.expr), GRID, 2, _DIP_STEPS)
         for point in filter(None, map(view.sampler.at, lows)):
             if point(view.expr) < 0:
                 raise Counterexample(point)

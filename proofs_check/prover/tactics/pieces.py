@@ -6,8 +6,8 @@ from math import inf, lcm
 from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import as_fraction, expand
 from proofs_check.checker.enclosure import is_integer
-from proofs_check.checker.terms import Atom, Expr
-from proofs_check.prover.arb_values import sign, to_ball, to_rational
+from proofs_check.checker.terms import Expr, ExprAtom
+from proofs_check.prover.arb_values import arb_of, sign, to_rational
 from proofs_check.prover.equations import monomial, roots
 from proofs_check.prover.moves import Move, View, script, size
 from proofs_check.prover.tactics.abstraction import replace_by_bound
@@ -62,7 +62,7 @@ def floors(view: View) -> Iterator[Move]:
                 yield Move("have", (inside - low, False), 1)
 
 
-def _remainders(view: View, atom: Atom, name: str) -> Iterator[Move]:
+def _remainders(view: View, atom: ExprAtom, name: str) -> Iterator[Move]:
     """Write a floor's argument as its whole part plus a fraction, or use that it is a quotient."""
     inside, note = atom.args[0], Move("floor", atom.args, 1.1)
     whole, part = t.variable(name), t.variable(name + "f")
@@ -95,7 +95,7 @@ def _remainders(view: View, atom: Atom, name: str) -> Iterator[Move]:
                 )
 
 
-def _period(view: View, atom: Atom, name: str) -> int:
+def _period(view: View, atom: ExprAtom, name: str) -> int:
     """Return the step in an integer variable after which a wave or a sign repeats, or 1."""
     if atom.op == "pow" and not view.domain.bounds(atom.args[0]).above_zero():
         turns = expand(atom.args[1] / 2)
@@ -133,7 +133,7 @@ def residues(view: View) -> Iterator[Move]:
 
 def _fails_nearby(view: View, name: str) -> bool:
     """Say whether the goal needs the variable to be whole, or is tight, at its first value."""
-    lo = to_ball(view.domain.ranges[name].lo)
+    lo = arb_of(view.domain.ranges[name].lo)
     first = [point for point in view.points if point.values[name] == lo]
     if any(atom.op == "floor" for atom in view.atoms):
         return any(sign(point(view.expr)) == 0 for point in first) and not any(

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from flint import arb, fmpq
 
 from proofs_check.checker.limits import time_limit
-from proofs_check.checker.smt import MAX_EFFORT, Problem
-from proofs_check.prover.arb_values import Point
+from proofs_check.checker.smt import MAX_EFFORT, Z3Problem
+from proofs_check.prover.arb_values import Probe
 from proofs_check.prover.moves import Counterexample, Move, View
 
 _FIRST_EFFORT = 20_000
@@ -38,7 +38,7 @@ def _ask(view: View, is_exact: bool) -> Iterator[Move | float]:
     modes, effort = [False, True] if has_integers else [False], _FIRST_EFFORT
     while modes and effort <= MAX_EFFORT // 4:
         for integers in list(modes):
-            problem = Problem(view.goal, integers)
+            problem = Z3Problem(view.goal, integers)
             with time_limit(effort * _SECONDS_PER_EFFORT):
                 answer = problem.solve(effort)
             if answer == "unsat":
@@ -55,7 +55,7 @@ def _ask(view: View, is_exact: bool) -> Iterator[Move | float]:
         effort *= 4
 
 
-def _model(problem: Problem, view: View) -> Point:
+def _model(problem: Z3Problem, view: View) -> Probe:
     model, values = problem.solver.model(), dict.fromkeys(view.domain.ranges, arb(0))
     values.update(view.points[0].values if view.points else {})
     for atom, unknown in problem.atoms.items():
@@ -64,4 +64,4 @@ def _model(problem: Problem, view: View) -> Point:
             if problem.z3.is_algebraic_value(x):
                 x, error = x.approx(_MODEL_DIGITS), 10.0**-_MODEL_DIGITS
             values[atom.name] = arb(fmpq(x.as_string())) + arb(0, error)
-    return Point(values)
+    return Probe(values)

@@ -16,7 +16,7 @@ from proofs_check.checker.goals import Goal
 from proofs_check.checker.intervals import Arithmetic, Interval
 from proofs_check.checker.subdivision import MAX_ORDER, Box, enclose, halves
 from proofs_check.checker.terms import Rational
-from proofs_check.prover.arb_values import Point, bracket, sign, to_ball
+from proofs_check.prover.arb_values import Probe, arb_of, bracket, sign
 from proofs_check.prover.moves import Counterexample, Move, View, atoms_in
 from proofs_check.prover.numbers import between
 
@@ -32,11 +32,11 @@ _REGION_PIECES = 40
 
 
 @dataclass
-class _Piece:
+class _Subbox:
     box: Box
     cuts: dict[str, int]
     label: Any = None
-    parts: list[_Piece] = field(default_factory=list)
+    parts: list[_Subbox] = field(default_factory=list)
 
 
 class _Subdivision:
@@ -53,7 +53,7 @@ class _Subdivision:
             q > 0 or atom.op == "exp" for atom, q in t.powers_in(goal.expr) if atom.variables
         )
         self.top_order = MAX_ORDER if is_flat else 3
-        self.root = _Piece(goal.domain.ranges, dict.fromkeys(self.names, 0))
+        self.root = _Subbox(goal.domain.ranges, dict.fromkeys(self.names, 0))
         self.pending = deque([self.root])
 
     def advance(self) -> bool:
@@ -63,7 +63,7 @@ class _Subdivision:
         if piece.label is None:
             spans = {name: self._span(piece.box, name) for name in piece.box}
             centre = {name: self._centre(name, span) for name, span in spans.items()}
-            point = Point({name: to_ball(x) for name, x in centre.items()})
+            point = Probe({name: arb_of(x) for name, x in centre.items()})
             found = sign(point(self.goal.expr))
             if found == -1 and all(point(e) > 0 for e, _ in self.goal.domain.facts):
                 raise Counterexample(point)
@@ -77,7 +77,7 @@ class _Subdivision:
             if piece.cuts[name] > _MAX_CUTS or t.bits(cut) > _MAX_END_BITS:
                 return False
             piece.label, cuts = [name, str(cut)], {**piece.cuts, name: piece.cuts[name] + 1}
-            piece.parts = [_Piece(box, cuts) for box in halves(piece.box, name, cut)]
+            piece.parts = [_Subbox(box, cuts) for box in halves(piece.box, name, cut)]
             self.pending += piece.parts
         self.pending.popleft()
         return True
@@ -89,7 +89,7 @@ class _Subdivision:
         x = span.lo if span.lo >= span.hi else between(span.lo, span.hi)
         return x // 1 * t.ONE.value if name in self.goal.domain.integers else x
 
-    def _closing_order(self, piece: _Piece) -> int | None:
+    def _closing_order(self, piece: _Subbox) -> int | None:
         depth, count = sum(piece.cuts.values()), len(self.goal.expr.variables)
         is_finite = any(
             piece.box[name].hi - piece.box[name].lo < inf for name in self.goal.expr.variables
@@ -104,7 +104,7 @@ class _Subdivision:
                 return tried
         return None
 
-    def _choose(self, piece: _Piece, spans: dict[str, Interval], centre: Point) -> str | None:
+    def _choose(self, piece: _Subbox, spans: dict[str, Interval], centre: Probe) -> str | None:
         names = [name for name in self.names if spans[name].lo < spans[name].hi]
         if len(names) < 2 or sum(piece.cuts.values()) % 3 == 2:
             return min(names, key=piece.cuts.__getitem__, default=None)
@@ -113,7 +113,7 @@ class _Subdivision:
             lo, hi = spans[name][:2]
             x = centre.values[name]
             ends = [
-                x * 4 + (1 if end > 0 else -1) if abs(end) == inf else to_ball(end)
+                x * 4 + (1 if end > 0 else -1) if abs(end) == inf else arb_of(end)
                 for end in (lo, hi)
             ]
             width = centre.moved(name, ends[0].union(ends[1]))(self.goal.expr).rad()

@@ -11,7 +11,7 @@ from proofs_check.checker.algebra import affine_in
 from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.rules import forget
-from proofs_check.checker.terms import Atom, Expr
+from proofs_check.checker.terms import Expr, ExprAtom
 from proofs_check.prover.arb_values import signs
 from proofs_check.prover.equations import factorise, monomial, roots
 from proofs_check.prover.moves import SURE, Move, View, atoms_in, script, size
@@ -113,7 +113,7 @@ def change(view: View) -> Iterator[Move | float]:
     yield 3.0
 
 
-def _solutions(e: Expr, atoms: list[Atom], box: Domain) -> list[tuple[Atom, Expr]]:
+def _solutions(e: Expr, atoms: list[ExprAtom], box: Domain) -> list[tuple[ExprAtom, Expr]]:
     """Solve e == 0 for a variable, or failing that for a function that is one of its terms."""
     found = [(a, root) for a in atoms[:5] if a.name for root in roots(e, a.name, box)[:2]]
     if found:
@@ -122,7 +122,7 @@ def _solutions(e: Expr, atoms: list[Atom], box: Domain) -> list[tuple[Atom, Expr
     return [(atom, -line[1] / line[0]) for atom, line in lines if line and line[0].value][:2]
 
 
-def _changed(view: View, name: str, term: Expr, old: Atom, new: Expr, now: float) -> list[Move]:
+def _changed(view: View, name: str, term: Expr, old: ExprAtom, new: Expr, now: float) -> list[Move]:
     """Weigh a change of variable. The facts are dropped if the goal holds without them."""
     x, after = old.expr, t.substitute(view.expr, {old: new})
     if view.signs(t.at(new, name, term) - x):

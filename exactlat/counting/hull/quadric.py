@@ -18,7 +18,7 @@ _FRACTION_BITS = 128
 _MAX_COLUMNS = 1 << 22
 
 
-class Sphere(NamedTuple):
+class Quadric(NamedTuple):
     """(x, y, z) is inside when q*(x*x + y*y + z*z) + (linear + fractions).(x, y, z) <= n + f0.
 
     No number but `n` is negative. `tolerance` is 0 when the integers alone are exact.
@@ -33,7 +33,7 @@ class Sphere(NamedTuple):
     may_wrap: bool
 
 
-def sphere_of(octant: Octant) -> Sphere | None:
+def quadric_of(octant: Octant) -> Quadric | None:
     """Return the octant's numbers, or None if they are past the kernel's ranges."""
     rays = octant[1:]
     if octant.reduced.degree != 2 or octant.y.length > MAX_LENGTH:
@@ -49,14 +49,16 @@ def sphere_of(octant: Octant) -> Sphere | None:
     if q := common_denominator(linear, (MAX_COST // largest).bit_length() - 1):
         n = floor_below(room * q, octant.reduced.strict)
         whole = tuple(floor(a * q) for a in linear)
-        return Sphere(q, whole, n, (0.0,) * 3, 0.0, 0.0, bool(q * largest >> 61))
+        return Quadric(q, whole, n, (0.0,) * 3, 0.0, 0.0, bool(q * largest >> 61))
     # Each fraction, product and sum in F is rounded by at most 2**-53 of sum(lengths) + 1.
     tolerance = (sum(lengths) + 1) * 2.0**-49
     whole, fractions = tuple(map(floor, linear)), tuple(map(_fraction, linear))
-    return Sphere(1, whole, floor(room), fractions, _fraction(room), tolerance, bool(largest >> 61))
+    return Quadric(
+        1, whole, floor(room), fractions, _fraction(room), tolerance, bool(largest >> 61)
+    )
 
 
-def max_columns(octant: Octant, sphere: Sphere) -> int:
+def max_columns(octant: Octant, sphere: Quadric) -> int:
     """Return a width of piece for which six times the area that the curve cuts off fits int64."""
     steepest = 2 * octant.x.length + sphere.linear[0] // sphere.q + 2
     width = _MAX_COLUMNS
