@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from exactlat.ball import Ball, ball_of
-from exactlat.ball_lists import geometries_of
+from exactlat.ball import Ball, ball_of, geometries_of
 from exactlat.errors import InputError
 from exactlat.formula import Clause, Formula, as_formula, distinct_literals
 from exactlat.geometry import Geometry, Point

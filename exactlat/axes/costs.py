@@ -1,16 +1,17 @@
-"""A ball as one integer problem: integer costs that must add up to at most an integer limit."""
+"""Exact integer costs for a ball, with as small a limit as we can find.
+
+The centre may move to a simpler rational one, if that takes no point across the sphere.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 
 from exactlat.axes.farey import rational_line
 from exactlat.axes.lambdas import Pencil, irrational_pencil, rational_pencil
 from exactlat.axes.reduced import Axis, Reduced
-from exactlat.axes.scaled import common_denominator
+from exactlat.axes.scaled import IntegerProblem, common_denominator
 from exactlat.geometry import HIGH_DEGREE
 from exactlat.reals.decide import floor, floor_below
 from exactlat.reals.enclosure import enclose
@@ -22,41 +23,15 @@ from exactlat.syntax.digits import MAX_BITS
 PLAIN_DENOMINATOR = 128
 # A wider window takes over a second to scan, and gives a series too long to use.
 _MAX_WINDOW = 300_000
-# A centre may be a blurred fraction, as 0.1 + 0.2 is in floats, if it is this close to a short one.
+# An offset this near a fraction of this denominator, as the float 0.1 + 0.2 is, may be moved to it.
 _SNAP_DENOMINATOR, _SNAP_DISTANCE = 1000, Fraction(1, 1 << 24)
-_SNAP_BITS = 512
+_SNAP_BITS = 512  # so that rounding adds nothing to that distance
 # No series has 2**this many terms, and no sampler notices so small a share of the slack.
 _NEGLIGIBLE_BITS = 256
 
 
-@dataclass(frozen=True)
-class IntegerProblem:
-    """A point within the axes' ranges is in the ball when its costs add up to at most `limit`.
-
-    The costs are those of a rational centre, `centers[axis] / unit`, over a common divisor.
-    """
-
-    centers: dict[Axis, int]
-    unit: int
-    degree: int
-    divisor: int
-    limit: int
-
-    def cost(self, axis: Axis, u: int) -> int:
-        """Return the cost of `u`: 0 at u = 0, and growing to either side."""
-        return self.costs(axis, range(u, u + 1))[0]
-
-    def costs(self, axis: Axis, values: range | None = None) -> list[int]:
-        """Return the cost of each value, by default from `axis.low` to `axis.high`."""
-        center, unit, degree = self.centers.get(axis, 0), self.unit, self.degree
-        least = abs(center) ** degree
-        values = range(axis.low, axis.high + 1) if values is None else values
-        steps = paced(values) if degree > HIGH_DEGREE else values
-        return [(abs(u * unit - center) ** degree - least) // self.divisor for u in steps]
-
-
 def integer_problem(reduced: Reduced) -> IntegerProblem | None:
-    """Return the integer problem with the least limit that we can find, or None."""
+    """Return a problem with no margin and the least limit that we can find, or None."""
     plain = rational_problem(reduced)
     if plain and plain.unit <= PLAIN_DENOMINATOR:
         return plain
@@ -83,32 +58,27 @@ def _problem_around(
         return None
     scale = rational_power(Fraction(unit), degree)
     centers = {axis: floor(offset * unit) for axis, offset in offsets.items()}
-    divisor = cost_step(centers.items(), unit, degree, slack * scale)
+    divisor = cost_gcd(IntegerProblem(centers, unit, degree, 0), slack * scale)
     limit = floor_below(slack * scale / divisor, strict)
-    return IntegerProblem(centers, unit, degree, divisor, limit)
+    return IntegerProblem(centers, unit, degree, limit, divisor=divisor)
 
 
-def cost_step(
-    centers: Iterable[tuple[Axis, int]], unit: int, degree: int, slack: Real | int
-) -> int:
-    """Return a common divisor of all costs around these centres, which are scaled by `unit`.
+def cost_gcd(problem: IntegerProblem, slack: Real | int) -> int:
+    """Return a common divisor of all the costs.
 
     It is the greatest, unless in a high degree even that is far too small to matter beside `slack`.
     """
-    step, negligible = 0, enclose(slack, -_NEGLIGIBLE_BITS)[0] if degree > HIGH_DEGREE else 0
-    for axis, center in paced(centers):
-        least = abs(center) ** degree
-        # On each side the cost is a polynomial, so degree + 1 values have the gcd of them all.
-        values = sorted(range(max(axis.low, -degree), min(axis.high, degree + 1) + 1), key=abs)
-        for u in paced(values) if degree > HIGH_DEGREE else values:
-            step = math.gcd(step, abs(u * unit - center) ** degree - least)
-            if 0 < step < negligible:
+    gcd, degree = 0, problem.degree
+    negligible = enclose(slack, -_NEGLIGIBLE_BITS)[0] if degree > HIGH_DEGREE else 0
+    for axis, center in paced(problem.centers.items()):
+        for u in axis.gcd_values(degree):
+            if 0 < (gcd := math.gcd(gcd, problem.cost(center, u))) < negligible:
                 return 1
-    return step or 1
+    return gcd or 1
 
 
 def _snapped_problem(reduced: Reduced) -> IntegerProblem | None:
-    """Move each offset to a short fraction beside it, if no sum of costs can cross the slack."""
+    """Round each offset to a small denominator, if no sum of costs then crosses the slack."""
     degree, drift = reduced.degree, Fraction(0)
     offsets: dict[Axis, Real] = {}
     for axis, times in paced(reduced.free_groups.items()):

@@ -44,6 +44,13 @@ class Axis(NamedTuple):
         """Whether the reflection in the offset takes the values to themselves."""
         return self.offset * 2 == self.low + self.high
 
+    def gcd_values(self, degree: int) -> list[int]:
+        """Return a few values, nearest first, whose costs have the gcd of all the axis's costs.
+
+        On each side the cost is a polynomial, and degree + 1 consecutive values generate the rest.
+        """
+        return sorted(range(max(self.low, -degree), min(self.high, degree + 1) + 1), key=abs)
+
 
 class Placement(NamedTuple):
     """How a coordinate of the ball follows from its axis: y = shift + sign*u."""
@@ -148,8 +155,8 @@ def _reach(offset: Real, slack: Real, degree: int, strict: bool) -> tuple[int, i
     least = _least_cost(offset, degree)
     if isinstance(offset, Fraction) and isinstance(slack, Fraction):
         scale = integer_power(Fraction(offset.denominator), degree)
-        budget = floor_below((slack + least) * scale, strict)
-        return span(offset.numerator, offset.denominator, degree, budget)
+        allowance = floor_below((slack + least) * scale, strict)
+        return span(offset.numerator, offset.denominator, degree, allowance)
     bits = _RANGE_BITS
     center_low, center_high = enclose(offset, bits)
     below, above = map(sum, zip(*(enclose(v, bits * degree) for v in (slack, least)), strict=True))
@@ -166,14 +173,14 @@ def _reach(offset: Real, slack: Real, degree: int, strict: bool) -> tuple[int, i
     return -end(-1, (inner - center_high) >> bits, (outer - center_low) >> bits), high
 
 
-def span(center: int, unit: int, degree: int, budget: int) -> tuple[int, int]:
-    """Return the least and the greatest u with |u*unit - center|**degree <= budget.
+def span(center: int, unit: int, degree: int, allowance: int) -> tuple[int, int]:
+    """Return the least and the greatest u with |u*unit - center|**degree <= allowance.
 
     The first is the greater if there is none.
     """
-    if budget < 0:
+    if allowance < 0:
         return 1, 0
-    root = integer_root(budget, degree)
+    root = integer_root(allowance, degree)
     return -((root - center) // unit), (center + root) // unit
 
 

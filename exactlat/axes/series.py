@@ -6,8 +6,8 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from exactlat.axes.costs import IntegerProblem
 from exactlat.axes.reduced import Axis, Reduced
+from exactlat.axes.scaled import IntegerProblem
 from exactlat.axes.size import capped
 from exactlat.reals.precision import working_precision
 
@@ -17,7 +17,7 @@ _KEPT_BITS = 7
 SECONDS_PER_TERM, BYTES_PER_TERM = 5e-7, 100
 
 
-Rooms = dict[int, int]
+Thresholds = dict[int, int]
 
 
 class Factor(NamedTuple):
@@ -35,19 +35,22 @@ class Factor(NamedTuple):
 class Series(NamedTuple):
     """The count is the sum of the product's coefficients up to x**limit.
 
-    With `rooms`, it is the sum up to each room instead, taken as many times as that says.
+    `thresholds` maps a cost to a weight. If given, the count is instead the weighted total of the
+    sums up to each of those costs.
     """
 
     factors: list[Factor]
     limit: int
-    rooms: Rooms | None = None
+    thresholds: Thresholds | None = None
 
 
-def series_of(reduced: Reduced, problem: IntegerProblem, rooms: Rooms | None = None) -> Series:
+def series_of(
+    reduced: Reduced, problem: IntegerProblem, thresholds: Thresholds | None = None
+) -> Series:
     """Return the series, the factor with the most terms first."""
     distinct: Counter[tuple[int, ...]] = Counter()
     for axis, times in reduced.free_groups.items():
-        distinct[tuple(sorted(problem.costs(axis)))] += times
+        distinct[tuple(sorted(problem.costs_along(axis)))] += times
     factors = []
     for costs, times in distinct.items():
         constant = costs.count(0)
@@ -55,7 +58,7 @@ def series_of(reduced: Reduced, problem: IntegerProblem, rooms: Rooms | None = N
         is_paired = rest[::2] == rest[1::2]
         factors.append(Factor(constant, 1 + is_paired, rest[::2] if is_paired else rest, times))
     factors.sort(key=lambda factor: -len(factor.exponents))
-    return Series(factors, problem.limit, rooms)
+    return Series(factors, problem.limit, thresholds)
 
 
 def term_count(axis: Axis) -> float:
@@ -92,7 +95,7 @@ def count_bits(series: Series) -> int:
             tail = sum((n * (-s * e).exp() for e, n in terms.items()), flint.arb(0))
             bound += factor.times * (factor.constant + factor.weight * tail).log()
         bits = int((bound / flint.arb(2).log()).upper().ceil().unique_fmpz()) + 1
-    return bits + sum((series.rooms or {}).values()).bit_length()
+    return bits + sum((series.thresholds or {}).values()).bit_length()
 
 
 def _rounded_down(exponent: int) -> int:

@@ -39,8 +39,7 @@ def _rational_twin(reduced: Reduced) -> Reduced | None:
     offsets: dict[Axis, Real] = {a: Fraction(c, problem.unit) for a, c in problem.centers.items()}
     if all(axis.offset == offset for axis, offset in offsets.items()):
         return None
-    slack = Fraction(problem.limit * problem.divisor, problem.unit**reduced.degree)
-    return _ball(reduced, offsets, slack, strict=False)
+    return _ball(reduced, offsets, problem.limit * problem.step, strict=False)
 
 
 def _magnified_twin(reduced: Reduced) -> Reduced | None:

@@ -108,12 +108,10 @@ class Problem:
 def _spacing(reduced: Reduced) -> Fraction | None:
     """Return the greatest common divisor of all costs, or None if it is not a usable fraction."""
     numerator, denominator, largest = 0, 1, Fraction(0)
-    # On each side the cost is a polynomial, whose first degree + 1 values generate the rest.
-    reach = reduced.degree + 1
     for axis in reduced.free_groups:
         if reduced.degree > 1 and not isinstance(axis.offset, Fraction):
             return None
-        for u in range(max(axis.low, -reach), min(axis.high, reach) + 1):
+        for u in axis.gcd_values(reduced.degree):
             excess = reduced.excess(axis, u)
             if not isinstance(excess, Fraction):
                 return None

@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from exactlat.axes.costs import IntegerProblem, integer_problem
+from exactlat.axes.costs import integer_problem
 from exactlat.axes.reduced import Reduced
+from exactlat.axes.scaled import IntegerProblem
 from exactlat.axes.size import log_points
 from exactlat.counting.safeguards import SPARE_BITS
 from exactlat.runtime.budget import Budget

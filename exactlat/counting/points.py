@@ -7,7 +7,7 @@ from contextlib import closing
 from itertools import islice
 
 from exactlat.axes.reduced import Reduced, first_false, reduce_ball
-from exactlat.axes.scaled import Scaled
+from exactlat.axes.scaled import scaled_problem
 from exactlat.ball import Ball, geometry_of
 from exactlat.geometry import Geometry, Point
 from exactlat.reals.interrupts import watched
@@ -71,7 +71,7 @@ def _walk(reduced: Reduced) -> Iterator[Point]:
     if not free:
         yield tuple(point)
         return
-    scaled = Scaled(reduced)
+    scaled = scaled_problem(reduced)
     centers = [scaled.centers[axis] for _, axis, _, _ in free]
 
     def is_inside(depth: int, u: int) -> bool:
@@ -79,12 +79,12 @@ def _walk(reduced: Reduced) -> Iterator[Point]:
         excess = total(reduced.excess(axis, v) for axis, v in (*chosen, (free[depth][1], u)) if v)
         return reduced.allows(excess)
 
-    def values(depth: int, budget: int) -> Iterator[int]:
+    def values(depth: int, allowance: int) -> Iterator[int]:
         _, axis, _, sign = free[depth]
-        low, high = scaled.span(centers[depth], budget + scaled.margin)
+        low, high = scaled.span(centers[depth], allowance + scaled.margin)
         low, high = max(min(low, 0), axis.low), min(max(high, 0), axis.high)
         if scaled.margin:
-            left, right = scaled.span(centers[depth], budget - scaled.margin)
+            left, right = scaled.span(centers[depth], allowance - scaled.margin)
             left, right = (max(left, low), min(right, high)) if left <= 0 <= right else (0, 0)
             low = 1 - first_false(lambda u: is_inside(depth, -u), 1 - left, 1 - low)
             high = first_false(lambda u: is_inside(depth, u), right + 1, high + 1) - 1
@@ -94,13 +94,13 @@ def _walk(reduced: Reduced) -> Iterator[Point]:
     while stack:
         depth = len(stack) - 1
         k, _, shift, sign = free[depth]
-        remaining, budget = stack[-1]
+        remaining, allowance = stack[-1]
         for u in remaining:
             point[k] = shift + sign * u
             if depth + 1 == len(free):
                 yield tuple(point)
             else:
-                left = budget - scaled.cost(centers[depth], u) if u else budget
+                left = allowance - scaled.cost(centers[depth], u) if u else allowance
                 stack.append((values(depth + 1, left), left))
                 break
         else:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from functools import cmp_to_key
 from typing import Any
 
 from exactlat.axes.costs import rational_problem
 from exactlat.axes.reduced import Reduced, reduce_ball
+from exactlat.axes.scaled import int64_problem
 from exactlat.axes.series import series_of
 from exactlat.axes.size import capped
 from exactlat.ball import Ball, geometry_of
@@ -76,13 +76,13 @@ def exact_shells(geometry: Geometry, budget: Budget) -> list[Shell]:
             for cost, size in run_stoppably(_from_states, reduced, budget, seconds)
         ]
     sizes = run_stoppably(flint.coefficients, series_of(reduced, problem), budget, seconds)
-    step = Fraction(problem.divisor, problem.unit**problem.degree)
+    step = problem.step
     return [(least + step * cost, size) for cost, size in enumerate(sizes) if size]
 
 
 def _from_states(reduced: Reduced, budget: Budget) -> list[Shell]:
-    ruler = states.Ruler(reduced)
-    costs, codes, counts, book = states.build_states(reduced, reduced.free_groups, ruler, budget)
+    scaled = int64_problem(reduced)
+    costs, codes, counts, book = states.build_states(reduced, reduced.free_groups, scaled, budget)
     found: list[Shell] = []
     # Fixed point orders the runs. Within a run the costs are too close, and algebra orders them.
     runs: list[list[Shell]] = []
@@ -90,8 +90,8 @@ def _from_states(reduced: Reduced, budget: Budget) -> list[Shell]:
     for cost, code, size in zip(costs.tolist(), codes.tolist(), counts.tolist(), strict=True):
         budget.check()
         value = book.value(code)
-        if cost <= ruler.limit - ruler.margin or reduced.allows(value):
-            if previous is None or cost - previous > 2 * ruler.margin:
+        if cost <= scaled.limit - scaled.margin or reduced.allows(value):
+            if previous is None or cost - previous > 2 * scaled.margin:
                 runs.append([])
             runs[-1].append((value, size))
             previous = cost

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactlat.axes.reduced import Axis, Reduced
-from exactlat.axes.scaled import Scaled
+from exactlat.axes.scaled import WORD_BITS, IntegerProblem
 from exactlat.axes.size import capped, from_log, log_of, log_points
 from exactlat.reals.interrupts import paced
 from exactlat.reals.irrational import UNIT, Monomial, Real, from_terms, terms_of
@@ -22,32 +22,9 @@ if TYPE_CHECKING:
 # The time and memory for a sum that is formed, sorted and merged, and for one exact cost.
 _SECONDS_PER_SUM, _BYTES_PER_SUM = 1.4e-7, 90
 _SECONDS_PER_COST = 5e-5
-_WORD_BITS = 62
 _HASH_PRIME = (1 << 61) - 1
 # The estimate of the number of keys looks at this many groups. With more, keys seldom merge.
 _KEYED_GROUPS = 64
-
-
-class Ruler:
-    """Costs in fixed point. As in `Scaled`, only sums within `margin` of `limit` are in doubt.
-
-    With `guard_bits` the values are Python ints of that precision, and otherwise int64.
-    """
-
-    def __init__(self, reduced: Reduced, guard_bits: int | None = None) -> None:
-        self._scaled = scaled = Scaled(reduced, guard_bits) if guard_bits else Scaled(reduced)
-        spare = (scaled.limit + 2 * scaled.margin).bit_length() + 1 - _WORD_BITS
-        self._shift = 0 if guard_bits else max(spare, 0)
-        self.scale = Fraction(scaled.scale, 1 << self._shift)
-        self.dtype = object if guard_bits else "int64"
-        self.limit = scaled.limit >> self._shift
-        dropped = sum(reduced.free_groups.values()) + 2 if self._shift else 0
-        self.margin = (scaled.margin >> self._shift) + dropped
-
-    def costs(self, axis: Axis) -> list[int]:
-        """Return the cost of each value of the axis."""
-        cost, center = self._scaled.cost, self._scaled.centers[axis]
-        return [cost(center, u) >> self._shift for u in range(axis.low, axis.high + 1)]
 
 
 class Codes:
@@ -94,26 +71,27 @@ class States(NamedTuple):
 
 
 def build_states(
-    reduced: Reduced, groups: Mapping[Axis, int], ruler: Ruler, budget: Budget
+    reduced: Reduced, groups: Mapping[Axis, int], problem: IntegerProblem, budget: Budget
 ) -> States:
     """Add one coordinate at a time, dropping sums past the limit and merging equal ones."""
     import numpy as np
 
     book = Codes(reduced, groups)
-    code_type = "int64" if book.size.bit_length() <= _WORD_BITS else object
-    costs, codes, counts = np.zeros(1, ruler.dtype), np.zeros(1, code_type), np.ones(1, "int64")
+    sizes = problem.limit + 2 * problem.margin, book.size
+    cost_type, code_type = ("int64" if n.bit_length() <= WORD_BITS else object for n in sizes)
+    costs, codes, counts = np.zeros(1, cost_type), np.zeros(1, code_type), np.ones(1, "int64")
     seen: set[Monomial] = {UNIT}
     layers = [axis for axis, times in groups.items() for _ in range(times)]
-    steps = {axis: ruler.costs(axis) for axis in groups}
+    steps = {axis: problem.costs_along(axis) for axis in groups}
     # Python's integers add their digits, and the sums of two layers are held at once.
-    digits = (book.size.bit_length() + ruler.limit.bit_length()) // 8
-    sum_bytes = _BYTES_PER_SUM + (2 * digits if object in (code_type, ruler.dtype) else 0)
+    digits = (book.size.bit_length() + problem.limit.bit_length()) // 8
+    sum_bytes = _BYTES_PER_SUM + (2 * digits if object in (code_type, cost_type) else 0)
     for done, axis in enumerate(layers):
         budget.report("listing distances", done, len(layers))
-        if counts.dtype != object and (int(counts.sum()) * axis.width) >> _WORD_BITS:
+        if counts.dtype != object and (int(counts.sum()) * axis.width) >> WORD_BITS:
             counts = counts.astype(object)
-        room = np.array([ruler.limit + ruler.margin - step for step in steps[axis]], ruler.dtype)
-        ends = np.searchsorted(costs, room, "right").tolist()
+        left = np.array([problem.limit + problem.margin - step for step in steps[axis]], cost_type)
+        ends = np.searchsorted(costs, left, "right").tolist()
         budget.admit("the list of distances", memory=sum_bytes * sum(ends))
         costs = np.concatenate([costs[:n] + c for n, c in zip(ends, steps[axis], strict=True)])
         codes = np.concatenate(

@@ -8,8 +8,7 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
-from exactlat.ball import Ball, geometry_of
-from exactlat.ball_lists import geometries_of
+from exactlat.ball import Ball, geometries_of, geometry_of
 from exactlat.errors import InputError, quoted, warn
 from exactlat.formats.cells import (
     Numbers,

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from exactlat.ball import Ball
-from exactlat.ball_lists import as_ball_list
+from exactlat.ball import Ball, as_ball_list
 from exactlat.errors import InputError, LimitError, quoted, warn
 from exactlat.formats import ball_csv, ball_json
 from exactlat.formats.compression import compression_named

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import uint32, uint64
 
-from exactlat.axes.series import Factor, Rooms, Series
+from exactlat.axes.series import Factor, Series, Thresholds
 from exactlat.kernels import known
 from exactlat.kernels.jit import kernel, require
 from exactlat.reals.interrupts import check_interrupt
@@ -36,7 +36,7 @@ class Packed(NamedTuple):
     repeated: list[Factor]
     single: list[Factor]
     length: int
-    rooms: Rooms | None
+    thresholds: Thresholds | None
 
 
 def pack(series: Series, least_repeats: int) -> Packed:
@@ -44,7 +44,10 @@ def pack(series: Series, least_repeats: int) -> Packed:
     factors = [f._replace(exponents=np.array(f.exponents, np.uint64)) for f in series.factors]  # type: ignore[arg-type]
     single = [f for f in factors if f.times < least_repeats for _ in range(f.times)]
     return Packed(
-        [f for f in factors if f.times >= least_repeats], single, series.limit + 1, series.rooms
+        [f for f in factors if f.times >= least_repeats],
+        single,
+        series.limit + 1,
+        series.thresholds,
     )
 
 
@@ -77,10 +80,10 @@ def _residue(series: Packed, p: int) -> int:
             )
         scale = scale * _RADIX % p
     coefficients = padded[_PRODUCT_BLOCK : _PRODUCT_BLOCK + length]
-    if series.rooms is None:
+    if series.thresholds is None:
         return int(coefficients.sum(dtype=np.uint64)) * scale % p
-    prefixes = np.cumsum(coefficients, dtype=np.uint64)[list(series.rooms)].tolist()
-    return int(sum(map(mul, prefixes, series.rooms.values()))) * scale % p
+    prefixes = np.cumsum(coefficients, dtype=np.uint64)[list(series.thresholds)].tolist()
+    return int(sum(map(mul, prefixes, series.thresholds.values()))) * scale % p
 
 
 def _stride(terms: int, block: int) -> int:

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-from exactlat.ball import Ball
-from exactlat.ball_lists import geometries_of
+from exactlat.ball import Ball, geometries_of
 from exactlat.errors import InputError
 from exactlat.overlaps.planner import intersection_size, union_size
 from exactlat.runtime.arguments import Number

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from exactlat.geometry import Geometry
-from exactlat.overlaps.curves import Curve, Scale, Extent, make_curves
+from exactlat.overlaps.curves import Curve, Extent, Scale, make_curves
 from exactlat.reals.irrational import Real
 from exactlat.runtime.budget import Budget
 

@@ -38,7 +38,7 @@ def paced(items: Iterable[Item]) -> Iterator[Item]:
 
 
 class watched:
-    """Within this block, `check_interrupt` calls `check`, or nothing. It yields the one it replaces."""
+    """Within this block, `check_interrupt` calls `check`, if any. It yields the one it replaces."""
 
     __slots__ = ("_check", "_outer")
 

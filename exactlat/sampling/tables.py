@@ -6,13 +6,13 @@ import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import accumulate
 from typing import Any, TypeAlias
 
 from exactlat.axes.costs import integer_problem
-from exactlat.axes.reduced import Axis, Reduced
-from exactlat.axes.scaled import Scaled
+from exactlat.axes.reduced import Reduced
+from exactlat.axes.scaled import IntegerProblem, scaled_problem
 from exactlat.geometry import Point
 from exactlat.runtime.budget import Budget
 
@@ -89,12 +89,12 @@ def build_tables(reduced: Reduced, seconds: float, budget: Budget) -> Tables | N
     if values > seconds / _VALUE_SECONDS or not budget.fits_memory(2 * values * _ENTRY_BYTES):
         return None
     if problem := integer_problem(reduced):
-        return _tabulate(reduced, _listed(reduced, problem.costs), problem.limit, seconds, budget)
+        return _tabulate(reduced, _listed(reduced, problem), problem.limit, seconds, budget)
     for guard_bits in _GUARD_BITS:
-        scaled = Scaled(reduced, guard_bits)
+        scaled = scaled_problem(reduced, guard_bits)
         if scaled.limit < scaled.margin:
             continue
-        costs = _listed(reduced, partial(_scaled_costs, scaled))
+        costs = _listed(reduced, scaled)
         inner = _tabulate(reduced, costs, scaled.limit - scaled.margin, seconds, budget)
         outer = inner and _tabulate(reduced, costs, scaled.limit + scaled.margin, seconds, budget)
         # The ball lies between the two, so if their sizes agree it is both of them.
@@ -103,13 +103,8 @@ def build_tables(reduced: Reduced, seconds: float, budget: Budget) -> Tables | N
     return None
 
 
-def _scaled_costs(scaled: Scaled, axis: Axis) -> list[int]:
-    center = scaled.centers[axis]
-    return [scaled.cost(center, u) for u in range(axis.low, axis.high + 1)]
-
-
-def _listed(reduced: Reduced, costs_of: Callable[[Axis], list[int]]) -> list[list[int]]:
-    rising = {axis: costs_of(axis) for axis in reduced.free_groups}
+def _listed(reduced: Reduced, problem: IntegerProblem) -> list[list[int]]:
+    rising = {axis: problem.costs_along(axis) for axis in reduced.free_groups}
     by_sign = {1: rising, -1: {axis: costs[::-1] for axis, costs in rising.items()}}
     return [by_sign[sign][axis] for axis, _, sign in reduced.placements if axis.width > 1]
 

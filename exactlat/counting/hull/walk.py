@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 from exactlat.axes.reduced import first_false
-from exactlat.axes.scaled import Scaled
+from exactlat.axes.scaled import IntegerProblem, scaled_problem
 from exactlat.counting.hull.octants import HalfAxis, Octant
 from exactlat.reals.interrupts import check_interrupt
 
 
 def count_piece(octant: Octant, columns: range, slices: range, by_columns: bool) -> int:
     """Return the number of points of the octant with x in `columns` and z in `slices`."""
-    scaled = Scaled(octant.reduced)
+    scaled = scaled_problem(octant.reduced)
     return sum(_Slice(octant, scaled, z).count(columns, by_columns) for z in slices)
 
 
 class _Slice:
-    def __init__(self, octant: Octant, scaled: Scaled, z: int) -> None:
+    def __init__(self, octant: Octant, scaled: IntegerProblem, z: int) -> None:
         def line(ray: HalfAxis) -> tuple[int, int]:
-            return ray.direction * scaled.unit, ray.first * scaled.unit - scaled.centers.get(
-                ray.axis, 0
-            )
+            center = scaled.centers.get(ray.axis, 0)
+            return ray.direction * scaled.unit, ray.first * scaled.unit - center
 
         self._octant, self._z = octant, z
         self._degree, self._margin = scaled.degree, scaled.margin

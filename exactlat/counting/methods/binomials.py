@@ -50,8 +50,8 @@ def plans(job: Job) -> Iterator[Plan]:
         return
     reduced, groups = job.reduced, job.reduced.free_groups
     if problem := job.integer:
-        step, divisor = problem.unit, problem.divisor
-        first: dict[Axis, Real | int] = {a: problem.cost(a, 1) * divisor for a in groups}
+        step, divisor, centers = problem.unit, problem.divisor, problem.centers.items()
+        first: dict[Axis, Real | int] = {a: problem.cost(c, 1) * divisor for a, c in centers}
         costs = _Costs(step, first, problem.limit * divisor, strict=False)
         most = capped(problem.limit * divisor // math.gcd(step, divisor) + 1)
         term_seconds = _SECONDS_PER_TERM / _INTEGER_SPEEDUP
@@ -77,7 +77,7 @@ def _count(job: Job, costs: _Costs, numerators: list[tuple[Polynomial, int]]) ->
             for step, weight in factor.items():
                 terms[exponent + step] += coefficient * weight
         product = costs.within(terms)
-    by_room: Counter[int] = Counter()
+    by_steps: Counter[int] = Counter()
     for exponent, coefficient in product.items():
-        by_room[floor_below(costs.slack - exponent, costs.strict) // costs.step] += coefficient
-    return int(sum(c * gmpy2.comb(room + job.dim, job.dim) for room, c in by_room.items()))
+        by_steps[floor_below(costs.slack - exponent, costs.strict) // costs.step] += coefficient
+    return int(sum(c * gmpy2.comb(steps + job.dim, job.dim) for steps, c in by_steps.items()))

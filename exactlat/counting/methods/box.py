@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from exactlat.axes.scaled import Scaled
+from exactlat.axes.scaled import scaled_problem
 from exactlat.counting.job import Job, Plan
 
 
 def plans(job: Job) -> Iterator[Plan]:
     groups = job.reduced.free_groups
     if job.dim > 1:
-        scaled = Scaled(job.reduced)
+        scaled = scaled_problem(job.reduced)
         farthest = sum(
             times * max(scaled.cost(scaled.centers[axis], u) for u in (axis.low, axis.high))
             for axis, times in groups.items()

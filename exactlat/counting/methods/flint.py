@@ -8,8 +8,8 @@ from itertools import accumulate
 from operator import mul
 from typing import Any
 
-from exactlat.axes.costs import IntegerProblem
-from exactlat.axes.series import SECONDS_PER_TERM, Factor, Rooms, Series, series_of
+from exactlat.axes.scaled import IntegerProblem
+from exactlat.axes.series import SECONDS_PER_TERM, Factor, Series, Thresholds, series_of
 from exactlat.axes.size import capped
 from exactlat.counting.job import Job, Plan
 from exactlat.runtime.budget import Budget
@@ -23,14 +23,16 @@ _BYTES_PER_BIT = 4
 _BYTES_PER_COEFFICIENT = 200
 
 
-def plans(job: Job, rooms: Callable[[], Rooms] | None = None) -> Iterator[Plan]:
+def plans(job: Job, thresholds: Callable[[], Thresholds] | None = None) -> Iterator[Plan]:
     if (problem := job.integer) is None:
         return
-    seconds, memory = expected_cost(job, problem, share=1 if rooms else 0.5)
+    seconds, memory = expected_cost(job, problem, share=1 if thresholds else 0.5)
 
     def run() -> int:
-        series = series_of(job.reduced, problem, rooms() if rooms else None)
-        return run_stoppably(_count_rooms if rooms else _count, series, job.budget, seconds)
+        series = series_of(job.reduced, problem, thresholds() if thresholds else None)
+        return run_stoppably(
+            _count_to_thresholds if thresholds else _count, series, job.budget, seconds
+        )
 
     yield Plan(
         "flint",
@@ -59,10 +61,10 @@ def coefficients(series: Series, budget: Budget) -> list[int]:
     return [int(c) for c in _product(series.factors, series.limit + 1, budget).coeffs()]
 
 
-def _count_rooms(series: Series, budget: Budget) -> int:
+def _count_to_thresholds(series: Series, budget: Budget) -> int:
     prefixes = list(accumulate(coefficients(series, budget)))
     last = len(prefixes) - 1
-    return sum(times * prefixes[min(room, last)] for room, times in (series.rooms or {}).items())
+    return sum(n * prefixes[min(cost, last)] for cost, n in (series.thresholds or {}).items())
 
 
 def _count(series: Series, budget: Budget) -> int:

@@ -8,9 +8,10 @@ from functools import cache
 from typing import NamedTuple
 
 from exactlat.axes.reduced import Axis, Reduced
+from exactlat.axes.scaled import IntegerProblem, int64_problem, scaled_problem
 from exactlat.axes.size import capped
 from exactlat.counting.job import Job, Plan
-from exactlat.counting.states import Ruler, States, build_states, expected_cost, expected_states
+from exactlat.counting.states import States, build_states, expected_cost, expected_states
 from exactlat.reals.irrational import UNIT, terms_of
 from exactlat.runtime.budget import Budget
 from exactlat.runtime.isolation import run_stoppably
@@ -76,18 +77,24 @@ def _plan(job: Job, split: Halves, left_size: float, right_size: float) -> Plan:
 
 
 def _count(split: Halves, budget: Budget) -> int:
-    for guard_bits in _GUARD_BITS:
-        ruler = Ruler(split.reduced, guard_bits)
-        halves = [build_states(split.reduced, g, ruler, budget) for g in (split.left, split.right)]
+    reduced = split.reduced
+    for bits in _GUARD_BITS:
+        scaled = scaled_problem(reduced, bits) if bits else int64_problem(reduced)
+        halves = [build_states(reduced, g, scaled, budget) for g in (split.left, split.right)]
         small, large = sorted(halves, key=lambda states: len(states.costs))
-        found = _pair(split, ruler, small, large, budget, may_give_up=guard_bits != _GUARD_BITS[-1])
+        found = _pair(split, scaled, small, large, budget, may_give_up=bits != _GUARD_BITS[-1])
         if found is not None:
             return found
     raise AssertionError("the last precision never gives up")
 
 
 def _pair(
-    split: Halves, ruler: Ruler, small: States, large: States, budget: Budget, may_give_up: bool
+    split: Halves,
+    scaled: IntegerProblem,
+    small: States,
+    large: States,
+    budget: Budget,
+    may_give_up: bool,
 ) -> int | None:
     import numpy as np
 
@@ -99,16 +106,16 @@ def _pair(
     found, tolerated = 0, _TOLERATED_DOUBTS + 4 * len(large.costs)
     tolerated //= 1 + (large.book.size.bit_length() // _SHORT_CODE_BITS) ** 2
     allows = cache(reduced.allows)
-    for done, step in enumerate(ruler.costs(pivot)):
+    for done, step in enumerate(scaled.costs_along(pivot)):
         budget.report("pairing the halves", done, pivot.width)
-        left_over = ruler.limit - step
-        used = np.searchsorted(small.costs, left_over + 2 * ruler.margin, "right")
-        room = left_over - small.costs[:used]
-        sure = np.searchsorted(large.costs, room - ruler.margin, "right")
+        left_over = scaled.limit - step
+        used = np.searchsorted(small.costs, left_over + 2 * scaled.margin, "right")
+        rest = left_over - small.costs[:used]
+        sure = np.searchsorted(large.costs, rest - scaled.margin, "right")
         found += int(np.dot(weights[:used], prefixes[sure]))
         next_costs = large.costs[np.minimum(sure, len(large.costs) - 1)]
-        close = np.flatnonzero((next_costs <= room + ruler.margin) & (sure < len(large.costs)))
-        ends = np.searchsorted(large.costs, room[close] + ruler.margin, "right")
+        close = np.flatnonzero((next_costs <= rest + scaled.margin) & (sure < len(large.costs)))
+        ends = np.searchsorted(large.costs, rest[close] + scaled.margin, "right")
         if may_give_up and (ends - sure[close]).sum() > tolerated:
             return None
         for i, end in zip(close.tolist(), ends.tolist(), strict=True):

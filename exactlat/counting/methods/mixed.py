@@ -1,7 +1,7 @@
 """A centre that is simple but for a few coordinates, such as (sqrt(2), pi, 0, ..., 0).
 
-One series counts the simple coordinates at every radius. Each point of the others leaves some
-room, and picks the count at that radius.
+A coordinate is simple if its centre is a fraction with a small denominator. One series counts
+those at every radius. Each point of the others picks the count at the radius that it leaves.
 """
 
 from __future__ import annotations
@@ -14,8 +14,8 @@ from functools import partial
 
 from exactlat.axes.costs import PLAIN_DENOMINATOR
 from exactlat.axes.reduced import Axis, Reduced
-from exactlat.axes.scaled import common_denominator
-from exactlat.axes.series import Rooms
+from exactlat.axes.scaled import common_denominator, int64_problem
+from exactlat.axes.series import Thresholds
 from exactlat.axes.size import capped
 from exactlat.counting import states
 from exactlat.counting.job import Job, Plan
@@ -25,7 +25,7 @@ from exactlat.runtime.budget import Budget
 from exactlat.runtime.isolation import run_stoppably
 
 _SECONDS_PER_STATE, _BYTES_PER_STATE = 6e-7, 100
-_SECONDS_PER_ROOM_BIT = 3e-9
+_SECONDS_PER_THRESHOLD_BIT = 3e-9
 
 
 def plans(job: Job) -> Iterator[Plan]:
@@ -42,11 +42,11 @@ def plans(job: Job) -> Iterator[Plan]:
         return
     size = states.expected_states(reduced, others)
     seconds, memory = states.expected_cost(others, size)
-    step = Fraction(problem.divisor, problem.unit**problem.degree)
-    rooms = partial(run_stoppably, _rooms, (reduced, others, step), job.budget, seconds)
+    task = reduced, others, problem.step
+    thresholds = partial(run_stoppably, _thresholds, task, job.budget, seconds)
     seconds += _SECONDS_PER_STATE * size
-    seconds += _SECONDS_PER_ROOM_BIT * min(size, capped(problem.limit)) * job.bits
-    for plan in (*flint.plans(inner, rooms), *recurrence.plans(inner, rooms)):
+    seconds += _SECONDS_PER_THRESHOLD_BIT * min(size, capped(problem.limit)) * job.bits
+    for plan in (*flint.plans(inner, thresholds), *recurrence.plans(inner, thresholds)):
         yield replace(
             plan,
             method="mixed",
@@ -56,21 +56,21 @@ def plans(job: Job) -> Iterator[Plan]:
         )
 
 
-def _rooms(problem: tuple[Reduced, dict[Axis, int], Fraction], budget: Budget) -> Rooms:
+def _thresholds(task: tuple[Reduced, dict[Axis, int], Fraction], budget: Budget) -> Thresholds:
     """Return how many points of these axes leave each whole number of `step`s."""
-    reduced, others, step = problem
-    ruler = states.Ruler(reduced)
-    costs, codes, counts, book = states.build_states(reduced, others, ruler, budget)
-    length, parts = (step * ruler.scale).as_integer_ratio()
+    reduced, others, step = task
+    scaled = int64_problem(reduced)
+    costs, codes, counts, book = states.build_states(reduced, others, scaled, budget)
+    length, parts = (step / scaled.step).as_integer_ratio()
     # Under a strict bound, a whole number of steps leaves one fewer.
-    below = ruler.margin + 1 if ruler.margin else 0
-    rooms: Counter[int] = Counter()
+    below = scaled.margin + 1 if scaled.margin else 0
+    thresholds: Counter[int] = Counter()
     for k, (cost, points) in enumerate(zip(costs.tolist(), counts.tolist(), strict=True)):
         if k % 10_000 == 0:
             budget.report("finding the radii", k, len(costs))
-        room = (ruler.limit - cost - below) * parts // length
-        if room != (ruler.limit - cost + ruler.margin) * parts // length:
-            room = floor_below((reduced.slack - book.value(int(codes[k]))) / step, reduced.strict)
-        if room >= 0:
-            rooms[room] += points
-    return dict(rooms)
+        left = (scaled.limit - cost - below) * parts // length
+        if left != (scaled.limit - cost + scaled.margin) * parts // length:
+            left = floor_below((reduced.slack - book.value(int(codes[k]))) / step, reduced.strict)
+        if left >= 0:
+            thresholds[left] += points
+    return dict(thresholds)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from exactlat.axes.series import (
     BYTES_PER_TERM,
     SECONDS_PER_TERM,
-    Rooms,
+    Thresholds,
     count_bits,
     series_of,
     term_count,
@@ -34,7 +34,7 @@ _PRODUCT_TERM, _PRODUCT_STEP = 2.5e-11, 5e-10
 _SECONDS_PER_PRIME = 1e-4
 
 
-def plans(job: Job, rooms: Callable[[], Rooms] | None = None) -> Iterator[Plan]:
+def plans(job: Job, thresholds: Callable[[], Thresholds] | None = None) -> Iterator[Plan]:
     problem = job.integer
     if problem is None or problem.limit >= MAX_LENGTH or job.bits > _MAX_BITS:
         return
@@ -55,7 +55,7 @@ def plans(job: Job, rooms: Callable[[], Rooms] | None = None) -> Iterator[Plan]:
         from exactlat.kernels import jit, sparse
 
         jit.load(sparse.self_test, job.budget)
-        series = series_of(job.reduced, problem, rooms() if rooms else None)
+        series = series_of(job.reduced, problem, thresholds() if thresholds else None)
         bits = count_bits(series)
         moduli = primes_for(bits + job.spare_bits, PRIME_BITS)
         packed = sparse.pack(series, LEAST_REPEATS)

@@ -12,6 +12,7 @@ from dataclasses import replace
 from functools import partial
 
 from exactlat.axes.reduced import Axis, reduce_ball
+from exactlat.axes.scaled import int64_problem
 from exactlat.axes.size import log_points
 from exactlat.counting import states
 from exactlat.counting.job import Job, Plan
@@ -70,7 +71,7 @@ def _slice_plans(job: Job, wide: list[Axis], slack: Real) -> list[Plan]:
 
 def _count(job: Job, wide: list[Axis], narrow: dict[Axis, int], may_compile: bool) -> int:
     reduced, budget = job.reduced, job.budget
-    _, codes, counts, book = states.build_states(reduced, narrow, states.Ruler(reduced), budget)
+    _, codes, counts, book = states.build_states(reduced, narrow, int64_problem(reduced), budget)
     found = done = 0
 
     def report(*_: object) -> None:

@@ -6,11 +6,10 @@ from collections import Counter
 
 import numpy as np
 
-from exactlat.axes.costs import cost_step
+from exactlat.axes.costs import cost_gcd
 from exactlat.axes.reduced import Reduced
-from exactlat.axes.scaled import Scaled
+from exactlat.axes.scaled import IntegerProblem, scaled_problem
 from exactlat.reals.decide import sign
-from exactlat.reals.interrupts import paced
 from exactlat.reals.irrational import total
 from exactlat.runtime.caching import cached_property
 from exactlat.sampling.source import Array
@@ -19,8 +18,6 @@ from exactlat.sampling.source import Array
 _GUARD_BITS = 40
 # Ties that algebra has settled are remembered, up to this many.
 _REMEMBERED_TIES = 10_000
-# From this length on, GMP's powers repay the conversions.
-_GMP_BITS = 4000
 
 
 class Membership:
@@ -36,20 +33,19 @@ class Membership:
         self.axes = list(reduced.free_groups)
         self.groups = _group_of_each(reduced)
         self._ties: dict[frozenset[tuple[tuple[int, int], int]], bool] = {}
-        self._is_long = False
         if sign(reduced.slack) == 0:  # Only values that cost nothing are in range.
-            self.unit, self.centers = 0, [0] * len(self.axes)
-            self.limit = self.sure_limit = 0
-            return
-        guard_bits = 2 * _GUARD_BITS
-        while (scaled := Scaled(reduced, guard_bits)).margin << _GUARD_BITS > max(scaled.limit, 0):
-            guard_bits *= 2
+            scaled = IntegerProblem(dict.fromkeys(self.axes, 0), 0, self.degree, 0)
+        else:
+            bits = 2 * _GUARD_BITS
+            scaled = scaled_problem(reduced, bits)
+            while scaled.margin << _GUARD_BITS > max(scaled.limit, 0):
+                scaled = scaled_problem(reduced, bits := 2 * bits)
         self.unit, self.centers = scaled.unit, [scaled.centers[axis] for axis in self.axes]
-        self._is_long = max(scaled.limit, scaled.scale).bit_length() > _GMP_BITS
+        self.costs = scaled.costs
         # When every sum is a multiple of one step, the slack beyond the last step is of no use.
         usable = scaled.limit
         if not scaled.margin:
-            usable -= usable % cost_step(scaled.centers.items(), self.unit, self.degree, usable)
+            usable -= usable % cost_gcd(scaled, usable)
         self.limit = self._tightened(usable + scaled.margin)
         self.sure_limit = min(self.limit, usable - scaled.margin)
 
@@ -57,17 +53,6 @@ class Membership:
     def dim(self) -> int:
         """The number of free coordinates."""
         return len(self.groups)
-
-    def costs(self, center: int, values: list[int]) -> list[int]:
-        """Return the cost of each value, on an axis with this scaled centre."""
-        unit, degree = self.unit, self.degree
-        if self._is_long:
-            from gmpy2 import mpz
-
-            least = mpz(abs(center)) ** degree
-            return [int(abs(mpz(u) * unit - center) ** degree - least) for u in paced(values)]
-        least = abs(center) ** degree
-        return [abs(u * unit - center) ** degree - least for u in values]
 
     def holds(self, points: Array) -> Array:
         """Say exactly whether each row of values, all within the axes' ranges, is in the ball."""
