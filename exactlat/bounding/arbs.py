@@ -1,4 +1,4 @@
-"""Between Arb balls and integers or floats, and powers of balls that may touch zero."""
+"""Conversions to and from Arb intervals, and powers and roots of intervals that may touch 0."""
 
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -16,18 +16,18 @@ _DOUBLE_RADIUS = arb(2.0**-200)
 
 
 def relatively(value: Real, bits: int) -> Arb:
-    """Return a ball around a nonzero value, with this many correct leading bits."""
-    precision = bits + 16
+    """Return an interval around a nonzero value, with this many correct leading bits."""
+    precision = bits + 16  # spare bits, so that the first try usually does
     while precision <= 2 * max(MAX_PRECISION, bits):
-        ball = to_arb(value, precision)
-        if ball.is_finite() and ball.rel_accuracy_bits() >= bits:
-            return ball
+        interval = to_arb(value, precision)
+        if interval.is_finite() and interval.rel_accuracy_bits() >= bits:
+            return interval
         precision *= 2
     raise UndecidedError(f"a number could not be evaluated in {MAX_PRECISION:,} bits of precision")
 
 
 def absolutely(value: Real, bits: int) -> Arb:
-    """Return a ball around a value, with this many correct bits after the point."""
+    """Return an interval around a value, with this many correct bits after the point."""
     if isinstance(value, Fraction):
         return arb(value.numerator) / value.denominator
     return arb((enclose(value, bits)[0] + 1, -bits), (1, -bits))
@@ -42,19 +42,19 @@ def power(base: Arb, exponent: int) -> Arb:
 
 def root(value: Arb, degree: int) -> Arb:
     """Return the root of `max(value, 0)`."""
-    if value > 0:
+    if value > 0:  # Arb's own root takes a machine integer, and 2**30 fits one everywhere.
         return value.root(degree) if degree < 1 << 30 else value ** (arb(1) / degree)
     return arb(0) if value <= 0 else arb(0).union(root(value.upper(), degree))
 
 
 def floor_of(point: Arb) -> int:
-    """Return the floor of one end of a ball."""
+    """Return the floor of an interval of radius 0. No mantissa has 2**60 bits to shift out."""
     mantissa, exponent = map(int, point.man_exp())
     return mantissa << exponent if exponent >= 0 else mantissa >> min(-exponent, 1 << 60)
 
 
 def ceil_of(point: Arb) -> int:
-    """Return the ceiling of one end of a ball."""
+    """Return the ceiling of an interval of radius 0, such as one end of another."""
     mantissa, exponent = map(int, point.man_exp())
     return mantissa << exponent if exponent >= 0 else -(-mantissa >> min(-exponent, 1 << 60))
 
@@ -64,14 +64,14 @@ def integers_between(lower: Arb, upper: Arb) -> tuple[int, int]:
     return max(ceil_of(lower.lower()), 0), floor_of(upper.upper())
 
 
-def to_double(ball: Arb) -> float:
+def to_double(interval: Arb) -> float:
     """Return a value of moderate size as a float, within two roundings and 2**-200."""
-    if not ball.rad() < _DOUBLE_RADIUS:
+    if not interval.rad() < _DOUBLE_RADIUS:
         raise UndecidedError("FLINT's precision was lowered during the call, from outside exactlat")
-    return float(ball)
+    return float(interval)
 
 
-def log2_size(ball: Arb) -> int:
-    """Return about the binary logarithm of a positive ball, at any magnitude."""
-    mantissa, exponent = map(int, ball.mid().man_exp())
+def log2_size(interval: Arb) -> int:
+    """Return about the binary logarithm of a positive interval, at any magnitude."""
+    mantissa, exponent = map(int, interval.mid().man_exp())
     return mantissa.bit_length() + exponent

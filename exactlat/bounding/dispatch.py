@@ -27,7 +27,7 @@ def bounds(
 
     Any centre, radius, degree and box will do; an empty ball gives 0 and 0. If `rel` is out of
     reach within the limits, the LimitError's `best` is the narrowest enclosure found.
-    `method="paper"` is Theorem 33; any other name in docs/bounds.md forces that method.
+    `method="paper"` is Fu, Gu and Zhao's Theorem 33; docs/bounds.md names the other methods.
 
     >>> found = bounds(Ball("1/pi", dim=100, radius=20), rel="1e-2")
     >>> found.lower <= found.upper <= found.lower * 101 // 100, len(str(found.lower))
@@ -42,7 +42,7 @@ def bounds(
 def enclose_count(
     geometry: Geometry, rel: Fraction, budget: Budget, method: str = "auto"
 ) -> Enclosure:
-    """Return `bounds` of a ball in normal form, within a running job's budget."""
+    """Do the work of `bounds` on checked arguments, within the Budget of a running call."""
     # These modules load FLINT, which `--help` and an empty ball do without.
     if method == "paper":
         from exactlat.bounding.theorem33 import paper_bounds

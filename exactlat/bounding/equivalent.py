@@ -1,9 +1,7 @@
-"""Balls with the same count, whose sums of costs do not crowd around the sphere.
+"""Find an equivalent ball: one with the same count, but fewer points very near its sphere.
 
-Many points on or very near the sphere keep every enclosure wide, at any resolution.
+Such points keep an enclosure wide at any usable resolution. docs/bounds.md has the proof.
 """
-
-from __future__ import annotations
 
 import math
 from fractions import Fraction
@@ -16,7 +14,7 @@ from exactlat.reals.enclosure import enclose
 from exactlat.reals.functions import HALF, integer_power
 from exactlat.reals.irrational import Real, total
 
-# On a finer grid, one sum of costs holds too few of the points to matter.
+# With a larger denominator, too few points share one distance from the centre to matter.
 _MAX_DENOMINATOR = 1 << 12
 # A smaller factor gains less than a few more refinements would.
 _LEAST_MAGNIFICATION = 64
@@ -24,15 +22,15 @@ _LEAST_MAGNIFICATION = 64
 _FIRST_BITS, _MAX_BITS = 128, 1 << 20
 
 
-def twin_of(reduced: Reduced) -> Reduced | None:
+def equivalent_ball(reduced: Reduced) -> Reduced | None:
     """Return a different ball with the same count, or None if we know none."""
     if reduced.degree > 2:
         return None
-    return _rational_twin(reduced) or _magnified_twin(reduced)
+    return _with_rational_center(reduced) or _with_magnified_shifts(reduced)
 
 
-def _rational_twin(reduced: Reduced) -> Reduced | None:
-    """Move a centre i + j*lambda to the simple rational one that the exact count uses."""
+def _with_rational_center(reduced: Reduced) -> Reduced | None:
+    """Move the centre to the one of small denominator that the exact count uses, if any."""
     problem = integer_problem(reduced)
     if problem is None:
         return None
@@ -42,8 +40,8 @@ def _rational_twin(reduced: Reduced) -> Reduced | None:
     return _ball(reduced, offsets, problem.limit * problem.step, strict=False)
 
 
-def _magnified_twin(reduced: Reduced) -> Reduced | None:
-    """Magnify the tiny shifts of a centre from a simple rational one, and the bound's with them."""
+def _with_magnified_shifts(reduced: Reduced) -> Reduced | None:
+    """Magnify the tiny shifts of the centre and the bound from fractions of small denominator."""
     groups, simple, unit = reduced.free_groups, {}, 1
     for axis in groups:
         close = Fraction(enclose(axis.offset, _FIRST_BITS)[0], 1 << _FIRST_BITS)
@@ -56,6 +54,7 @@ def _magnified_twin(reduced: Reduced) -> Reduced | None:
     level = Fraction(floor(reduced.slack * unit + HALF), unit)
     # By Cauchy-Schwarz the shifts change a sum of costs near the level by at most 2*sqrt(reach).
     reach = _squared_norm(shifts, groups) * (2 * ceil(level) + 2 + sum(groups.values()))
+    # Magnified, that must stay within 1/(4*unit), whence 64 = (2*4)**2.
     factor = math.isqrt(math.floor(1 / (64 * unit**2 * reach)))
     if factor < _LEAST_MAGNIFICATION:
         return None
@@ -71,13 +70,13 @@ def _squared_norm(shifts: dict[Axis, Real], groups: dict[Axis, int]) -> Fraction
     bits = _FIRST_BITS
     while True:
         sizes = {axis: max(map(abs, enclose(shift, bits))) for axis, shift in shifts.items()}
-        if max(sizes.values()) >> 8 or bits >= _MAX_BITS:
+        if max(sizes.values()) >> 8 or bits >= _MAX_BITS:  # 8 bits of the largest are enough
             return Fraction(1 + sum(groups[a] * size**2 for a, size in sizes.items()), 4**bits)
         bits *= 2
 
 
 def _ball(reduced: Reduced, offsets: dict[Axis, Real], slack: Real, strict: bool) -> Reduced | None:
-    """Return the ball with these offsets and this slack, within the ranges of the free axes."""
+    """Return the ball centred at `offsets`, of whose bound the origin leaves `slack` unused."""
     groups, degree = reduced.free_groups, reduced.degree
     least = {axis: integer_power(o * sign(o), degree) for axis, o in offsets.items()}
     bound = slack + total(least[axis] * times for axis, times in groups.items())

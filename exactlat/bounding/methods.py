@@ -1,13 +1,11 @@
-"""The methods that a search may refine, each made only when it is first wanted."""
-
-from __future__ import annotations
+"""The bounding methods that can be rerun for a narrower result, each set up on first use."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
 from exactlat.axes.reduced import Reduced
-from exactlat.bounding.equivalent import twin_of
+from exactlat.bounding.equivalent import equivalent_ball
 from exactlat.bounding.problem import Problem
 from exactlat.bounding.result import Cost, Method
 from exactlat.bounding.rounded import Rounded
@@ -22,35 +20,34 @@ from exactlat.runtime.budget import Budget
 _LOAD_SECONDS = 0.15
 # A longer count is planned again, for all cores.
 _THREADED_SECONDS = 0.2
-# Looking for a twin takes about this long, so a quicker inversion first gets this many tries.
-_TWIN_SECONDS, _TWIN_RUNS = 0.008, 2
+# Finding an equivalent ball takes about this long, so a quicker inversion first gets a few runs.
+_SWITCH_SECONDS, _SWITCH_RUNS = 0.008, 2
 
 
 class Offer(NamedTuple):
-    """A method to make if the cheapest so far takes more than `worth` seconds.
-
-    One that is `for_crowds` waits until another has missed its target by far.
-    """
+    """A method that the search may set up, by calling `make`."""
 
     name: str
-    worth: float
+    setup_seconds: float  # It is not set up while another method would finish this soon.
     make: Callable[[], Method | None]
-    for_crowds: bool = False
+    is_fallback: bool = False  # tried only after some run has ended far wider than it aimed
 
 
 def offers(geometry: Geometry, reduced: Reduced, problem: Problem, budget: Budget) -> list[Offer]:
     """Return the methods in the order of trial. A small ball is counted, and loads no NumPy."""
     exact = Offer("exact", 0, lambda: _ExactCount(geometry, budget))
+    # The times to set up are rough guesses, which only decide what is tried.
     rounded = Offer("rounded", 0.002, lambda: Rounded(problem, budget))
     fourier = Offer("fourier", 0.002, lambda: _Inversion(reduced, problem, budget))
     if _is_small(problem):
         return [exact, rounded, fourier]
     # Planning an exact count takes longer than most runs of the other methods.
-    return [rounded, fourier, exact._replace(worth=0.05 + 0.01 * len(problem.groups))]
+    return [rounded, fourier, exact._replace(setup_seconds=0.05 + 0.01 * len(problem.groups))]
 
 
 def _is_small(problem: Problem) -> bool:
     """Say whether an exact count may well be over before another method has been set up."""
+    # Rough cutoffs, which only order the methods: few axes, a short series, or about 2**32 points.
     if problem.dim <= 3 or (problem.steps is not None and problem.steps <= 2000):
         return True
     return sum(group.times * (group.axis.width - 1).bit_length() for group in problem.groups) <= 32
@@ -78,7 +75,7 @@ class _ExactCount:
 
 
 class _Inversion:
-    """Fourier inversion of the ball, or of its twin once the ball itself has proved hard."""
+    """Fourier inversion of the ball, or of an equivalent ball once the first has proved hard."""
 
     def __init__(self, reduced: Reduced, problem: Problem, budget: Budget) -> None:
         self._budget, self._runs = budget, 0
@@ -88,9 +85,8 @@ class _Inversion:
     def cost(self, target: float) -> Cost:
         with working_precision(self._precision):
             cost = self._method.cost(target)
-        if (self._runs >= _TWIN_RUNS or cost.seconds > _TWIN_SECONDS) and self._moves_to_twin():
-            return self.cost(target)
-        return cost
+        is_hard = self._runs >= _SWITCH_RUNS or cost.seconds > _SWITCH_SECONDS
+        return self.cost(target) if is_hard and self._switch_to_equivalent() else cost
 
     def run(self, target: float) -> tuple[int, int] | None:
         self._runs += 1
@@ -102,11 +98,11 @@ class _Inversion:
 
         self._precision, self._method = problem.precision, Fourier(problem, self._budget)
 
-    def _moves_to_twin(self) -> bool:
+    def _switch_to_equivalent(self) -> bool:
         reduced, self._untried = self._untried, None
         with suppress(UndecidedError):  # The ball itself may still do.
-            twin = reduced and twin_of(reduced)
-            if twin and twin.free_groups and sign(twin.slack) > 0:
-                self._use(Problem(twin))
+            equivalent = reduced and equivalent_ball(reduced)
+            if equivalent and equivalent.free_groups and sign(equivalent.slack) > 0:
+                self._use(Problem(equivalent))
                 return True
         return False

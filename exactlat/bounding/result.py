@@ -33,7 +33,7 @@ class Enclosure:
 
 
 class Cost(NamedTuple):
-    """An estimate, which guides choices and never decides an answer."""
+    """The estimated time and bytes of a run. It guides choices, and no proof rests on it."""
 
     seconds: float
     memory: float = 0
@@ -63,7 +63,7 @@ def meets(enclosure: Enclosure, rel: Fraction) -> bool:
 
 def relative_width(lower: int, upper: int) -> float:
     """Return about `upper/lower - 1`."""
-    if lower <= 0 or upper.bit_length() > lower.bit_length() + 1000:
+    if lower <= 0 or upper.bit_length() > lower.bit_length() + 1000:  # floats end at 2**1024
         return math.inf
     return (upper - lower) / lower
 

@@ -1,30 +1,32 @@
-"""Bounds from costs rounded down and up to a grid, counted by exact polynomial products."""
+"""Bounds from costs rounded down and up to a grid, counted by exact polynomial products.
 
-from __future__ import annotations
+The sphere is where a point's costs (see problem.py) add up to 1. The grid cuts [0, 1] into cells.
+"""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 from flint import arb, fmpz_poly
 
-from exactlat.bounding.arbs import Arb, ceil_of, floor_of
+from exactlat.bounding.arbs import ceil_of, floor_of
 from exactlat.bounding.problem import Group, Problem, Ray
 from exactlat.bounding.result import OUT_OF_REACH, Cost, relative_width
 from exactlat.runtime.budget import Budget
 
 FlintPolynomial: TypeAlias = Any
 
-# A ray with more values is counted in units of a power of two, with this many bits to a cell.
+# A wide axis is counted in units of 2**n values, about 2**10 to a cell, to keep coefficients short.
 _CELL_BITS = 10
 # One product of longer polynomials would keep Ctrl-C waiting for more than two seconds.
 _MAX_PRODUCT_BITS = 3e8
+# Rough rates for the estimate of a run, which no bound rests on.
 _SECONDS_PER_PRODUCT_BIT = 4e-9
 _SECONDS_PER_VALUE = 6e-6
 _SECONDS_PER_CELL = 2e-7
 _BYTES_PER_PRODUCT_BIT = 2.5
 _BYTES_PER_CELL = 200
-_VALUES_BETWEEN_CHECKS = 1 << 14
+_VALUES_BETWEEN_CHECKS = 1 << 14  # a tenth of a second, at _SECONDS_PER_VALUE
 
 
 class Rounded:
@@ -42,61 +44,60 @@ class Rounded:
         if bits > _MAX_PRODUCT_BITS:
             return OUT_OF_REACH
         values = sum(min(ray.size, cells) for group in groups for ray in group.rays)
-        products = 2 + 2 * math.log2(self._problem.dim)
+        products = 2 + 2 * math.log2(self._problem.dim)  # the levels of two product trees
         seconds = values * _SECONDS_PER_VALUE + cells * len(groups) * _SECONDS_PER_CELL
         seconds += products * bits * _SECONDS_PER_PRODUCT_BIT
         return Cost(seconds, bits * _BYTES_PER_PRODUCT_BIT + cells * _BYTES_PER_CELL)
 
     def run(self, target: float) -> tuple[int, int]:
         problem, cells = self._problem, self._cells(target)
-        # Off the exact grid a sum of exactly 1 may be outside, so the lower count leaves it out.
+        # A sum of exactly 1 may be outside the ball, unless the grid holds every cost exactly.
         lower = _ProductTree(cells + (cells == problem.steps), self._budget)
         upper = _ProductTree(cells + 1, self._budget)
         shift = 0
         for done, group in enumerate(problem.groups):
             self._budget.report("bounds", done, len(problem.groups))
             unit_bits = max(group.axis.width.bit_length() - cells.bit_length() - _CELL_BITS, 0)
-            dearer, cheaper = self._histograms(group, cells, unit_bits)
-            lower.include(fmpz_poly(dearer), group.times)
-            upper.include(fmpz_poly(cheaper), group.times)
+            rounded_up, rounded_down = self._histograms(group, cells, unit_bits)
+            lower.include(fmpz_poly(rounded_up), group.times)
+            upper.include(fmpz_poly(rounded_down), group.times)
             shift += unit_bits * group.times
         ends = lower.total() << shift, upper.total() << shift
         if cells != problem.steps and (width := relative_width(*ends)) < 1:
-            self._growth = min(
-                self._growth, max(width * cells / (problem.dim + 1), self._growth / 16)
-            )
+            observed = width * cells / (problem.dim + 1)  # trusted only up to a fall of 16 times
+            self._growth = min(self._growth, max(observed, self._growth / 16))
         return ends
 
     def _cells(self, target: float) -> int:
         """Return the size of the grid, of which each axis may lose one cell."""
         dim, steps = self._problem.dim, self._problem.steps
-        cells = math.ceil((dim + 1) * (1 + 1.1 * self._growth / target))
+        cells = math.ceil(
+            (dim + 1) * (1 + 1.1 * self._growth / target)
+        )  # aims 10% below the target
         return steps if steps is not None and steps <= cells else cells
 
     def _histograms(self, group: Group, cells: int, unit_bits: int) -> tuple[list[int], list[int]]:
         """Return how many units of values fall in each cell, with costs rounded up and down."""
-        dearer, cheaper = [0] * (cells + 1), [0] * (cells + 1)
+        rounded_up, rounded_down = [0] * (cells + 1), [0] * (cells + 1)
         for ray in group.rays:
             if ray.size <= cells + 1 and unit_bits == 0:
                 for low, high in self._cells_of_values(group, ray, cells):
-                    cheaper[low] += ray.copies
+                    rounded_down[low] += ray.copies
                     if high <= cells:
-                        dearer[high] += ray.copies
+                        rounded_up[high] += ray.copies
                 continue
             sure = possible = 0
             for cell, (fewest, most) in enumerate(self._counts_by_cell(group, ray, cells), 1):
                 fewest, most = max(fewest >> unit_bits, sure), max(-(-most >> unit_bits), possible)
-                dearer[cell] += (fewest - sure) * ray.copies
-                cheaper[cell - 1] += (most - possible) * ray.copies
+                rounded_up[cell] += (fewest - sure) * ray.copies
+                rounded_down[cell - 1] += (most - possible) * ray.copies
                 sure, possible = fewest, most
-        return dearer, cheaper
+        return rounded_up, rounded_down
 
     def _cells_of_values(self, group: Group, ray: Ray, cells: int) -> Iterator[tuple[int, int]]:
         """Yield integers below and above `cells * cost`, for each value."""
-        down: Callable[[Arb], int] = floor_of
-        up: Callable[[Arb], int] = ceil_of
-        if cells == self._problem.steps:  # The scaled costs are integers: round the balls inward.
-            down, up = up, down
+        is_exact = cells == self._problem.steps  # Then scaled costs are integers: round inward.
+        down, up = (ceil_of, floor_of) if is_exact else (floor_of, ceil_of)
         for place in self._checked(ray.size):
             scaled = self._problem.cost(group, ray.start + place) * cells
             yield max(down(scaled.lower()), 0), up(scaled.upper())

@@ -1,7 +1,5 @@
 """Choose among the bounding methods by their estimated costs, and refine until `rel` is met."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -37,15 +35,17 @@ _CLOSED_FORMS = {"volume": volume_bounds, "theta": theta_bounds}
 
 # A longer first run is preceded by a rough one, so that a stopped job has an enclosure to show.
 _LONG_SECONDS = 0.5
-_ROUGH_SHARE, _ROUGH_SECONDS, _ROUGH_STEP = 1 / 8, 1.0, 4
+_ROUGH_SHARE, _ROUGH_SECONDS = 1 / 8, 1.0  # The rough run may add only this much to the wait.
+_ROUGH_STEP = 4  # the ratio between the targets that are priced for it; a rough choice
 # No method is asked for a width outside this range: the estimates hold only within it.
 _LOOSEST, _TIGHTEST = 0.5, 1e-30
+# After a miss the target shrinks by a factor in this range: enough to gain, too little to run away.
 _LEAST_TIGHTENING, _MOST_TIGHTENING = 2.0, 16.0
 # Points on the sphere keep an enclosure wide at any resolution. After this many runs that did
 # not halve it, a method gets no more long runs unless the caller set aside time for them.
 _STALLED_RUNS, _STALLED_SECONDS = 3, 5.0
-# A run that ends this many times wider than it aimed has met a crowd of points at the sphere.
-_CROWDED_MISS = 8
+# A run this many times wider than it aimed suggests many points at the sphere: try the fallbacks.
+_BAD_MISS = 8
 # Three years: no limit that a caller might raise would let such a run end.
 _HOPELESS_SECONDS = 1e8
 
@@ -68,18 +68,17 @@ def search(
     # The closed forms are as sharp as 1/widest**2, if the precision lets them be.
     problem = Problem(reduced, min(rel.denominator // rel.numerator, widest**2).bit_length())
     with working_precision(problem.precision):
-        if sum(group.times * problem.dearest(group) for group in problem.groups) < 1:
+        if sum(group.times * problem.max_cost(group) for group in problem.groups) < 1:
             return _whole_box(widths)
         best = Enclosure(*integers_between(arb(widest), problem.box), "volume")
         for name, closed_form in _CLOSED_FORMS.items():
             if method in ("auto", name) and not meets(best, rel) and (ends := closed_form(problem)):
                 best = narrowed(best, *ends, name)
-        chosen = [
-            o for o in offers(geometry, reduced, problem, budget) if method in ("auto", o.name)
-        ]
+        offered = offers(geometry, reduced, problem, budget)
+        chosen = [offer for offer in offered if method in ("auto", offer.name)]
         if method == "auto" and may_split:
             make = partial(Split, reduced, problem, partial(_enclose_part, budget))
-            chosen.append(Offer("split", 0, make, for_crowds=True))
+            chosen.append(Offer("split", 0, make, is_fallback=True))
         return _Refinement(chosen, best, rel, budget).finish(method)
 
 
@@ -104,15 +103,17 @@ class _Candidate:
     offer: Offer
     method: Method | None = None
     is_made: bool = False
-    tightening: float = 1.0
-    idle_runs: int = 0
+    tightening: float = 1.0  # its next target is the goal divided by this
+    idle_runs: int = 0  # runs in a row that did not halve the width
 
 
 class _Refinement:
+    """The loop that runs the cheapest candidate, and asks more of it after each miss."""
+
     def __init__(self, chosen: list[Offer], best: Enclosure, rel: Fraction, budget: Budget) -> None:
         self._candidates = [_Candidate(offer) for offer in chosen]
         self._best, self._rel, self._budget = best, rel, budget
-        self._is_crowded = False
+        self._has_missed_badly = False
 
     def finish(self, method: str) -> Enclosure:
         """Return an enclosure within `rel`, or raise a LimitError that holds the best one."""
@@ -150,15 +151,15 @@ class _Refinement:
 
     def _goal(self) -> float:
         """Return the width to aim at: ends less than 1 apart meet any `rel`."""
-        whole = 1 / (2 * min(self._best.upper, 1 << 200))
+        whole = 1 / (2 * min(self._best.upper, 1 << 200))  # The cap is far past _TIGHTEST.
         return max(float(min(self._rel, Fraction(_LOOSEST))), whole, _TIGHTEST)
 
     def _cheapest(self) -> tuple[_Candidate | None, Cost]:
         choice, least, fits = None, OUT_OF_REACH, False
         for candidate in self._candidates:
-            if candidate.offer.for_crowds and not self._is_crowded:
+            if candidate.offer.is_fallback and not self._has_missed_badly:
                 continue
-            if fits and not candidate.is_made and least.seconds <= candidate.offer.worth:
+            if fits and not candidate.is_made and least.seconds <= candidate.offer.setup_seconds:
                 continue
             cost = self._cost(candidate, self._goal() / candidate.tightening)
             is_stalled = candidate.idle_runs >= _STALLED_RUNS and self._budget.max_seconds is None
@@ -175,16 +176,14 @@ class _Refinement:
                 candidate.method = candidate.offer.make()
             if candidate.method is not None and target >= _TIGHTEST:
                 return candidate.method.cost(target)
-        except (
-            UndecidedError,
-            LimitError,
-        ):  # Its numbers may be too long, where another's are not.
+        except (UndecidedError, LimitError):  # Another method may manage with shorter numbers.
             self._budget.check()
             candidate.method = None
         return OUT_OF_REACH
 
     def _rough_run(self, full_seconds: float) -> None:
         """Run the method that promises the narrowest enclosure in a small part of the time."""
+        # At most a third of the time left, as the estimates may be too low.
         seconds = min(full_seconds * _ROUGH_SHARE, _ROUGH_SECONDS, self._budget.seconds_left / 3)
         target, choice = min(_LOOSEST, self._width() / 2), None
         while target > self._goal():
@@ -201,7 +200,7 @@ class _Refinement:
         before = self._width()
         width = self._run(candidate, self._goal() / candidate.tightening)
         candidate.idle_runs = 0 if width < before / 2 else candidate.idle_runs + 1
-        miss = 1.2 * width / self._goal()
+        miss = 1.2 * width / self._goal()  # with a fifth to spare, so as not to just miss again
         candidate.tightening *= min(max(miss, _LEAST_TIGHTENING), _MOST_TIGHTENING)
 
     def _run(self, candidate: _Candidate, target: float) -> float:
@@ -214,5 +213,5 @@ class _Refinement:
             return math.inf
         self._best = narrowed(self._best, *ends, candidate.offer.name)
         width = relative_width(*ends)
-        self._is_crowded |= width > _CROWDED_MISS * target
+        self._has_missed_badly |= width > _BAD_MISS * target
         return width

@@ -16,7 +16,7 @@ from exactlat.reals.enclosure import enclose
 from exactlat.reals.precision import working_precision
 from exactlat.runtime.budget import Budget
 
-_GUARD_BITS = 128
+_GUARD_BITS = 128  # beyond those of 1/beta, so that rounding is negligible beside beta
 
 
 def volume_threshold(dim: int, beta: Fraction) -> Fraction:
@@ -55,7 +55,7 @@ def _from_volume(geometry: Geometry, beta: Fraction, precision: int) -> Enclosur
     with working_precision(precision):
         volume = ball_volume(geometry.dim, absolutely(geometry.bound, precision).sqrt())
         ends = [volume * arb(f.denominator) / f.numerator for f in (1 + beta, 1 - beta)]
-        # Rounding inward keeps the ratio. The sandwich, well inside both ends, keeps the proof.
+        # Rounding inward keeps the ratio, and is safe as the ends are then widened to `proved`.
         lower, upper = ceil_of(ends[0].upper()), floor_of(ends[1].lower())
     proved = sandwich(geometry, precision)
     return Enclosure(min(lower, proved[0]), max(upper, proved[1]), "paper")

@@ -1,8 +1,8 @@
 """A closed-form bound on |count - volume| for a large Euclidean ball, whatever its centre.
 
 The sum over a whole axis is a theta function. It equals its integral at low frequencies, and is
-small elsewhere but near fractions with small denominators. The width is a few times d/r**2, where
-the volume sandwich has d**1.5/r.
+small elsewhere but near fractions with small denominators (on the major arcs). The relative width
+is a few times d/r**2, where volume.py has d**1.5/r. docs/bounds.md derives each formula: see Theta.
 """
 
 from flint import arb
@@ -11,11 +11,11 @@ from exactlat.bounding.arbs import Arb, integers_between
 from exactlat.bounding.problem import Problem
 from exactlat.bounding.volume import ball_volume, open_ends
 
-# The factor kappa for the shortest vector of any lattice of determinant pi.
-MOST_EXCESS = 1.54
+# Bounds the factor kappa in Weyl's inequality, (4) in docs/bounds.md, at every frequency.
+MAX_KAPPA = 1.54
 # In fewer dimensions the integral over an arc diverges.
 _LEAST_DIM = 3
-# The highest frequencies tried. Below pi, the window misses the one arc that has full height.
+# Cutoff frequencies, of which the best is used. Those below pi avoid the tallest arc, at pi.
 _BANDWIDTHS = (0.25, 1.5, 2.8, 16, 128, 1024)
 
 
@@ -30,11 +30,13 @@ def theta_bounds(problem: Problem) -> tuple[int, int] | None:
     reach = min(arb(1), *(cost.lower() for costs in ends for cost in costs.values()))
     least = sum(group.times * group.least for group in problem.groups)
     inner, outer = reach * problem.slack + least, problem.slack + least
-    tilt = (dim / (2 * outer)).mid()
+    tilt = (dim / (2 * outer)).mid()  # sigma in the proof: a point weighs exp(-tilt * distance**2)
     # A vector of the lattice in the proof counts as short if its squared length is below this.
+    # The 10 gives the error at low frequencies a factor exp(-10), which makes it negligible.
     short = (arb.pi() ** 2 / (10 + abs((dim / tilt).log()))).mid()
     if not 4 * tilt <= short <= 1:
         return None
+    # The proof needs top >= 2*pi*tilt, and 7 is above 2*pi.
     errors = [_error(dim, tilt, short, arb(top)) for top in _BANDWIDTHS if top > 7 * tilt]
     if not errors:
         return None
@@ -51,10 +53,10 @@ def _error(dim: int, tilt: Arb, short: Arb, top: Arb) -> Arb:
     height = 2 * pi * (1 + tilt * spacing)
     arc = tilt * pi.sqrt() * (half / 2 - 0.5).gamma() / (half / 2).gamma()
     central = 4 / tilt * arc * (dim * _theta_tail(pi**2 / short)).expm1()
-    excess = weyl_excess(short)
-    near_fractions = excess**half * arc * height * _sum_over_fractions(half, tilt, short, top)
-    elsewhere = 2 * (MOST_EXCESS * (tilt / short).sqrt()) ** half
-    elsewhere *= height * (0.27 * (top / tilt).log() + 1.4)
+    kappa = weyl_kappa(short)
+    near_fractions = kappa**half * arc * height * _sum_over_fractions(half, tilt, short, top)
+    elsewhere = 2 * (MAX_KAPPA * (tilt / short).sqrt()) ** half
+    elsewhere *= height * (0.27 * (top / tilt).log() + 1.4)  # 0.27 and 1.4 are from (1) there
     return spacing * arc + central + 2 * (near_fractions + elsewhere)
 
 
@@ -72,7 +74,7 @@ def _sum_over_fractions(half: Arb, tilt: Arb, short: Arb, top: Arb) -> Arb:
     return total if top < step else total + over_numerators(arb(1))
 
 
-def weyl_excess(squared_length: Arb) -> Arb:
+def weyl_kappa(squared_length: Arb) -> Arb:
     """Bound the factor kappa in Weyl's inequality, for a vector no longer than this."""
     exponent = arb.pi() ** 2 / (2 * squared_length)
     return (1 + _theta_tail(exponent)) * (1 + _theta_tail(4 * exponent))

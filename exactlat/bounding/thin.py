@@ -1,6 +1,4 @@
-"""The sum of the costs of the axes that a box cuts on both sides, as a random variable."""
-
-from __future__ import annotations
+"""Averages over the thin axes: those that a box cuts short on both sides, inside the ball."""
 
 from flint import arb
 
@@ -13,20 +11,22 @@ _SHORT_RAY = 32
 
 
 class Thin:
-    """Some groups, whose values are drawn uniformly. Their costs add up to at most `spent`."""
+    """Thin axes, drawn uniformly at random. Their costs (see problem.py) total at most `spent`."""
 
     def __init__(self, problem: Problem, groups: list[Group]) -> None:
         self._problem, self._groups = problem, groups
-        ranges = [(group.times, problem.dearest(group)) for group in groups]
+        ranges = [(group.times, problem.max_cost(group)) for group in groups]
         self.spent: Arb = sum((times * cost for times, cost in ranges), arb(0))
+        # A cost between 0 and c has a variance of at most c**2/4.
         self._most_variance = sum(times * cost * cost / 4 for times, cost in ranges)
 
-    def mean_power(self, room: Arb, exponent: Arb) -> Arb:
-        """Enclose the mean of (room - sum of costs)**exponent, for a room above `spent`."""
-        ends = [base ** (exponent - 2) for base in (room, room - self.spent)]
+    def mean_power(self, limit: Arb, exponent: Arb) -> Arb:
+        """Enclose the mean of (limit - total cost)**exponent, for a limit above `spent`."""
+        # Taylor's theorem around the mean, with the second derivative taken over the whole range.
+        ends = [base ** (exponent - 2) for base in (limit, limit - self.spent)]
         curvature = exponent * (exponent - 1) * ends[0].union(ends[1])
         remainder = arb(0).union(curvature * self._most_variance / 2)
-        return (room - self._mean) ** exponent + remainder
+        return (limit - self._mean) ** exponent + remainder
 
     @cached_property
     def _mean(self) -> Arb:

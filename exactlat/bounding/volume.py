@@ -8,7 +8,7 @@ from exactlat.bounding.thin import Thin
 from exactlat.geometry import Geometry
 from exactlat.reals.precision import working_precision
 
-_SANDWICH_PRECISION = 256
+_SANDWICH_PRECISION = 256  # a rough choice: any precision gives true ends
 
 
 def ball_volume(dim: int, radius: Arb, degree: int = 2) -> Arb:
@@ -20,6 +20,7 @@ def ball_volume(dim: int, radius: Arb, degree: int = 2) -> Arb:
 def sandwich(geometry: Geometry, precision: int = _SANDWICH_PRECISION) -> tuple[int, int]:
     """Return V(r - h) rounded up and V(r + h) rounded down, for h = d**(1/k)/2.
 
+    V is the volume, d the dimension and k the degree, so h is half the diagonal of a unit cube.
     They enclose the count of a ball that has no box and a bound of at least 0.
     """
     dim, degree = geometry.dim, geometry.degree
@@ -30,15 +31,16 @@ def sandwich(geometry: Geometry, precision: int = _SANDWICH_PRECISION) -> tuple[
 
 
 def volume_bounds(problem: Problem) -> tuple[int, int]:
-    """Return the sandwich, extended to axes that a box cuts on one side or on both."""
+    """Extend `sandwich` to axes that a box cuts on one side, or on both (the thin axes)."""
     degree = problem.degree
+    # Costs are those of problem.py. Up to the cost `reach`, no uncut side runs out of values.
     factor, margin, least, reach = arb(1), arb(0), arb(0), arb(1)
-    dim, closed = 0, []
+    dim, thin_groups = 0, []
     for group in problem.groups:
         ends = open_ends(problem, group)
         if not ends:
             factor *= arb(group.axis.width) ** group.times
-            closed.append(group)
+            thin_groups.append(group)
             continue
         if len(ends) == 1:
             factor /= arb(2) ** group.times
@@ -46,7 +48,7 @@ def volume_bounds(problem: Problem) -> tuple[int, int]:
         margin += group.times * power(_displacement(group, set(ends)), degree)
         least += group.times * group.least
         reach = min(reach, *(cost.lower() for cost in ends.values()))
-    thin = Thin(problem, closed)
+    thin = Thin(problem, thin_groups)
     if dim == 0:
         return integers_between(factor if thin.spent < 1 else arb(0), factor)
     margin = root(margin, degree)
@@ -62,7 +64,7 @@ def volume_bounds(problem: Problem) -> tuple[int, int]:
 
     lower = ball_volume(dim, radius(reach - thin.spent) - margin, degree)
     upper = ball_volume(dim, radius(arb(1)) + margin, degree)
-    if closed and thin.spent < reach:
+    if thin_groups and thin.spent < reach:
         below, above = averaged(reach, -margin), averaged(arb(1), margin)
         if below.is_finite() and above.is_finite():
             lower, upper = max(lower.lower(), below.lower()), min(upper.upper(), above.upper())

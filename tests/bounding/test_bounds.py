@@ -236,7 +236,7 @@ def test_small_and_huge_balls_load_no_numpy():
     ],
     ids=["cube", "wide", "two", "strict"],
 )
-def test_a_crowd_just_outside_the_sphere_at_a_high_degree(ball, known):
+def test_many_points_just_outside_the_sphere_at_a_high_degree(ball, known):
     assert encloses(bounds(ball), known, "1e-3")
 
 

@@ -11,7 +11,7 @@ from flint import acb, arb
 
 from exactlat import Ball
 from exactlat.bounding.fourier import arcs
-from exactlat.bounding.fourier.atoms import Atoms, Layout
+from exactlat.bounding.fourier.blocks import BlockTables, Layout
 from exactlat.bounding.fourier.decay import Decay
 from exactlat.bounding.fourier.floats import ROUNDOFF, half_to_the, turn
 from exactlat.bounding.fourier.product import Characteristic
@@ -113,7 +113,7 @@ def test_coefficients_are_accurate_at_any_size(points):
 def test_the_sum_over_an_axis_is_within_its_error(ball, fineness):
     with problem_of(ball) as problem:
         tilt = 1 + ball.dim / ball.degree
-        (table,) = Atoms(Layout(problem, tilt, Budget()), fineness)
+        (table,) = BlockTables(Layout(problem, tilt, Budget()), fineness)
         weighted, costs = Weighted(table, tilt / math.log(2)), true_costs(problem)
         exact_tilt, unit = tilt / math.log(2) * arb.const_log2(), 2 ** len(costs).bit_length()
         assert (table.kept + table.dropped).sum() * unit == len(costs)
@@ -212,17 +212,17 @@ def test_weyl_bounds_a_theta_function_by_the_shortest_vector(tilt):
         size = abs(np.exp(-complex(tilt, t) * (values - center) ** 2).sum()) ** 2 * tilt / math.pi
         gaps = t * steps - math.pi * np.rint(t * steps / math.pi)
         short = (tilt * steps**2 + gaps**2 / tilt).min()
-        excess = math.prod(
+        kappa = math.prod(
             np.exp(-x / short * values**2).sum() for x in (math.pi**2 / 2, 2 * math.pi**2)
         )
-        assert excess < 1.54
-        tightest = max(tightest, size / (excess * math.sqrt(tilt / short)))
+        assert kappa < 1.54
+        tightest = max(tightest, size / (kappa * math.sqrt(tilt / short)))
     assert 0.99 < tightest < 1 + 1e-9
 
 
 def test_dropped_values_count_as_error():
     with problem_of(Ball("1/pi", dim=3, radius=100)) as problem:
-        (table,) = Atoms(Layout(problem, 400, Budget()), math.inf)
+        (table,) = BlockTables(Layout(problem, 400, Budget()), math.inf)
         costs = true_costs(problem)
         true = true_sum(costs, arb.const_log2(), 0).real / 2 ** len(costs).bit_length()
         assert table.kept.sum() < true < Weighted(table, 1).upper_sums()[0]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from exactlat import Ball, LimitError, bounds
 from exactlat.ball import geometry_of
-from exactlat.bounding.equivalent import twin_of
+from exactlat.bounding.equivalent import equivalent_ball
 from exactlat.bounding.fourier.inversion import Fourier
 from exactlat.bounding.fourier.schedule import Scheduler
 from exactlat.bounding.result import Enclosure
@@ -123,7 +123,7 @@ def test_fourier_holds_the_published_counts(dim, power, count):
 
 @pytest.mark.parametrize("dim", [5, 12, 40])
 @pytest.mark.parametrize("center", [0, "1/2"])
-def test_theta_leaves_room_for_a_whole_shell(dim, center):
+def test_theta_allows_for_a_whole_shell(dim, center):
     """The same volume must serve the open and the closed ball, which differ the most here."""
     balls = [
         Ball(center, dim=dim, bound=1000 + Fraction(dim, 4) * bool(center), strict=s)
@@ -159,12 +159,12 @@ def count_of_reduced(reduced, stand_ins):
     st.integers(1, 2),
     st.booleans(),
 )
-def test_a_twin_has_the_same_count(parts, point, nudge, degree, strict):
+def test_an_equivalent_ball_has_the_same_count(parts, point, nudge, degree, strict):
     center = [simple + Fraction(shift, 10**14) for simple, shift in parts]
     bound = sum(abs(y - c) ** degree for y, c in zip(point, center, strict=False)) + nudge
     reduced = reduced_of(Ball(center, bound=bound, degree=degree, strict=strict))
-    if twin := reduced and reduced.free_groups and twin_of(reduced):
-        assert count_of_reduced(twin, Fraction) == naive_count(center, bound, degree, strict)
+    if equivalent := reduced and reduced.free_groups and equivalent_ball(reduced):
+        assert count_of_reduced(equivalent, Fraction) == naive_count(center, bound, degree, strict)
 
 
 def test_tiny_unrelated_shifts_are_magnified():

@@ -1,6 +1,7 @@
-"""Weyl's bound in degree 2: the product is small but on short arcs around simple fractions."""
+"""Major arcs in degree 2: the characteristic function is small but near simple fractions.
 
-from __future__ import annotations
+Weyl's inequality (docs/bounds.md) says how near. A node is the index of a term of a Fourier series.
+"""
 
 import math
 
@@ -10,9 +11,9 @@ from exactlat.bounding.arbs import Arb, ceil_of, floor_of
 from exactlat.bounding.fourier.saddle import Saddle
 from exactlat.bounding.fourier.window import Window
 from exactlat.bounding.problem import Problem
-from exactlat.bounding.theta import MOST_EXCESS, weyl_excess
+from exactlat.bounding.theta import MAX_KAPPA, weyl_kappa
 
-# An axis is used if its sum is this close to a whole theta function, and that to its integral.
+# Axes are used if this close to a whole theta function and its integral. Any choice is valid.
 _TOLERANCE = 0.05
 # Starting on an arc costs about as much as this many nodes of a long range.
 _NODES_PER_ARC = 4000
@@ -21,7 +22,7 @@ _MAX_ARCS = 50_000
 
 
 class Arcs:
-    """The nodes at which the product of the normalised sums may reach a given level."""
+    """The nodes at which the characteristic function (product.py) may reach a given level."""
 
     def __init__(self, problem: Problem, saddle: Saddle) -> None:
         self._problem, self._saddle = problem, saddle
@@ -51,7 +52,7 @@ class Arcs:
         # The fraction a/q lies at the node a/q * turn.
         turn = self._problem.slack * window.period / 2
         breadth = self._saddle.exact_tilt * window.period / (2 * arb.pi())
-        arcs = height * height / 2 * (1 + window.nodes / turn)
+        arcs = height * height / 2 * (1 + window.nodes / turn)  # about how many a/q there are
         if not (arcs < _MAX_ARCS and arcs * _NODES_PER_ARC < window.nodes):
             return None
         ends = []
@@ -65,17 +66,16 @@ class Arcs:
         return _merged(ends)
 
     def _height(self, level: float) -> Arb | None:
-        """Return H so that a product of `level` or more needs a vector below H * sqrt(rate)."""
+        """Return H such that `level` is reached only on the arcs around a/q with q <= H."""
         if self._dim == 0:
             return None
         size = (arb(level) ** (arb(1) / self._dim) - self._loss) / self._gain
         if not size > 0:
             return None
-        longest = MOST_EXCESS / (size * size)
-        height = (
-            weyl_excess(longest * longest * self._rate).min(arb(MOST_EXCESS)) / (size * size)
-        ).upper()
-        # A longer vector could have q = 0. A height below 1 would leave out even node 0.
+        longest = MAX_KAPPA / (size * size)
+        kappa = weyl_kappa(longest * longest * self._rate).min(arb(MAX_KAPPA))
+        height = (kappa / (size * size)).upper()
+        # From pi (over 3) on, the vector could have q = 0. A height below 1 leaves out even node 0.
         return height if height * self._rate < 3 and height >= 1 else None
 
 

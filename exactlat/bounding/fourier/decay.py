@@ -1,15 +1,13 @@
-"""Van der Corput's bound on the sum over a wide axis, which lets whole octaves be skipped."""
-
-from __future__ import annotations
+"""Van der Corput's bound on an exponential sum, which lets ranges of frequencies be skipped."""
 
 from flint import arb
 
 from exactlat.bounding.arbs import Arb, power, root
-from exactlat.bounding.fourier.atoms import pieces
+from exactlat.bounding.fourier.blocks import pieces
 from exactlat.bounding.fourier.saddle import Saddle
 from exactlat.bounding.problem import Group, Problem, Ray
 
-# The bound is above 1 for an axis on which the tilt leaves fewer values than this.
+# The bound gains nothing on an axis whose weights exp(-tilt * cost) add up to less than this.
 _WIDE_AXIS = 24
 # More groups than this would cost more to bound than to sum.
 _MAX_GROUPS = 256
@@ -18,7 +16,7 @@ _MAX_MISSES = 3
 
 
 class Decay:
-    """Bounds on the product of the normalised sums of all axes, over ranges of frequencies."""
+    """Bounds on the characteristic function (product.py), a product of one sum for each axis."""
 
     def __init__(self, problem: Problem, saddle: Saddle) -> None:
         self._problem, self._saddle = problem, saddle
@@ -46,7 +44,7 @@ class Decay:
         return False
 
     def _layers_of(self, place: int, side: int) -> list[tuple[int, Arb]]:
-        """Return prefixes of a ray, each with the drop in weight across its last piece."""
+        """Return lengths of prefixes of a ray, each with the drop in weight over its last piece."""
         if (place, side) not in self._layers:
             problem, saddle, group = self._problem, self._saddle, self._wide[place][0]
             ray = group.rays[side]
@@ -66,8 +64,8 @@ class Decay:
         head = root(2 * (degree - 1) / slow, degree) - ray.start
         head = max(head.upper().ceil().upper(), arb(0))
         slope = slow * power(ray.start + head, degree - 1)
-        opening = head + 2 / slope.min(pi)
-        gap = crossing = None
+        opening = head + 2 / slope.min(pi)  # v0 + 2/theta0 in docs/bounds.md
+        gap = crossing = None  # There `gap` is theta, `bend` is beta and `steepest` is G.
         if degree > 1:
             turning = (root(pi / fast, degree - 1) - 1).max(ray.start)
             bend = slow * (degree - 1) * power(turning, degree - 2)

@@ -16,14 +16,14 @@ from exactlat.reals.precision import working_precision
 
 Array: TypeAlias = NDArray[Any]
 
-ROUNDOFF = 2.0**-53
+ROUNDOFF = 2.0**-53  # the largest relative error of one operation on doubles
 # Covers the rounding in a sum or product of positive floats that serves as a bound.
 MARGIN = 1 + 2.0**-20
 # Covers every underflow, and the clipping in `half_to_the`.
 TINY = 2.0**-800
 
-_TABLE_SIZE = 256
-_MAX_HALVINGS = 900
+_TABLE_SIZE = 256  # leaves the Taylor series an argument of at most pi/256
+_MAX_HALVINGS = 900  # Exponents are clipped here, well short of underflow at 2**-1022.
 # With an argument below 0.0123 the next term of the series is below 2**-65.
 _TAYLOR = [1 / math.factorial(order) for order in range(7, -1, -1)]
 _LN2 = 0.6931471805599453
@@ -72,10 +72,9 @@ def _small_exp(arguments: Array) -> Array:
 
 @cache
 def _tables() -> tuple[Array, Array]:
-    with working_precision(256):
+    with working_precision(256):  # `to_double` needs 200 bits.
         steps = [arb(place) / _TABLE_SIZE for place in range(_TABLE_SIZE)]
         halves = [arb(2) ** -step for step in steps]
         circle = [(2 * step).sin_cos_pi() for step in steps]
-        return np.array(list(map(to_double, halves))), np.array(
-            [complex(to_double(cosine), to_double(sine)) for sine, cosine in circle]
-        )
+        points = [complex(to_double(cosine), to_double(sine)) for sine, cosine in circle]
+        return np.array(list(map(to_double, halves))), np.array(points)

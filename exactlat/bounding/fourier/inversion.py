@@ -1,6 +1,8 @@
-"""Sum the two Fourier series between which the count lies."""
+"""Sum the two Fourier series, (2) in docs/bounds.md, between which the count lies.
 
-from __future__ import annotations
+A term is a coefficient (window.py) times the characteristic function (product.py) of a point's
+total cost (problem.py). The index of a term is called a node.
+"""
 
 import math
 
@@ -8,7 +10,7 @@ import numpy as np
 from flint import arb
 
 from exactlat.bounding.arbs import Arb, integers_between
-from exactlat.bounding.fourier.atoms import MAX_DEGREE
+from exactlat.bounding.fourier.blocks import MAX_DEGREE
 from exactlat.bounding.fourier.floats import MARGIN, ROUNDOFF, TINY, Array, turn
 from exactlat.bounding.fourier.product import Characteristic, Product
 from exactlat.bounding.fourier.saddle import Saddle
@@ -22,10 +24,10 @@ from exactlat.runtime.caching import cached_property
 
 # Rounding alone makes an enclosure about this wide, and this much wider for each axis.
 _NOISE, _NOISE_PER_AXIS = 5e-11, 5e-13
-# Blocks that prove too coarse are made finer by at most this factor at a time.
+# Blocks of values that prove too coarse are refined by at most this factor, so as not to overshoot.
 _MAX_REFINING = 16
-# The width of an enclosure is kept to this many bits.
-_STEADY_BITS = 8
+# The ends are rounded to this many bits of their distance, which widens it by under 2%.
+_WIDTH_BITS = 8
 # Terms are added in rows of this length, so each passes through at most twice as many additions.
 _SUM_ROW = 256
 # Roundoffs in one term of the series: those additions, a point on the circle, and two products.
@@ -33,7 +35,7 @@ _ROUNDINGS = 2 * _SUM_ROW + 40
 
 
 class Fourier:
-    """The count is a weighted tail of the tilted sum of costs, so a Fourier series encloses it."""
+    """The method `fourier`: invert the characteristic function at the saddle point."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem, self._budget = problem, budget
@@ -58,7 +60,7 @@ class Fourier:
                     low, high = self._sum(schedule, part, fineness, len(part) / len(nodes))
                 lower, upper, done = lower + low, upper + high, done + len(part)
         scale = self._saddle.scale * schedule.window.unit
-        return _steadied(*integers_between(lower * scale - schedule.overlap, upper * scale))
+        return _rounded_outward(*integers_between(lower * scale - schedule.overlap, upper * scale))
 
     def _sum(
         self, schedule: Schedule, nodes: range, fineness: float, share: float
@@ -73,6 +75,7 @@ class Fourier:
             error = float((sizes * product.error).sum())
             if not 2 * allowance < error < previous / 2 or fineness >= self._saddle.layout.finest:
                 break
+            # The error falls as the square of the fineness, so by 4 for each doubling.
             fineness *= min(2 ** math.ceil(math.log(error / allowance, 4)), _MAX_REFINING)
             memory, previous = self._scheduler.memory(fineness), error
             if math.isinf(memory) or not self._budget.fits_memory(memory):
@@ -104,15 +107,15 @@ class Fourier:
 
 
 def _shifted(product: Product, frequency: float) -> tuple[Array, Array]:
-    """Return the product with the sphere moved to 0, and a bound on the rounding to come."""
+    """Return the product for the total cost less 1, and a bound on the rounding to come."""
     turns = product.nodes * frequency
-    rounding = COEFFICIENT_ERROR + ROUNDOFF * (16 * turns + _ROUNDINGS)
+    rounding = COEFFICIENT_ERROR + ROUNDOFF * (16 * turns + _ROUNDINGS)  # 2 roundings * 2*pi < 16
     return product.value * turn(turns), product.ceiling * rounding
 
 
-def _steadied(lower: int, upper: int) -> tuple[int, int]:
+def _rounded_outward(lower: int, upper: int) -> tuple[int, int]:
     """Round the ends outward, to hide the last bits of the floats, which vary between machines."""
-    shift = max((upper - lower).bit_length() - _STEADY_BITS, 0)
+    shift = max((upper - lower).bit_length() - _WIDTH_BITS, 0)
     return lower >> shift << shift, -(-upper >> shift << shift)
 
 

@@ -1,6 +1,7 @@
-"""The characteristic function of the tilted sum of costs: a product over the axes."""
+"""The characteristic function of a point's total cost, under the weight exp(-tilt * cost).
 
-from __future__ import annotations
+It is a product of one sum for each axis. Node j stands for j times the base frequency.
+"""
 
 import math
 from collections.abc import Iterator
@@ -10,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactlat.bounding.fourier.atoms import Atoms, AtomTable
+from exactlat.bounding.fourier.blocks import BlockTable, BlockTables
 from exactlat.bounding.fourier.floats import MARGIN, ROUNDOFF, Array, modulus, raised
 from exactlat.bounding.fourier.saddle import Saddle
 from exactlat.bounding.fourier.transform import LN2_ABOVE, Weighted
 from exactlat.runtime.budget import Budget
 
-# Rows are transformed together until their results have this many entries.
+# Axes are summed together up to this many results, to repay NumPy's overhead. Only speed changes.
 _BATCH_ENTRIES = 1 << 14
 # Roundoffs for each factor: moving it into the disc, and multiplying by it.
 _ROUNDINGS = 16
@@ -32,11 +33,11 @@ class Product(NamedTuple):
 
 
 class Characteristic:
-    """The product of the sums of the axes, each divided by its norm."""
+    """The product of the sums of the axes, each divided by a bound on its modulus (its norm)."""
 
     def __init__(self, saddle: Saddle, budget: Budget) -> None:
         self._saddle, self._budget = saddle, budget
-        self._fineness, self._atoms = saddle.fineness, saddle.atoms
+        self._fineness, self._tables = saddle.fineness, saddle.tables
         self._dim = saddle.layout.problem.dim
         self._first: Weighted | None = None
 
@@ -51,7 +52,7 @@ class Characteristic:
         sizes: Array = MARGIN * np.sqrt(tilt * tilt + angles * angles)
         value: Array = np.ones(len(nodes), dtype=complex)
         ceiling: Array = np.ones(len(nodes))
-        share: Array = np.zeros(len(nodes))
+        share: Array = np.zeros(len(nodes))  # the error as a share of the ceiling
         for weighted, rows in self._batches(len(nodes), fineness):
             sums = weighted.sums(rows, frequency, nodes, places, self._budget.check)
             times = [group.times for group in weighted.table.groups[rows]]
@@ -75,19 +76,19 @@ class Characteristic:
 
     def _batches(self, nodes: int, fineness: float) -> Iterator[tuple[Weighted, slice]]:
         place, batch = 0, max(_BATCH_ENTRIES // nodes, 1)
-        for table in self._atoms_of(fineness):
+        for table in self._tables_at(fineness):
             weighted = self._weighted(table, place)
             place += len(table.groups)
             for start in range(0, len(table.groups), batch):
                 yield weighted, slice(start, start + batch)
 
-    def _atoms_of(self, fineness: float) -> Atoms:
+    def _tables_at(self, fineness: float) -> BlockTables:
         finest = self._saddle.layout.finest
         if min(fineness, finest) != min(self._fineness, finest):
-            self._fineness, self._atoms = fineness, Atoms(self._saddle.layout, fineness)
-        return self._atoms
+            self._fineness, self._tables = fineness, BlockTables(self._saddle.layout, fineness)
+        return self._tables
 
-    def _weighted(self, table: AtomTable, place: int) -> Weighted:
+    def _weighted(self, table: BlockTable, place: int) -> Weighted:
         """Weigh a table. The first is needed at every frequency, so it is kept."""
         if self._first is not None and self._first.table is table:
             return self._first

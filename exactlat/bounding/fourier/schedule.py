@@ -1,6 +1,8 @@
-"""Which terms of the Fourier series to sum, how finely, and what that will cost."""
+"""Which terms (nodes) of the Fourier series to sum, how finely, and what that will cost.
 
-from __future__ import annotations
+The product is the characteristic function of product.py, and a fineness is as in blocks.py. Bare
+numbers in the guesses here are rough: they affect the time and the width reached, never the proof.
+"""
 
 import math
 from collections.abc import Iterator
@@ -26,23 +28,24 @@ _GAP_SHARE, _ERROR_SHARE = 0.8, 0.02
 _EXACT_ADVANTAGE = 8
 # Every group is needed at the first nodes. This many sums cost about as much as one more call.
 _FIRST_ENTRIES, _LEAST_NODES = 1 << 14, 64
-# With only narrow axes no octave is skipped and one fineness serves all, so ranges grow faster.
+# Ranges of nodes double in length, or grow by this if all axes are too narrow to need blocks.
 _NARROW_GROWTH = 16
 # A shorter series is summed in less time than it takes to find its arcs.
 _NODES_WORTH_ARCS = 1 << 18
 # About this many axes' worth of variance makes the product negligible at a high frequency.
 _DECISIVE_AXES = 16
-# The size of the groups is estimated from this many of them.
+# The number of blocks is estimated from this many groups of axes, to keep the estimate quick.
 _SAMPLED_GROUPS = 32
 # The table of a larger group takes over a second to make.
-_MAX_ATOMS = 1 << 21
+_MAX_BLOCKS = 1 << 21
 
+# Rough rates for the estimate of a run.
 _SECONDS_PER_RUN = 1e-3
 _SECONDS_PER_GROUP = 1e-4
-_SECONDS_PER_ATOM_AND_BIT = 3.5e-8
+_SECONDS_PER_BLOCK_AND_BIT = 3.5e-8
 _SECONDS_PER_NODE = 3e-8
 _SECONDS_PER_TERM = 3e-10
-_BYTES_PER_ATOM = 220
+_BYTES_PER_BLOCK = 220
 _BYTES_PER_NODE = 400
 
 
@@ -75,7 +78,7 @@ class Scheduler:
     def schedule(self, target: float) -> Schedule | None:
         """Return a schedule that aims at this relative width, or None if it is too long."""
         steps, saddle = self._problem.steps, self._saddle
-        least_period, slopes = self._period(target * _ERROR_SHARE)
+        least_period, tails = self._period(target * _ERROR_SHARE)
         points = math.ceil(saddle.tilt * least_period / (target * _GAP_SHARE)) + 1
         period, is_exact = Fraction(least_period), False
         if steps is not None and steps * least_period <= _EXACT_ADVANTAGE * points:
@@ -85,7 +88,7 @@ class Scheduler:
             return None
         window = Window(saddle.exact_tilt, period, points, is_exact)
         # No costs add up to less than 0, so a period above 1 has no overlap from below.
-        overlaps = slopes[:1] if period > 1 else slopes
+        overlaps = tails[:1] if period > 1 else tails
         overlap = sum(factor / (slope * window.period).expm1() for slope, factor in overlaps)
         # The series sums to about the period times the peak of a normal density.
         error = target * _ERROR_SHARE * least_period / (saddle.deviation * math.sqrt(math.tau))
@@ -95,34 +98,30 @@ class Scheduler:
         return Schedule(window, overlap, level, allowance, stretches)
 
     def cost(self, schedule: Schedule) -> Cost:
-        """Estimate a run."""
         layout, seconds = self._saddle.layout, _SECONDS_PER_RUN
 
         @cache
-        def atoms_of(groups: int, fineness: float) -> float:
+        def blocks_of(groups: int, fineness: float) -> float:
             sample = range(0, groups, -(-groups // _SAMPLED_GROUPS))
             return sum(layout.size(place, fineness) for place in sample) * groups / len(sample)
 
         for nodes, fineness in schedule.stretches:
             groups = len(self._problem.groups) if nodes.start == 0 else self._decisive_groups
-            atoms, calls = atoms_of(groups, fineness), -(-len(nodes) // MAX_NODES)
+            blocks, calls = blocks_of(groups, fineness), -(-len(nodes) // MAX_NODES)
             bits = min(len(nodes), MAX_NODES).bit_length()
             seconds += calls * groups * _SECONDS_PER_GROUP
-            seconds += calls * atoms * bits * _SECONDS_PER_ATOM_AND_BIT
-            seconds += len(nodes) * (groups * _SECONDS_PER_NODE + atoms * _SECONDS_PER_TERM)
+            seconds += calls * blocks * bits * _SECONDS_PER_BLOCK_AND_BIT
+            seconds += len(nodes) * (groups * _SECONDS_PER_NODE + blocks * _SECONDS_PER_TERM)
         memory = self.memory(max(stretch.fineness for stretch in schedule.stretches))
         longest = min(max(len(stretch.nodes) for stretch in schedule.stretches), MAX_NODES)
-        return (
-            OUT_OF_REACH
-            if math.isinf(memory)
-            else Cost(seconds, memory + longest * _BYTES_PER_NODE)
-        )
+        memory += longest * _BYTES_PER_NODE
+        return OUT_OF_REACH if math.isinf(memory) else Cost(seconds, memory)
 
     def memory(self, fineness: float) -> float:
         """Estimate the bytes of the tables at a fineness; infinite if they are too large."""
         layout, groups = self._saddle.layout, len(self._problem.groups)
-        atoms = max(layout.size(place, fineness) for place in range(groups))
-        return atoms * _BYTES_PER_ATOM if atoms <= _MAX_ATOMS else math.inf
+        blocks = max(layout.size(place, fineness) for place in range(groups))
+        return blocks * _BYTES_PER_BLOCK if blocks <= _MAX_BLOCKS else math.inf
 
     @cached_property
     def _arcs(self) -> Arcs:
@@ -144,12 +143,12 @@ class Scheduler:
         depth = math.log(saddle.tilt * saddle.deviation * math.sqrt(math.tau) / overlap)
         step = math.sqrt(2 * depth) / saddle.deviation
         tilts = max(saddle.tilt - step, saddle.tilt / 4), saddle.tilt + min(step, saddle.tilt)
-        periods, slopes = [], []
+        periods, tails = [], []
         for tilt in tilts:
             exact, factor = saddle.chernoff(tilt)
-            slopes.append((abs(exact - saddle.exact_tilt), factor))
+            tails.append((abs(exact - saddle.exact_tilt), factor))
             periods.append((float((factor / saddle.scale).log()) + depth) / abs(tilt - saddle.tilt))
-        return max(periods[0], min(periods[1], math.nextafter(1, 2)), saddle.deviation), slopes
+        return max(periods[0], min(periods[1], math.nextafter(1, 2)), saddle.deviation), tails
 
     def _ranges(self, window: Window, level: float) -> Iterator[range]:
         """Yield disjoint ranges that hold every node at which the product may reach `level`."""

@@ -1,36 +1,35 @@
-"""The sum of exp(-z*cost) over the values of an axis, with a proved error."""
-
-from __future__ import annotations
+"""The sum of exp(-z*cost) over the values of an axis, for complex z, with a proved error."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 
-from exactlat.bounding.fourier.atoms import AtomTable
+from exactlat.bounding.fourier.blocks import BlockTable
 from exactlat.bounding.fourier.floats import MARGIN, ROUNDOFF, TINY, Array, half_to_the, turn
 
-# The most nodes in one call. `_ROUNDINGS` counts on it.
+# The most nodes (multiples of the base frequency) in one call. `_ROUNDINGS` counts on it.
 MAX_NODES = 1 << 16
-# Atoms in one matrix product: its rounding error grows with their number.
+# Blocks in one matrix product: its rounding error grows with their number.
 _SLICE = 512
 # OpenBLAS gives a larger product to its threads, and on a busy machine waits long for them.
 _TILE_TERMS = 1 << 16
 # Roundoffs in one term: its weight, and 17 factors on the unit circle with their products.
 _ROUNDINGS = 512
-# Above ln 2, for turning a tilt in halvings into a bound on the natural one.
+# Above ln 2, so that 2**(-halvings * cost) is exp(-s * cost) with s <= halvings * LN2_ABOVE.
 LN2_ABOVE = 0.69315
 
 
 class Weighted:
-    """A table with its atoms weighted by 2**(-halvings * cost), over the norm of their row."""
+    """A table with each block weighted by 2**(-halvings * cost), divided by its row's norm."""
 
-    def __init__(self, table: AtomTable, halvings: float, norms: Array | float = 1.0) -> None:
+    def __init__(self, table: BlockTable, halvings: float, norms: Array | float = 1.0) -> None:
         self.table, self._halvings = table, halvings
         self._weights = table.kept * half_to_the(halvings * table.cost) / norms
         peaks = half_to_the(halvings * table.floor) / norms
-        atoms = table.cost.shape[1]
-        roundoffs = _ROUNDINGS + 3 * min(atoms, _SLICE) + 2 * (atoms // _SLICE)
+        blocks = table.cost.shape[1]
+        # Those of a term, of a dot product over one slice, and of adding up the slices.
+        roundoffs = _ROUNDINGS + 3 * min(blocks, _SLICE) + 2 * (blocks // _SLICE)
         heights = table.kept * peaks
         flat = roundoffs * ROUNDOFF * heights + table.dropped * peaks
         terms = (flat, heights * table.drift, heights * table.spread * table.spread / 2)
@@ -44,14 +43,15 @@ class Weighted:
     def upper_sums(self) -> Array:
         """Return, for each row, a bound on the true sum at frequency 0."""
         error = self.error(slice(None), np.array([self._halvings * LN2_ABOVE]))[:, 0]
-        return (self._weights.sum(axis=1) + error) * (1 + 2.0**-26)  # type: ignore[no-any-return]
+        margin = 1 + 2.0**-26  # covers the rounding in a sum of under 2**26 weights
+        return (self._weights.sum(axis=1) + error) * margin  # type: ignore[no-any-return]
 
     def sums(
         self, rows: slice, frequency: float, nodes: range, places: Array, check: Callable[[], None]
     ) -> Array:
         """Return the sum of weight * exp(-2*pi*i * node * frequency * cost), by row and place.
 
-        A node is the first plus a high and a low part, so the sums are a matrix product.
+        `places` index `nodes`. Split into high and low bits, they make the sums a matrix product.
         """
         bits = (len(nodes) - 1).bit_length()
         low_bits = bits // 2
@@ -59,10 +59,10 @@ class Weighted:
         steps = np.array([nodes.start, *(1 << bit for bit in range(bits))], dtype=float)
         weights, rates = self._weights[rows], self.table.cost[rows] * -frequency
 
-        def part(atoms: slice) -> Array:
+        def part(blocks: slice) -> Array:
             check()
-            factors = turn(rates[:, None, atoms] * steps[:, None])
-            first = factors[:, 0] * weights[:, atoms]
+            factors = turn(rates[:, None, blocks] * steps[:, None])
+            first = factors[:, 0] * weights[:, blocks]
             high = _subset_products(first, factors[:, 1 + low_bits :], int(wanted[-1]) + 1)
             low = _subset_products(1, factors[:, 1 : 1 + low_bits], 1 << low_bits)
             return _inner_products(high[:, wanted], low)
@@ -76,18 +76,18 @@ class Weighted:
 
 def _inner_products(left: Array, right: Array) -> Array:
     """Return the sums of left[r, i, :] * right[r, j, :], as real matrix products in tiles."""
-    (rows, height, atoms), width = left.shape, right.shape[1]
-    tile = min(width, 1 << (math.isqrt(_TILE_TERMS // atoms).bit_length() - 1))
+    (rows, height, blocks), width = left.shape, right.shape[1]
+    tile = min(width, 1 << (math.isqrt(_TILE_TERMS // blocks).bit_length() - 1))
     tiles = -(-height // tile)
-    padded = np.zeros((rows, tiles * tile, atoms), dtype=complex)
+    padded = np.zeros((rows, tiles * tile, blocks), dtype=complex)
     padded[:, :height] = left
     # As pairs of reals, conj(z) and i*conj(z) give the two parts of a product with z.
-    parts = np.empty((rows, width, 2, atoms), dtype=complex)
+    parts = np.empty((rows, width, 2, blocks), dtype=complex)
     np.multiply(np.conjugate(right, out=parts[:, :, 0]), 1j, out=parts[:, :, 1])
     result = np.empty((rows, tiles * tile, width), dtype=complex)
     np.matmul(
         padded.view(float).reshape(rows, tiles, 1, tile, -1),
-        parts.view(float).reshape(rows, 1, -1, 2 * tile, 2 * atoms).swapaxes(3, 4),
+        parts.view(float).reshape(rows, 1, -1, 2 * tile, 2 * blocks).swapaxes(3, 4),
         out=result.view(float).reshape(rows, tiles, tile, -1, 2 * tile).swapaxes(2, 3),
     )
     return result[:, :height]
@@ -102,8 +102,8 @@ def _distinct(values: Array) -> tuple[Array, Array]:
 
 def _subset_products(first: Array | int, factors: Array, count: int) -> Array:
     """Return `first` times the factors that the bits of j select, for each j below `count`."""
-    rows, bits, atoms = factors.shape
-    products = np.empty((rows, count, atoms), dtype=complex)
+    rows, bits, blocks = factors.shape
+    products = np.empty((rows, count, blocks), dtype=complex)
     products[:, 0] = first
     for bit in range(bits):
         target = products[:, 1 << bit : 2 << bit]

@@ -1,6 +1,4 @@
-"""Trigonometric polynomials above and below the function exp(-tilt*x) for x >= 0, 0 for x < 0."""
-
-from __future__ import annotations
+"""Beurling-Selberg polynomials above and below exp(-tilt*x) for x >= 0, and 0 for x < 0."""
 
 import math
 from fractions import Fraction
@@ -18,10 +16,10 @@ COEFFICIENT_ERROR = 2.0**-37
 
 
 class Window:
-    """The two polynomials of one period, which meet the function at `points` points.
+    """Two trigonometric polynomials, which meet the function at `points` points of a period.
 
     If every sum of costs falls on such a point, the window `is_exact` and the two are one.
-    Coefficients are scaled so that the upper one at node 0 is 1.
+    A node is the index of a coefficient. All are divided by `unit`, so the upper one at 0 is 1.
     """
 
     def __init__(self, tilt: Arb, period: Fraction, points: int, is_exact: bool) -> None:
@@ -33,7 +31,7 @@ class Window:
         if not (is_exact or decay <= 1):
             raise AssertionError("the bounds on the coefficients need a decay of at most 1")
         self.unit: Arb = -1 / ((-decay).expm1() * points)
-        # A bound on the sum of the moduli of either coefficient over all nodes.
+        # Bounds either sum of |coefficients|. 0.55 and 2.8 are from (1) in docs/bounds.md, doubled.
         self.weight: Arb = 1 + decay * (points * (1 + arb(points).log()) * 0.55 + self.nodes * 2.8)
         self._decay, self._ratio = to_double(decay), to_double((-decay).exp())
         self._fall = to_double(-(-decay).expm1())
@@ -44,10 +42,8 @@ class Window:
         mirrored = self.points - places
         half = turn(np.minimum(places, mirrored) / (2 * self.points))
         sine, cosine = half.imag, np.where(places <= mirrored, half.real, -half.real)
-        real, imaginary = (
-            self._fall + 2 * self._ratio * sine * sine,
-            2 * self._ratio * sine * cosine,
-        )
+        real = self._fall + 2 * self._ratio * sine * sine
+        imaginary = 2 * self._ratio * sine * cosine
         series = (real - 1j * imaginary) * (self._fall / (real * real + imaginary * imaginary))
         doubling = np.where(places > 0, 2.0, 1.0)
         if self.is_exact:
