@@ -1,1 +1,1 @@
-"""Unions of sets: oracles, estimators, rounds, coverage, and exact counts."""
+"""Randomized estimates of the size of a union of sets, and maximum coverage."""

@@ -1,4 +1,8 @@
-"""Algorithm 1 of Fu, Gu and Zhao, stage by stage.
+"""Algorithm 1 of Fu, Gu and Zhao, stage by stage, in their notation.
+
+An element's thickness is the number of sets that hold it. Stage i estimates it for each sample x
+in R_i by S(x, H_i), the number of a random list H_i of sets that hold x. Samples that are thick
+enough add 1/thickness, weighted by s'_i, to the sum; the others go on to the next stage.
 
 We start from s'_1 = 1/h1 where the paper prints 1, round every count up, and take R and H to be
 multisets, drawn with replacement.
@@ -18,25 +22,12 @@ from exactlat.errors import InputError, LimitError
 from exactlat.reals.enclosure import to_float
 from exactlat.runtime.budget import Budget
 from exactlat.sampling.source import Source
+from exactlat.union import parameters, results
 from exactlat.union.multinomial import multinomial
 from exactlat.union.network import Network, seeded
-from exactlat.union.parameters import (
-    Setting,
-    StagePlan,
-    parameter_values,
-    plan_stages,
-    planned_queries,
-    read_setting,
-)
+from exactlat.union.parameters import Setting, StagePlan
 from exactlat.union.patterns import Patterns, patterns_of
-from exactlat.union.results import (
-    Stage,
-    Tally,
-    UnionEstimate,
-    format_scientific,
-    proved_estimate,
-    unproved_estimate,
-)
+from exactlat.union.results import Stage, Tally, UnionEstimate
 from exactlat.union.sets.family import Family, read_family
 from exactlat.union.sets.sizes import Sizes, sizes_from
 
@@ -47,7 +38,7 @@ _TERM_BITS = 256
 
 @dataclass(frozen=True)
 class Run:
-    """The algorithm's own output, sum * M, with its cost."""
+    """The algorithm's own output, sum * M, with its cost. M is the total of the sets' sizes."""
 
     value: Fraction
     samples: int
@@ -73,7 +64,7 @@ class Pool(ABC):
 
 
 class PatternPool(Pool):
-    """Samples of listed sets. Only their patterns matter, so we draw how many have each."""
+    """Simulated samples: we draw only how many have each pattern, or list of sets that hold it."""
 
     def __init__(self, patterns: Patterns, source: Source, budget: Budget) -> None:
         self.tally = Tally()
@@ -130,9 +121,8 @@ def run_stages(
         if remaining:
             indices = multinomial(stage.indices, [1] * m, source, budget)
             entries = list(remaining)
-            for entry, hits in zip(
-                entries, pool.count_holders(entries, indices, size), strict=True
-            ):
+            holder_counts = pool.count_holders(entries, indices, size)
+            for entry, hits in zip(entries, holder_counts, strict=True):
                 if hits >= stage.threshold:
                     times = remaining.pop(entry)
                     settled += times
@@ -150,7 +140,10 @@ def estimate_as_in_paper(
     budget: Budget,
     executor: Any,
 ) -> UnionEstimate:
-    """Return Algorithm 1's estimate for at least two sets. `constants` replaces h1 and f6."""
+    """Return Algorithm 1's estimate for two or more sets.
+
+    `constants` replaces h1, the size of R_1, and f6, to which each H_i's size is proportional.
+    """
     stages, source = _stages(setting, constants), Source(seeded(seed))
     patterns = patterns_of(family, budget)
     pool: Pool
@@ -158,7 +151,7 @@ def estimate_as_in_paper(
         family = _with_exact_sizes(family, patterns, setting)
         pool = PatternPool(patterns, source, budget)
     elif constants is None:
-        needed = format_scientific(planned_queries(stages), 2)
+        needed = results.format_scientific(parameters.planned_queries(stages), 2)
         raise LimitError(
             f"with its printed constants Algorithm 1 needs {needed} membership queries, "
             "which can be simulated only for sets that are small enough to list. "
@@ -175,33 +168,22 @@ def estimate_as_in_paper(
     if constants is None:
         allowed = 1 - setting.epsilon, 1 + setting.epsilon
         likely = run.value / allowed[1], run.value / allowed[0]
-        found = proved_estimate(
+        found = results.proved_estimate(
             run.value, likely, certain, setting.gamma, pool.tally, seed, allowed
         )
     else:
-        found = unproved_estimate(run.value, certain, pool.tally, seed)
+        found = results.unproved_estimate(run.value, certain, pool.tally, seed)
     return replace(found, trace=run.trace)
 
 
 def run_on_sets(
-    sets: Sequence[Any],
-    epsilon: object,
-    gamma: object,
-    *,
-    seed: int,
-    z_min: int = 1,
-    z_max: int | None = None,
-    c1: object = 0,
-    log_base: int | str = 2,
-    h1: int | None = None,
-    f6: int | None = None,
-    as_printed: bool = False,
+    sets: Sequence[Any], epsilon: object, gamma: object, *, seed: int, as_printed: bool = False
 ) -> Run:
-    """Return Algorithm 1's raw output on two or more small sets, for the audit's experiments."""
+    """Return Algorithm 1's raw output on two or more small sets, for proofs_check."""
     budget, source = Budget(), Source(seeded(seed))
     family = read_family(list(sets), Fraction(0), budget)
-    setting = read_setting(len(family), epsilon, gamma, z_min, z_max, c1)
-    stages = _stages(setting, None if h1 is None or f6 is None else (h1, f6), log_base)
+    setting = parameters.read_setting(len(family), epsilon, gamma, z_min=1, z_max=None, c1=0)
+    stages = _stages(setting, None)
     patterns = patterns_of(family, budget)
     if patterns is None:
         raise InputError("sets must be small enough to list")
@@ -209,13 +191,11 @@ def run_on_sets(
     return run_stages(pool, family, stages, source, budget, as_printed)
 
 
-def _stages(
-    setting: Setting, constants: tuple[int, int] | None, log_base: int | str = 2
-) -> list[StagePlan]:
-    values = parameter_values(vars(setting), log_base)
+def _stages(setting: Setting, constants: tuple[int, int] | None) -> list[StagePlan]:
+    values = parameters.parameter_values(vars(setting), log_base=2)
     if constants is not None:
         values.update(f5=Fraction(constants[0]), f6=Fraction(constants[1]))
-    return plan_stages(values)
+    return parameters.plan_stages(values)
 
 
 def _with_exact_sizes(family: Family, patterns: Patterns, setting: Setting) -> Family:

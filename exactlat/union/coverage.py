@@ -1,8 +1,8 @@
-"""Maximum coverage (Theorems 48 and 50): greedy on sampled gains, with a certified ratio.
+"""Maximum coverage by the greedy algorithm (Theorems 48 and 50 of Fu, Gu and Zhao).
 
-One pool of samples makes the choice. A fresh one bounds the chosen sets' gains from below and
-every set's gains from above, which bounds the optimum. The pools grow until that proves the ratio.
-docs/union-proofs.md has the argument.
+A set's gain is the number of elements that it adds to those already chosen. One pool of samples
+makes the choice. A fresh one bounds the chosen sets' gains from below and every set's from above,
+which bounds the optimum. The pools grow until that proves the ratio; see docs/union-proofs.md.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from collections.abc import Set
 from fractions import Fraction
 
 import numpy as np
+from numpy.random import Generator
 
 from exactlat.errors import InputError, LimitError, quoted
 from exactlat.runtime.arguments import Number, to_int, to_tolerance
@@ -23,14 +24,14 @@ from exactlat.union.parameters import Setting
 from exactlat.union.results import Coverage, UnionEstimate, certain_estimate
 from exactlat.union.sets.family import Family, Sets, count_sets, list_sets, read_family
 
-# 1 - 1/e, rounded up.
+# The greedy algorithm's guarantee for every k: 1 - 1/e, rounded up.
 CLASSICAL_RATIO = Fraction("0.632120558829")
 # The relative error of `value`, unless epsilon asks for less.
 _VALUE_TOLERANCE = Fraction(1, 50)
 # The first pool has about this many samples, and at least this many of the largest set. A poor
 # choice fails its certificate, so these affect only speed and how far the ratio is exceeded.
-_FIRST_POOL, _LEAST_DEPTH = 1 << 13, 16
-_POOL_GROWTH = 2
+_FIRST_POOL, _LEAST_SAMPLES = 1 << 13, 16
+_POOL_GROWTH = 2  # Doubling keeps all the pools together within about twice the last.
 
 
 def max_coverage(
@@ -61,15 +62,16 @@ def max_coverage(
     loss = None if epsilon is None else to_tolerance(epsilon, "epsilon", below=1)
     failure, number = to_tolerance(gamma, "gamma", below=1), read_seed(seed)
     tolerance = min(loss or _VALUE_TOLERANCE, _VALUE_TOLERANCE)
+    # The certificate needs a target below greedy's own ratio, and size errors well within that
+    # margin. The quarters are rough choices.
     margin = loss or (greedy_ratio(max(wanted, 1), Fraction(1)) - CLASSICAL_RATIO) / 4
     with Budget(max_seconds, max_memory, progress) as budget:
         slack = tolerance * SIZE_SHARE
         family = read_family(listed, min(margin / 4, slack) if 0 < wanted < m else slack, budget)
         rng = seeded(number)
         if 0 < wanted < len(family):
-            ratio = max(
-                greedy_ratio(wanted, family.bias.low / family.bias.high) - margin, Fraction(0)
-            )
+            bias = family.bias.low / family.bias.high
+            ratio = max(greedy_ratio(wanted, bias) - margin, Fraction(0))
             ratio = ratio if loss else min(ratio, CLASSICAL_RATIO)
             places = _search(family, wanted, ratio, failure / 2, rng, budget)
         else:
@@ -78,38 +80,26 @@ def max_coverage(
         chosen = picked.indices.tolist()
         chosen += np.setdiff1d(np.arange(m), family.indices)[: wanted - len(chosen)].tolist()
         try:
-            covered = _measure(picked, tolerance, failure / 2, int(rng.integers(1 << 63)), budget)
+            size = _measure(picked, tolerance, failure / 2, int(rng.integers(1 << 63)), budget)
         except LimitError as error:
             error.best = tuple(chosen)
             raise
     return Coverage(
-        tuple(chosen),
-        covered.value,
-        ratio,
-        covered.lower,
-        covered.upper,
-        covered.exact,
-        1 - failure,
-        number,
+        tuple(chosen), size.value, ratio, size.lower, size.upper, size.exact, 1 - failure, number
     )
 
 
 def _search(
-    family: Family,
-    k: int,
-    ratio: Fraction,
-    failure: Fraction,
-    rng: np.random.Generator,
-    budget: Budget,
+    family: Family, k: int, ratio: Fraction, failure: Fraction, rng: Generator, budget: Budget
 ) -> list[int]:
-    """Return the first greedy choice that a fresh pool certifies."""
+    """Return the first greedy choice that a fresh pool certifies, as positions in `family`."""
     network = Network(family.sets, rng, budget)
-    depth = max(_FIRST_POOL // len(family), _LEAST_DEPTH)
-    places = choose_greedily(GainPool(family, network, depth, [], budget), k)
+    of_largest = max(_FIRST_POOL // len(family), _LEAST_SAMPLES)
+    places = choose_greedily(GainPool(family, network, of_largest, [], budget), k)
     while True:
-        depth, failure = depth * _POOL_GROWTH, failure / 2
+        of_largest, failure = of_largest * _POOL_GROWTH, failure / 2
         try:
-            pool = GainPool(family, network, depth, places, budget)
+            pool = GainPool(family, network, of_largest, places, budget)
             if certified_ratio(pool, places, failure) >= ratio:
                 return places
             places = choose_greedily(pool, k)

@@ -1,12 +1,14 @@
-"""The default estimator: share out epsilon and gamma, survey the gaps, and scale their mean.
+"""The default estimator of a union's size, a variant of Karp, Luby and Madras's.
 
-docs/union-proofs.md proves the guarantee in the names used here.
+As in theirs, a sample is an element of a set that is chosen in proportion to its size. Its gap is
+the number of steps, round a shuffled cycle of the m sets, to the next set that holds it. The
+estimate is the mean gap times the total of the sizes, over m. This module divides epsilon and
+gamma among the sources of error; docs/union-proofs.md proves the guarantee.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -14,37 +16,23 @@ from exactlat.errors import LimitError, warn
 from exactlat.reals.decide import floor
 from exactlat.reals.functions import power
 from exactlat.runtime.budget import Budget
-from exactlat.union.gaps import LESS_WORK, GapSurvey, worst_cost
+from exactlat.union import results
+from exactlat.union.gaps import LESS_WORK, DrawPlan, GapSequence, worst_cost
 from exactlat.union.network import Network, seeded
 from exactlat.union.parameters import Setting
-from exactlat.union.results import (
-    Tally,
-    UnionEstimate,
-    certain_estimate,
-    proved_estimate,
-    unproved_estimate,
-)
+from exactlat.union.results import Tally, UnionEstimate
 from exactlat.union.sets.family import Family
-from exactlat.union.stopping import StoppingRule, log_above, stopping_rule
+from exactlat.union.stopping import log_above, stopping_rule
 
 # Shares of epsilon: for the error of balls' sizes, and for gaps that z_min lets us cut short.
+# They are small because the samples needed grow as the inverse square of what is left.
 SIZE_SHARE, _CUT_SHARE = Fraction(1, 16), Fraction(1, 32)
 # The share of gamma for a shuffle in which the cut loses more than its share of epsilon.
 _SHUFFLE_SHARE = Fraction(1, 8)
 # Rounding gets at least epsilon / 2**this; less would save no sample.
 _MOST_HALVINGS = 10
-# With a true z_min, gaps are cut far less often than this.
+# Warn once this many samples, and this share of all, are cut short. A true z_min cuts far fewer.
 _SUSPECT_CUTS, _SUSPECT_SHARE = 3, 0.02
-
-
-@dataclass(frozen=True)
-class DrawPlan:
-    """What the estimator fixes before it draws."""
-
-    longest: int  # L: a longer gap counts as this long
-    loss: Fraction  # eta: the share of the union that cutting gaps may lose
-    growth: int  # f1, rounded down
-    rule: StoppingRule
 
 
 def make_plan(setting: Setting, accuracy: Fraction, slack: Fraction = Fraction(0)) -> DrawPlan:
@@ -57,6 +45,7 @@ def make_plan(setting: Setting, accuracy: Fraction, slack: Fraction = Fraction(0
         if cut < longest:
             longest, loss = cut, setting.epsilon * _CUT_SHARE
             failure *= 1 - _SHUFFLE_SHARE
+    # The paper's f1 = 8 m**c1.
     growth = floor(power(Fraction(m), setting.c1) * 8) if setting.c1 else 8
     tolerance = (accuracy - slack - loss) / (1 + slack)
     return DrawPlan(longest, loss, growth, stopping_rule(tolerance, failure))
@@ -65,7 +54,7 @@ def make_plan(setting: Setting, accuracy: Fraction, slack: Fraction = Fraction(0
 def default_cost(setting: Setting) -> Tally:
     """Return the most that an estimate can cost, whatever the sets."""
     plan = make_plan(setting, setting.epsilon / 2, setting.epsilon * SIZE_SHARE)
-    return worst_cost(plan.longest, plan.growth, plan.rule)
+    return worst_cost(plan)
 
 
 def estimate_by_gaps(
@@ -75,7 +64,7 @@ def estimate_by_gaps(
     least, most = family.certain_bounds(setting.z_min, setting.z_max)
     # A user's oracle is sampled even so, to see that it holds its own samples.
     if least == most and not family.sets.has_oracles:
-        return certain_estimate(least, seed)
+        return results.certain_estimate(least, seed)
     rng = seeded(seed)
     shuffled = family.take(rng.permutation(len(family)))
     network = Network(shuffled.sets, rng, budget, executor)
@@ -83,34 +72,34 @@ def estimate_by_gaps(
     network.admit(math.ceil(1 / setting.epsilon), 0, LESS_WORK)
     rounding = _rounding_share(setting.epsilon, least * family.bias.low)
     plan = make_plan(setting, setting.epsilon - rounding, family.slack)
-    survey = GapSurvey(network, shuffled.sizes, rng, plan.longest, plan.growth, plan.rule)
+    gaps = GapSequence(network, shuffled.sizes, rng, plan)
     try:
-        survey.run()
+        gaps.run()
     except LimitError as error:
-        guess = _scaled_mean(family, survey) if survey.settled.count else Fraction(least + most, 2)
-        error.best = unproved_estimate(guess, (least, most), network.tally, seed)
+        guess = _scaled_mean(family, gaps) if gaps.prefix.count else Fraction(least + most, 2)
+        error.best = results.unproved_estimate(guess, (least, most), network.tally, seed)
         raise
     samples = network.tally.samples
-    if plan.loss and survey.cut_off >= max(_SUSPECT_CUTS, _SUSPECT_SHARE * samples):
+    if plan.loss and gaps.cut_off >= max(_SUSPECT_CUTS, _SUSPECT_SHARE * samples):
         warn(
-            f"z_min = {setting.z_min} looks false: {survey.cut_off} of {samples} "
+            f"z_min = {setting.z_min} looks false: {gaps.cut_off} of {samples} "
             "samples lie in far fewer sets. If it is, the estimate is too low; leave out z_min"
         )
-    mean, distortion = _scaled_mean(family, survey), family.distortion
+    mean, distortion = _scaled_mean(family, gaps), family.distortion
     lower = mean * (1 - plan.rule.margin) / distortion.high
     upper = mean * (1 + plan.rule.margin) / (distortion.low * (1 - plan.loss))
     allowed = (1 - setting.epsilon) * family.bias.low, (1 + setting.epsilon) * family.bias.high
-    return proved_estimate(
+    return results.proved_estimate(
         mean, (lower, upper), (least, most), setting.gamma, network.tally, seed, allowed
     )
 
 
 def _rounding_share(epsilon: Fraction, least: Fraction) -> Fraction:
     """Return the part of epsilon kept for rounding a value that is at least about `least`."""
-    # Few distinct values keep the stopping rule's fractions short, and let it be reused.
+    # A power of two keeps the stopping rule's denominators small, and lets a cached rule be reused.
     halvings = math.floor(epsilon * least).bit_length()
     return epsilon / (1 << min(max(halvings, 1), _MOST_HALVINGS))
 
 
-def _scaled_mean(family: Family, survey: GapSurvey) -> Fraction:
-    return family.sizes.total * survey.settled.total / (survey.settled.count * len(family))
+def _scaled_mean(family: Family, gaps: GapSequence) -> Fraction:
+    return family.sizes.total * gaps.prefix.total / (gaps.prefix.count * len(family))

@@ -45,8 +45,8 @@ def estimate_union(
     Dask Client, and does not change a seed's answer.
 
     `method="paper"` is Algorithm 1 of Fu, Gu and Zhao. Its printed constants are within reach
-    only on sets that can be listed. A caller's own `h1` and `f6` run it on any sets, with no
-    guarantee.
+    only on sets that can be listed. A caller's own `h1` and `f6`, which set how many elements and
+    how many sets it samples, run it on any sets, with no guarantee.
 
     Cost: O(log m) rounds and O(m log m log(1/gamma) / (z_min epsilon**2)) queries for m sets, up
     to logarithms of epsilon and gamma.

@@ -1,4 +1,8 @@
-"""What each set would add to a choice of sets: sampled, and bounded from both sides."""
+"""Sampled gains for greedy maximum coverage, and Chernoff bounds on them.
+
+A set's gain is the number of elements that it adds to the sets chosen before it. A place is a
+set's position in the Family.
+"""
 
 from __future__ import annotations
 
@@ -18,25 +22,25 @@ from exactlat.union.network import Network
 from exactlat.union.sets.family import Family
 from exactlat.union.stopping import log_above
 
-# Shares of a set are bounded in fixed point, with this many bits.
-_SHARE_BITS = 64
+# Probabilities are held in fixed point. With this many bits, rounding is far below sampling error.
+_FIXED_BITS = 64
 # The greedy ratio is rounded down to this many bits, as its exact value has k log k of them.
 _RATIO_BITS = 96
 
 
 class GainPool:
-    """Samples of every set, in proportion to its size, with `depth` of the largest.
+    """Samples of every set, in proportion to its size, with `of_largest` from the largest.
 
-    The sets in `chosen` carry the lower bounds, so they share as many samples again as all have.
+    The lower bounds rest on the sets in `chosen` alone, so these get up to as many samples again.
     """
 
     def __init__(
-        self, family: Family, network: Network, depth: int, chosen: list[int], budget: Budget
+        self, family: Family, network: Network, of_largest: int, chosen: list[int], budget: Budget
     ) -> None:
         self.family, self._budget = family, budget
         self.weights: list[int] = family.sizes.weights.tolist()
         largest = max(self.weights)
-        counts = [-(-depth * weight // largest) for weight in self.weights]
+        counts = [-(-of_largest * weight // largest) for weight in self.weights]
         extra = sum(counts) // max(len(chosen), 1)
         for place in chosen:
             counts[place] += -(-extra * self.weights[place] // largest)
@@ -65,7 +69,7 @@ def choose_greedily(pool: GainPool, k: int) -> list[int]:
     places: list[int] = []
     free = dict.fromkeys(range(len(pool.counts)))
     for outside in islice(pool.uncovered(places), k):
-        gains = [(outside[i] * pool.weights[i] << _SHARE_BITS) // pool.counts[i] for i in free]
+        gains = [(outside[i] * pool.weights[i] << _FIXED_BITS) // pool.counts[i] for i in free]
         places.append(list(free)[gains.index(max(gains))])
         del free[places[-1]]
     return places
@@ -80,27 +84,28 @@ def certified_ratio(pool: GainPool, places: list[int], failure: Fraction) -> Fra
     # There is an upper bound for each set after each step, and a lower bound for each step.
     exponent = math.ceil(log_above(k * (m + 1) / failure))
     distortion = pool.family.distortion
-    gains, headrooms = [], []
+    gains, most_added = [], []
     for step, outside in enumerate(pool.uncovered(places)):
         taken = set(places[:step])
-        bounds = [share_bounds(*pair, exponent) for pair in zip(outside, pool.counts, strict=True)]
+        tallies = zip(outside, pool.counts, strict=True)
+        bounds = [probability_bounds(hits, trials, exponent) for hits, trials in tallies]
         if not step:
-            bounds = [(1 << _SHARE_BITS,) * 2] * m
+            bounds = [(1 << _FIXED_BITS,) * 2] * m
         highs = (pool.weights[i] * bounds[i][1] for i in range(m) if i not in taken)
-        headrooms.append(sum(heapq.nlargest(k, highs)) / distortion.low)
+        most_added.append(sum(heapq.nlargest(k, highs)) / distortion.low)
         if step < k:
             gains.append(pool.weights[places[step]] * bounds[places[step]][0] / distortion.high)
     covered = list(accumulate(gains, initial=Fraction(0)))
-    optimum = min(low + room for low, room in zip(covered, headrooms, strict=True))
+    optimum = min(low + added for low, added in zip(covered, most_added, strict=True))
     return min(covered[-1] / optimum, Fraction(1))
 
 
-@lru_cache(maxsize=1 << 14)
-def share_bounds(hits: int, trials: int, exponent: int) -> tuple[int, int]:
+@lru_cache(maxsize=1 << 14)  # Many sets have equal counts. The size affects only speed.
+def probability_bounds(hits: int, trials: int, exponent: int) -> tuple[int, int]:
     """Bound a probability times 2**64. Each side fails with probability at most exp(-exponent)."""
     least = trials - _most_mean(trials - hits, trials, exponent)
     most = _most_mean(hits, trials, exponent)
-    return (least << _SHARE_BITS) // trials, -((-most << _SHARE_BITS) // trials)
+    return (least << _FIXED_BITS) // trials, -((-most << _FIXED_BITS) // trials)
 
 
 def _most_mean(hits: int, trials: int, exponent: int) -> int:

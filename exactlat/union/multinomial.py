@@ -1,7 +1,7 @@
-"""Exact binomial and multinomial counts for any number of trials.
+"""Exact binomial and multinomial counts for any number of trials, by rejection sampling.
 
-Algorithm 1's printed constants ask for 10**15 to 10**25 draws, past the reach of samplers that
-work in floats.
+The constants in Algorithm 1 of Fu, Gu and Zhao ask for 10**15 to 10**25 draws, past the reach of
+samplers that work in floats.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from exactlat.sampling.source import Source
 
 # Up to this many trials are quicker to make one by one.
 _DIRECT_TRIALS = 32
-_COIN_BITS = 32
+_COIN_BITS = 32  # Random bits drawn at a time to accept or reject; more are rarely needed.
 
 
 def multinomial(trials: int, weights: Sequence[int], source: Source, budget: Budget) -> list[int]:
@@ -41,7 +41,8 @@ def binomial(trials: int, good: int, total: int, source: Source) -> int:
         return trials if good else 0
     if trials <= _DIRECT_TRIALS:
         return sum(source.below(total) < good for _ in range(trials))
-    law = _Law(trials, good, total - good)
+    law = _BinomialLaw(trials, good, total - good)
+    # A normal density halves 1.18 standard deviations from its mode, so 5/4 of one mostly does.
     width = 5 * math.isqrt(trials * good * (total - good) // total**2) // 4 + 2
     while not all(law.has_halved(law.mode + step) for step in (width, -width)):
         width *= 2
@@ -55,8 +56,8 @@ def binomial(trials: int, good: int, total: int, source: Source) -> int:
             return count
 
 
-class _Law:
-    """The probabilities of a binomial law, over that of its mode."""
+class _BinomialLaw:
+    """A binomial law. A count's ratio is its probability over that of the mode."""
 
     def __init__(self, trials: int, good: int, bad: int) -> None:
         self._trials, self._good, self._bad = trials, good, bad
@@ -78,12 +79,11 @@ class _Law:
                 return False
 
     def _ratio(self, count: int, bits: int, doublings: int) -> Any:
-        """Return an Arb ball around ratio * 2**doublings, to about `bits` relative bits."""
+        """Return an Arb enclosure of ratio * 2**doublings, to about `bits` relative bits."""
         with working_precision(bits + self._trials.bit_length() + _COIN_BITS):
             odds = (flint.arb(self._good) / self._bad).log() * (count - self.mode)
-            return (odds + self._log_orders(self.mode) - self._log_orders(count)).exp() * (
-                1 << doublings
-            )
+            log_ratio = odds + self._log_factorials(self.mode) - self._log_factorials(count)
+            return log_ratio.exp() * (1 << doublings)
 
-    def _log_orders(self, count: int) -> Any:
+    def _log_factorials(self, count: int) -> Any:
         return flint.arb(count + 1).lgamma() + flint.arb(self._trials - count + 1).lgamma()

@@ -1,4 +1,4 @@
-"""Sets that can be listed, as the number of elements with each pattern of membership."""
+"""The Venn diagram of sets that can be listed: how many elements each of its regions has."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from typing import Any, TypeAlias
 from exactlat.runtime.budget import Budget
 from exactlat.union.sets.family import Family
 
-# For each tuple of places, how many elements lie in just those sets.
+# An element's pattern is the positions of the sets that hold it. This counts elements by pattern.
 Patterns: TypeAlias = dict[tuple[int, ...], int]
 
 # Beyond Python sets, which are listed already, this many elements take a few seconds to list.
 _MOST_LISTED = 1_000_000
-# An element's entry in a dictionary, with its list of holders.
+# An element's entry in a dictionary, with the list of the sets that hold it; a rough figure.
 _ENTRY_BYTES = 200
 
 
@@ -54,7 +54,7 @@ def _sweep(intervals: Sequence[Any], budget: Budget) -> Patterns:
         holders.symmetric_difference_update(changes[start])
         stored += len(holders)
         budget.check()
-        budget.admit("listing the sets", memory=8 * stored)
+        budget.admit("listing the sets", memory=8 * stored)  # a pointer for each entry
         if holders:
             patterns[tuple(sorted(holders))] += stop - start
     return dict(sorted(patterns.items()))

@@ -1,4 +1,4 @@
-"""What the estimators return."""
+"""What `estimate_union` and `max_coverage` return, and how their numbers are shown."""
 
 from __future__ import annotations
 
@@ -25,14 +25,14 @@ class Tally:
 
 @dataclass(frozen=True, repr=False)
 class Stage:
-    """One stage i of Algorithm 1, in the paper's notation."""
+    """One stage i of Fu, Gu and Zhao's Algorithm 1. Thickness is how many sets hold an element."""
 
-    thickness: float  # currentThickness_i, for display
-    samples: int  # |R_i|
-    indices: int  # u_i
-    settled: int  # |V_i|
-    weight: Fraction  # s'_i
-    estimate: Fraction  # sum * M after this stage
+    thickness: float  # currentThickness_i, the scale of the thicknesses that it measures
+    samples: int  # |R_i|, the samples that it tests
+    indices: int  # u_i, the random sets that it tests them against
+    settled: int  # |V_i|, the samples found thick enough to count now
+    weight: Fraction  # s'_i, the weight of each sample
+    estimate: Fraction  # sum * M, the estimate after this stage
 
     def __repr__(self) -> str:
         return (
@@ -141,6 +141,7 @@ def format_scientific(value: Fraction | int, digits: int = 3) -> str:
     >>> format_scientific(2**2000), format_scientific(Fraction(1, 90))
     ('1.15e+602', '0.0111')
     """
+    # Decimal's default range of exponents ends at a million.
     return _rounded(value, Context(prec=digits, Emax=10**9, Emin=-(10**9)))
 
 

@@ -1,7 +1,8 @@
-"""When the mean of independent gaps is known to a relative tolerance.
+"""When the mean of independent gaps, which are bounded positive integers, is known well enough.
 
-The rule is Lemma 3 of docs/union-proofs.md. It holds at every length of the sequence at once, so
-the caller may look as often as it likes.
+This is a confidence sequence by betting, as in Waudby-Smith and Ramdas. Bets against the true
+mean are unlikely ever to gain much (Ville's inequality), so a mean against which they have gained
+is ruled out, however often the caller looks. Lemma 3 of docs/union-proofs.md is the proof.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from exactlat.reals.enclosure import to_arb
 from exactlat.reals.precision import working_precision
 from exactlat.runtime.caching import cached_property
 
-_GUARD_BITS = 128
+_GUARD_BITS = 128  # Ample: rounding can only delay the stop, never make it wrong.
 _LOG_TWO_ABOVE = Fraction("0.6932")
 # Each bet has this many times the odds of the last. One of them is then near the best for the
 # variance, whatever that is, and there are few to share the failure probability.
@@ -78,7 +79,7 @@ class StoppingRule:
         return [self._bet(self.margin * _ODDS_RATIO**j) for j in range(self._bet_count)]
 
     def _bet(self, odds: Fraction) -> tuple[Any, Any]:
-        """Return lambda * margin and psi(lambda), where lambda / (1 - lambda) is `odds`."""
+        """Return the gain s * margin and penalty -log(1 - s) - s of the stake s at these odds."""
         with working_precision(self._precision):
             stake, margin, ratio = (
                 to_arb(value, self._precision) for value in (odds / (1 + odds), self.margin, odds)
@@ -90,12 +91,12 @@ class StoppingRule:
         return gaps.squares - (1 - self.margin**2) * Fraction(gaps.total**2, gaps.count)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=16)  # Repeated calls use few rules. The size affects only speed.
 def stopping_rule(tolerance: Fraction, failure: Fraction) -> StoppingRule:
     """Return the rule after which the observed mean is within `1 +- tolerance` times the true."""
     return StoppingRule(tolerance / (1 + tolerance), failure)
 
 
 def log_above(value: Fraction) -> Fraction:
-    """Return a number just above the natural logarithm of `value` >= 1."""
+    """Return a rational upper bound on the natural logarithm of `value` >= 1."""
     return math.ceil(value).bit_length() * _LOG_TWO_ABOVE

@@ -1,4 +1,4 @@
-"""Lists of sets whose unions are known, and oracles that record or bend what they are asked."""
+"""Lists of sets whose unions are known, and oracles that count their calls or are biased."""
 
 import random
 from collections import Counter
@@ -9,7 +9,7 @@ import numpy as np
 from exactlat import Ball, Formula, SetOracle, points
 
 
-class Interval(SetOracle):
+class RangeOracle(SetOracle):
     """An oracle for range(low, high) that counts its calls."""
 
     def __init__(self, low, high, log=None):
@@ -27,7 +27,7 @@ class Interval(SetOracle):
         return (self.low <= elements) & (elements < self.high)
 
 
-class Bent:
+class BiasedOracle:
     """A shared part and an own part of 500 elements each, with both errors at their edge.
 
     A `direction` of 1 overstates the size and favours the own part, which raises an estimate the

@@ -16,7 +16,7 @@ from exactlat.union.multinomial import binomial, multinomial
 from exactlat.union.patterns import patterns_of
 from exactlat.union.sets.family import read_family
 from tests.union import families
-from tests.union.families import Interval, example_one, heavy_tailed, union_size
+from tests.union.families import RangeOracle, example_one, heavy_tailed, union_size
 
 
 def paper(sets, **keywords):
@@ -113,7 +113,7 @@ def test_as_printed_the_output_is_h1_times_too_large():
     assert round(run.value / run.samples) == 2000
 
 
-@pytest.mark.parametrize("sets", [[Interval(0, 9)] * 10, [Ball(dim=9, radius=50)] * 10])
+@pytest.mark.parametrize("sets", [[RangeOracle(0, 9)] * 10, [Ball(dim=9, radius=50)] * 10])
 def test_other_sets_are_refused_with_the_queries_needed(sets):
     with pytest.raises(LimitError, match=r"1\.8e\+26 membership queries.*h1 and f6"):
         paper(sets)
@@ -121,12 +121,12 @@ def test_other_sets_are_refused_with_the_queries_needed(sets):
 
 def test_a_callers_constants_run_on_oracles_with_no_guarantee():
     log = Counter()
-    found = paper([Interval(10 * i, 10 * i + 30, log) for i in range(70)], h1=3000, f6=3000)
+    found = paper([RangeOracle(10 * i, 10 * i + 30, log) for i in range(70)], h1=3000, f6=3000)
     assert found.value == pytest.approx(720, rel=0.1)
     assert (found.confidence, found.lower, found.upper) == (None, 30, 2100)
     assert (found.samples, found.queries) == (log["samples"], log["queries"])
     with pytest.raises(LimitError, match="Lower h1"):
-        paper([Interval(0, 9)] * 2, h1=10**20, f6=10)
+        paper([RangeOracle(0, 9)] * 2, h1=10**20, f6=10)
 
 
 @pytest.mark.slow
@@ -137,7 +137,7 @@ def test_patterns_and_real_draws_have_the_same_law():
             float(paper([kind(*pair) for pair in ends], h1=60, f6=20, seed=seed).trace[-1].estimate)
             for seed in range(500)
         ]
-        for kind in (range, Interval)
+        for kind in (range, RangeOracle)
     ]
     (mean, other_mean), (spread, other_spread) = (
         map(f, laws) for f in (statistics.mean, statistics.stdev)

@@ -10,7 +10,7 @@ import pytest
 from exactlat import Ball, InputError, count, estimate_union, write_balls
 from exactlat.cli import main
 from tests.union import families
-from tests.union.families import Interval
+from tests.union.families import RangeOracle
 
 
 class Token:
@@ -28,14 +28,14 @@ class Token:
 
 TOKENS = [{Token(j) for j in range(i, i + 30)} for i in range(12)]
 JOBS = {
-    "oracles": (lambda: [Interval(7 * i, 7 * i + 30) for i in range(24)], {}),
+    "oracles": (lambda: [RangeOracle(7 * i, 7 * i + 30) for i in range(24)], {}),
     "words": (lambda: [{f"w{j}" for j in range(i, i + 30)} for i in range(12)], {}),
     "tokens": (lambda: TOKENS, {}),
     "balls": (lambda: families.irrational_balls() * 3, {}),
     "ranges": (lambda: [range(5 * i, 5 * i + 9) for i in range(17_000)], {}),
     "dnf": (lambda: families.random_dnf(30, 9000, 13), {}),
     "paper": (
-        lambda: [Interval(i, i + 9) for i in range(12)],
+        lambda: [RangeOracle(i, i + 9) for i in range(12)],
         {"method": "paper", "h1": 500, "f6": 99},
     ),
 }
@@ -70,7 +70,7 @@ def test_threads_give_the_same_answer(name):
 
 
 def unsendable_sets():
-    locked = Interval(0, 9)
+    locked = RangeOracle(0, 9)
     locked.lock = threading.Lock()
     return [[{object()}] * 8, [{(1, float("nan"))}] * 8, [locked, range(5)]]
 
@@ -115,7 +115,7 @@ def test_a_cluster_gives_the_same_answer(name, client):
 def test_sets_are_sent_once_and_asked_on_the_workers(client):
     here, sent = os.getpid(), []
 
-    class Remote(Interval):
+    class Remote(RangeOracle):
         def __reduce__(self):
             sent.append(self.low)
             return rebuild, (self.low, self.high, here)
@@ -127,15 +127,15 @@ def test_sets_are_sent_once_and_asked_on_the_workers(client):
 
 def rebuild(low, high, caller):
     assert os.getpid() != caller
-    return Interval(low, high)
+    return RangeOracle(low, high)
 
 
 @pytest.mark.slow
 def test_an_oracles_error_comes_back(client):
-    liar = Interval(0, 9)
+    liar = RangeOracle(0, 9)
     liar.sample = lambda n, rng: [99] * n
     with pytest.raises(InputError, match="own sample"):
-        estimate_union([liar, Interval(0, 9)], executor=client)
+        estimate_union([liar, RangeOracle(0, 9)], executor=client)
 
 
 @pytest.mark.slow

@@ -9,11 +9,11 @@ import pytest
 
 from exactlat import InputError, LimitError, max_coverage
 from exactlat.runtime.budget import Budget
-from exactlat.union.gains import GainPool, certified_ratio, share_bounds
+from exactlat.union.gains import GainPool, certified_ratio, probability_bounds
 from exactlat.union.network import Network, seeded
 from exactlat.union.sets.family import read_family
 from tests.union import families
-from tests.union.families import Bent, listed
+from tests.union.families import BiasedOracle, listed
 
 # Greedy takes the third set, and reaches 202/268 of the optimum for k = 2.
 TRAP = [range(134), range(134, 268), range(66, 202)]
@@ -69,13 +69,15 @@ def test_epsilon_sets_the_ratio_of_theorem_48():
 
 
 def test_bias_lowers_the_ratio():
-    found = max_coverage([Bent(index, 1) for index in range(6)], 3, epsilon=0.05, seed=1)
+    found = max_coverage([BiasedOracle(index, 1) for index in range(6)], 3, epsilon=0.05, seed=1)
     assert float(found.ratio) == pytest.approx(1 - (1 - (4 / 6) ** 2 / 3) ** 3 - 0.05)
     assert found.lower <= 2000 <= found.upper
-    assert 0.3 < max_coverage([Bent(index, -1) for index in range(6)], 3, seed=1).ratio < 0.39
+    assert (
+        0.3 < max_coverage([BiasedOracle(index, -1) for index in range(6)], 3, seed=1).ratio < 0.39
+    )
 
 
-def test_the_certificate_never_flatters_a_choice():
+def test_the_certificate_never_overstates_the_ratio():
     for seed in range(6):
         sets = random_sets(seed)
         family, best = read_family(sets, Fraction(0), Budget()), optimum(sets, 3)
@@ -87,11 +89,11 @@ def test_the_certificate_never_flatters_a_choice():
 
 
 @pytest.mark.parametrize("percent", [1, 10, 50, 93])
-def test_each_side_of_a_share_fails_as_rarely_as_promised(percent):
+def test_each_bound_on_a_probability_fails_as_rarely_as_promised(percent):
     p, trials, exponent = Fraction(percent, 100), 300, 3
     too_high = too_low = 0
     for hits in range(trials + 1):
-        low, high = share_bounds(hits, trials, exponent)
+        low, high = probability_bounds(hits, trials, exponent)
         chance = math.comb(trials, hits) * p**hits * (1 - p) ** (trials - hits)
         too_high += chance * (low > p * 2**64)
         too_low += chance * (high < p * 2**64)

@@ -17,7 +17,7 @@ from exactlat.union.default import default_cost
 from exactlat.union.parameters import read_setting
 from exactlat.union.sets.family import read_family
 from exactlat.union.stopping import Moments, stopping_rule
-from tests.union.families import Interval, halves, heavy_tailed, random_dnf
+from tests.union.families import RangeOracle, halves, heavy_tailed, random_dnf
 
 
 def estimate(sets, **keywords):
@@ -25,27 +25,27 @@ def estimate(sets, **keywords):
 
 
 def oracle(**changes):
-    made = Interval(0, 100)
+    made = RangeOracle(0, 100)
     vars(made).update(changes)
     return made
 
 
-@pytest.mark.parametrize("wave", [50, 10**6])
-def test_postponed_draws_are_counted_when_they_are_made(wave, monkeypatch):
-    monkeypatch.setattr(network, "_WAVE", wave)
+@pytest.mark.parametrize("part_size", [50, 10**6])
+def test_postponed_draws_are_counted_when_they_are_made(part_size, monkeypatch):
+    monkeypatch.setattr(network, "_PART_SAMPLES", part_size)
     log = Counter()
-    found = estimate([Interval(i, i + 50, log) for i in range(12)])
+    found = estimate([RangeOracle(i, i + 50, log) for i in range(12)])
     assert (found.samples, found.queries) == (log["samples"], log["queries"])
     assert estimate([oracle()], epsilon=0.01).exact
 
 
 @pytest.mark.parametrize(
     ("sets", "epsilon", "size"),
-    [(heavy_tailed(1000), 0.1, 2000), ([Interval(i, i + 1) for i in range(256)], 0.005, 256)],
+    [(heavy_tailed(1000), 0.1, 2000), ([RangeOracle(i, i + 1) for i in range(256)], 0.005, 256)],
     ids=["many samples", "windows across many shards"],
 )
 def test_memory_follows_the_size_of_a_part(sets, epsilon, size, monkeypatch):
-    monkeypatch.setattr(network, "_WAVE", 8000)
+    monkeypatch.setattr(network, "_PART_SAMPLES", 8000)
     tracemalloc.start()
     try:
         found = estimate(sets, epsilon=epsilon, max_memory="4MiB")
@@ -56,15 +56,15 @@ def test_memory_follows_the_size_of_a_part(sets, epsilon, size, monkeypatch):
     assert peak < 4 << 20
 
 
-@pytest.mark.parametrize("wave", [70, 10**6])
+@pytest.mark.parametrize("part_size", [70, 10**6])
 @pytest.mark.parametrize("word_limit", [0, 1 << 63])
-def test_the_sums_are_those_of_a_prefix_of_the_samples(wave, word_limit, monkeypatch):
+def test_the_sums_are_those_of_a_prefix_of_the_samples(part_size, word_limit, monkeypatch):
     """Record the sequence as it is drawn, and find its gaps by walking round the cycle."""
-    monkeypatch.setattr(network, "_WAVE", wave)
+    monkeypatch.setattr(network, "_PART_SAMPLES", part_size)
     monkeypatch.setattr(gaps, "_WORD_LIMIT", word_limit)
     sequence, prefixes = [], []
 
-    class Recorded(gaps.GapSurvey):
+    class Recorded(gaps.GapSequence):
         def _appended(self, batch, owners):
             samples = super()._appended(batch, owners)
             sequence.extend(zip(samples.elements.tolist(), samples.owners.tolist(), strict=True))
@@ -72,11 +72,12 @@ def test_the_sums_are_those_of_a_prefix_of_the_samples(wave, word_limit, monkeyp
 
         def _round(self, *plan):
             super()._round(*plan)
-            prefixes.append(self.settled)
+            prefixes.append(self.prefix)
 
     sets, rng = heavy_tailed(60), network.seeded(1)
     family, rule = read_family(sets, Fraction(0), Budget()), stopping_rule(*[Fraction(1, 4)] * 2)
-    Recorded(network.Network(family.sets, rng, Budget()), family.sizes, rng, 60, 8, rule).run()
+    plan = gaps.DrawPlan(longest=60, loss=Fraction(0), growth=8, rule=rule)
+    Recorded(network.Network(family.sets, rng, Budget()), family.sizes, rng, plan).run()
     walked = [next(g for g in range(1, 61) if x in sets[(i + g) % 60]) for x, i in sequence]
     assert prefixes[-1].count > 10 * 70
     for prefix in prefixes:
@@ -86,22 +87,22 @@ def test_the_sums_are_those_of_a_prefix_of_the_samples(wave, word_limit, monkeyp
 
 def test_samples_and_queries_are_those_that_the_oracles_saw():
     log = Counter()
-    found = estimate([Interval(10 * i, 10 * i + 50, log) for i in range(40)])
+    found = estimate([RangeOracle(10 * i, 10 * i + 50, log) for i in range(40)])
     assert (found.samples, found.queries) == (log.pop("samples"), log.pop("queries"))
     assert max(log.values()) <= found.rounds
 
 
 @pytest.mark.parametrize(
-    ("thrifty_rounds", "wave"), [(0, 10**6), (3, 10**6), (16, 10**6), (2, 900)]
+    ("guessing_rounds", "part_size"), [(0, 10**6), (3, 10**6), (16, 10**6), (2, 900)]
 )
 @pytest.mark.parametrize(
     "sets", [heavy_tailed(200), [range(9)] * 200, [range(i, i + 9) for i in range(200)]]
 )
-def test_costs_are_within_the_proved_bounds(sets, thrifty_rounds, wave, monkeypatch):
-    monkeypatch.setattr(network, "_WAVE", wave)
-    monkeypatch.setattr(gaps, "THRIFTY_ROUNDS", thrifty_rounds)
+def test_costs_are_within_the_proved_bounds(sets, guessing_rounds, part_size, monkeypatch):
+    monkeypatch.setattr(network, "_PART_SAMPLES", part_size)
+    monkeypatch.setattr(gaps, "GUESSING_ROUNDS", guessing_rounds)
     found, most = estimate(sets), default_cost(read_setting(200, 0.1, 0.05, 1, None, 0))
-    assert 0 < found.rounds <= most.rounds == thrifty_rounds + 8
+    assert 0 < found.rounds <= most.rounds == guessing_rounds + 8
     assert 0 < found.samples <= most.samples
     assert 0 < found.queries <= most.queries
 
@@ -214,13 +215,13 @@ class Listed:
 
 
 def test_an_oracle_may_change_the_array_that_it_is_given():
-    class Shifting(Interval):
+    class Shifting(RangeOracle):
         def contains(self, elements):
             elements -= self.low
             return (elements >= 0) & (elements < self.size)
 
     found = estimate([Shifting(100, 200), Shifting(150, 250)])
-    assert found == estimate([Interval(100, 200), Interval(150, 250)])
+    assert found == estimate([RangeOracle(100, 200), RangeOracle(150, 250)])
     assert found.lower <= 150 <= found.upper
 
 

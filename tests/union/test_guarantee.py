@@ -9,7 +9,7 @@ from exactlat import Ball, estimate_union
 from exactlat.union import gaps
 from exactlat.union.stopping import Moments, StoppingRule
 from tests.union import families
-from tests.union.families import Bent, union_size
+from tests.union.families import BiasedOracle, union_size
 
 EPSILON, GAMMA = Fraction(1, 10), Fraction(1, 20)
 CASES = {
@@ -47,7 +47,7 @@ def test_misses_stay_within_gamma(name, seeds):
 @pytest.mark.parametrize("seeds", SEEDS)
 @pytest.mark.parametrize("direction", [-1, 1])
 def test_oracles_at_the_edge_of_their_bias(direction, seeds):
-    oracles = [Bent(index, direction) for index in range(30)]
+    oracles = [BiasedOracle(index, direction) for index in range(30)]
     bias = Fraction(4, 5) ** 2, Fraction(6, 5) ** 2
     assert misses(oracles, 500 * 31, seeds, bias) <= GAMMA * seeds
 
@@ -60,14 +60,14 @@ def test_gaps_cut_short_by_z_min(seeds):
 
 @pytest.mark.parametrize("seeds", SEEDS)
 @pytest.mark.parametrize("c1", [0, "1/2"])
-def test_the_hurried_schedule_alone(c1, seeds, monkeypatch):
-    monkeypatch.setattr(gaps, "THRIFTY_ROUNDS", 0)
+def test_the_worst_case_schedule_alone(c1, seeds, monkeypatch):
+    monkeypatch.setattr(gaps, "GUESSING_ROUNDS", 0)
     assert misses(families.heavy_tailed(20), 40, seeds, c1=c1) <= GAMMA * seeds
 
 
 @pytest.mark.parametrize("seeds", SEEDS)
 def test_draws_that_are_postponed(seeds, monkeypatch):
-    monkeypatch.setattr("exactlat.union.network._WAVE", 500)
+    monkeypatch.setattr("exactlat.union.network._PART_SAMPLES", 500)
     assert misses(families.heavy_tailed(20), 40, seeds) <= GAMMA * seeds
 
 

@@ -16,7 +16,7 @@ from exactlat.union.network import Network, Windows, seeded
 from exactlat.union.sets import shards, sizes
 from exactlat.union.sets.batches import boxed, joined, python_values
 from exactlat.union.sets.family import read_family
-from tests.union.families import Interval, random_dnf
+from tests.union.families import RangeOracle, random_dnf
 
 small = st.integers(-12, 12)
 ranges = st.builds(range, small, small, st.sampled_from([1, 1, 2, 3, -1, -2]))
@@ -32,7 +32,7 @@ def assert_windows_match(family, holds, seed):
     m, rng = len(family), seeded(seed)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(type(family.sets), "least_size", 3)
-        patch.setattr("exactlat.union.network._WAVE", 110)
+        patch.setattr("exactlat.union.network._PART_SAMPLES", 110)
         patch.setattr(shards, "_LEAST_TILE", 1)
         patch.setattr(shards, "_MOST_TILE", 70)
         patch.setattr(shards, "_TABLE_CELLS", 140)
@@ -73,7 +73,7 @@ def test_windows_over_terms(clauses, seed):
 
 
 def test_windows_over_oracles():
-    oracles = [Interval(i, 2 * i + 3) for i in range(11)]
+    oracles = [RangeOracle(i, 2 * i + 3) for i in range(11)]
     assert_windows_match(family_of(oracles), lambda i, x: i <= x < 2 * i + 3, 1)
 
 
@@ -131,9 +131,9 @@ def test_membership_stays_exact_beyond_floats_and_words(radius, shift):
 
 def test_a_ball_and_a_range_accept_any_element():
     family = family_of([Ball(dim=2, radius=1), range(10**30)])
-    strangers = boxed(["ab", (0.5, 0), (1.0, 0), [0, 1], (0,), None, 3.0, np.int64(7), 10**30])
-    assert family.sets.holds(0, strangers).nonzero()[0].tolist() == [2, 3]
-    assert family.sets.holds(1, strangers).nonzero()[0].tolist() == [6, 7]
+    foreign = boxed(["ab", (0.5, 0), (1.0, 0), [0, 1], (0,), None, 3.0, np.int64(7), 10**30])
+    assert family.sets.holds(0, foreign).nonzero()[0].tolist() == [2, 3]
+    assert family.sets.holds(1, foreign).nonzero()[0].tolist() == [6, 7]
 
 
 @pytest.mark.slow

@@ -1,7 +1,8 @@
-"""Balls as sets (Theorem 44): proved sizes, exact samplers, and exact membership in bulk.
+"""Balls as sets (Theorem 44 of Fu, Gu and Zhao): proved sizes, exact draws and membership.
 
 Balls that differ by an integer shift, reflections and the order of their coordinates have one
-shape. A shape is counted once, and has one sampler and one membership test.
+shape. A shape is counted once, and has one sampler and one membership test. That test
+has a floating-point filter: floats with a proved error bound decide most points.
 """
 
 from __future__ import annotations
@@ -33,14 +34,16 @@ from exactlat.union.sets.oracles import Member, as_whole
 # Three numbers below this size can be added in int64: a shape's point and two balls' shifts.
 _WORD_LIMIT = 1 << 61
 # The float filter needs a bound below 2**300, and clips coordinates where they are surely outside.
+# That keeps both well within the range of floats. Its error bound is proved up to degree 64.
 _FILTER_BOUND_BITS, _FILTER_CLIP, _FILTER_MAX_DEGREE = 300, 1 << 400, 64
-# Floats are rounded from enclosures with this many fractional bits.
+# Floats are rounded from enclosures with this many fractional bits, which the margin assumes.
 _FRACTION_BITS = 128
-# The filter cannot use a grid of distances that is finer than a float.
+# The filter cannot use a grid of distances that is finer than a float's 53 bits.
 _GRID_BITS = 50
 # Shapes are counted exactly if there are few and that is estimated to take this long in all.
+# Otherwise they are bounded, which uses up some of epsilon. Changing these changes seeds' answers.
 _EXACT_SECONDS, _EXACT_SHAPES = 0.5, 64
-_SHAPES_PER_TASK = 8
+_SHAPES_PER_TASK = 8  # Spreads a task's overhead; a rough choice that affects only speed.
 # Coordinates handled in one step, so that a huge batch needs little more memory and can be stopped.
 _STEP_COORDINATES = 1 << 20
 
@@ -53,7 +56,7 @@ class Shape:
         self.sampler = BallSampler(geometry)
 
     def holds(self, points: Batch) -> Flags:
-        """Say exactly whether each row is in the ball. Floats settle all but the nearest calls."""
+        """Say exactly whether each row is in the ball. Floats decide all but the closest."""
         inside, undecided = np.zeros(len(points), bool), np.ones(len(points), bool)
         if self._filter is not None:
             center, sure_in, sure_out = self._filter
@@ -88,16 +91,16 @@ class BallSet(Member):
 
     def __init__(self, shape: Shape, order: list[int], shifts: list[int], signs: list[int]) -> None:
         self.shape = shape
-        is_near = max(map(abs, shifts), default=0) < _WORD_LIMIT
+        fits_words = max(map(abs, shifts), default=0) < _WORD_LIMIT
         self._order, self._signs = np.array(order, np.intp), np.array(signs, np.int64)
-        self._shifts = np.array(shifts, np.int64 if is_near else object)
+        self._shifts = np.array(shifts, np.int64 if fits_words else object)
         self._step = _STEP_COORDINATES // max(len(order), 1) + 1
 
     def draw(self, n: int, rng: np.random.Generator) -> Batch:
         with Budget() as budget:
             points = self.shape.sampler.draw(n, rng, budget)
-        is_near = 1 << self.shape.sampler.bits <= _WORD_LIMIT
-        return self._place(points if is_near else points.astype(object))
+        fits_words = 1 << self.shape.sampler.bits <= _WORD_LIMIT
+        return self._place(points if fits_words else points.astype(object))
 
     def listing(self) -> Iterator[tuple[int, ...]]:
         points = list(iterate_points(self.shape.geometry))
@@ -131,7 +134,7 @@ class BallSet(Member):
 def place_balls(geometries: Sequence[Geometry], budget: Budget) -> list[BallSet]:
     """Return each ball as a shape in position."""
     coordinates: dict[tuple[Real, Side], tuple[int, int, int]] = {}
-    kinds: dict[tuple[Real, Side], int] = {}
+    kinds: dict[tuple[Real, Side], int] = {}  # a number for each centre and side from `_fold`
     listed: list[tuple[Real, Side]] = []  # the keys of `kinds`, by number
     shapes: dict[tuple[Any, ...], Shape] = {}
     balls = []
@@ -150,7 +153,7 @@ def place_balls(geometries: Sequence[Geometry], budget: Budget) -> list[BallSet]
         numbers, shifts, signs = ([folded[k][field] for k in order] for field in range(3))
         key = (*numbers, geometry.bound, geometry.degree, geometry.strict)
         if key not in shapes:
-            shapes[key] = Shape(_folded_geometry(geometry, listed, numbers))
+            shapes[key] = Shape(_folded_geometry(geometry, [listed[n] for n in numbers]))
         balls.append(BallSet(shapes[key], order, shifts, signs))
     return balls
 
@@ -194,7 +197,7 @@ def _enclose(
 
 
 def _fold(center: Real, side: Side) -> tuple[tuple[Real, Side], int, int]:
-    """Return a coordinate's centre and side once folded, with the shift and sign that do it."""
+    """Move a centre into [0, 1/2]. Return it with the box's side, then the shift and sign used."""
     shift = floor(center + HALF)
     offset = center - shift
     low, high = (None if end is None else end - shift for end in side)
@@ -203,11 +206,8 @@ def _fold(center: Real, side: Side) -> tuple[tuple[Real, Side], int, int]:
     return (-offset, (None if high is None else -high, None if low is None else -low)), shift, -1
 
 
-def _folded_geometry(
-    geometry: Geometry, kinds: list[tuple[Real, Side]], numbers: list[int]
-) -> Geometry:
-    ordered = [kinds[number] for number in numbers]
-    center, sides = tuple(c for c, _ in ordered), tuple(side for _, side in ordered)
+def _folded_geometry(geometry: Geometry, folded: list[tuple[Real, Side]]) -> Geometry:
+    center, sides = tuple(c for c, _ in folded), tuple(side for _, side in folded)
     box = sides if set(sides) - {OPEN_SIDE} else None
     return Geometry(center, geometry.bound, geometry.degree, geometry.strict, box)
 
@@ -232,12 +232,12 @@ def _rounded(value: Real) -> float:
 def _float_distances(points: Batch, center: Batch, degree: int) -> Batch:
     if points.dtype == object:
         points = np.clip(points, -_FILTER_CLIP, _FILTER_CLIP)
-    gaps = np.abs(points.astype(float) - center)
-    powers = gaps
+    offsets = np.abs(points.astype(float) - center)
+    powers = offsets
     # Products are correctly rounded, which `pow` need not be. Overflow means far outside.
     with np.errstate(over="ignore", under="ignore"):
         for _ in range(degree - 1):
-            powers = powers * gaps
+            powers = powers * offsets
         distances: Batch = powers.sum(axis=1)
     return distances
 

@@ -1,4 +1,4 @@
-"""A batch of elements is a NumPy array with an element for each first index.
+"""A batch of elements is a NumPy array whose first axis runs over the elements.
 
 It keeps the array type in which the sets drew it, as long as they all agree on one. Otherwise it
 holds Python values, and a row of coordinates becomes a tuple.

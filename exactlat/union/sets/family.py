@@ -1,4 +1,7 @@
-"""A caller's `sets`, checked and put behind one interface: the paper's list L."""
+"""A caller's `sets`, checked, sized and put behind one interface.
+
+A place is a set's position among those that are not empty.
+"""
 
 from __future__ import annotations
 
@@ -29,6 +32,7 @@ Pair: TypeAlias = tuple[Fraction, Fraction]
 _ZERO = Fraction(0)
 _UNBIASED = (_ZERO, _ZERO)
 # A size given as a float was computed with rounding, so it may be just outside its beta.
+# This allows for 32 roundings of 2**-53 each.
 _FLOAT_SLACK = Fraction(1, 1 << 48)
 # A guess at the memory of one Python value, and of one more coordinate of a point.
 _VALUE_BYTES, _COORDINATE_BYTES = 32, 8
@@ -48,8 +52,8 @@ class Family:
     sets: Shard
     sizes: Sizes
     indices: Indices  # each set's index in the caller's list
-    alpha: Pair = _UNBIASED
-    beta: Pair = _UNBIASED
+    alpha: Pair = _UNBIASED  # the most that an oracle's draws fall below and above uniform
+    beta: Pair = _UNBIASED  # the most that an oracle's size falls below and above the truth
     slack: Fraction = _ZERO  # the relative error of our own sizes, which epsilon must absorb
 
     def __len__(self) -> int:
@@ -69,9 +73,8 @@ class Family:
     @property
     def size_error(self) -> FactorRange:
         """The range of a stated size over the true one."""
-        return FactorRange(
-            (1 - self.beta[0]) * (1 - self.slack), (1 + self.beta[1]) * (1 + self.slack)
-        )
+        left, right = self.beta
+        return FactorRange((1 - left) * (1 - self.slack), (1 + right) * (1 + self.slack))
 
     def take(self, places: Indices) -> Family:
         """Return the sets at distinct places, in that order."""
@@ -79,7 +82,7 @@ class Family:
         return replace(self, sets=sets, sizes=sizes, indices=self.indices[places])
 
     def certain_bounds(self, z_min: int, z_max: int) -> tuple[int, int]:
-        """Return the bounds on the union that follow from the sizes and the thicknesses alone."""
+        """Bound the union from the sizes alone, if each element is in z_min to z_max sets."""
         error, total = self.size_error, self.sizes.total
         lower = math.ceil(max(self.sizes.largest, total / z_max) / error.high)
         upper = math.floor(total / z_min / error.low)
@@ -106,7 +109,7 @@ def list_sets(sets: object) -> Formula | list[Any]:
 
 
 def count_sets(sets: Formula | list[Any]) -> int:
-    """Return the paper's m."""
+    """Return the number of sets, m, with the empty ones."""
     return len(sets.clauses if isinstance(sets, Formula) else sets)
 
 

@@ -127,7 +127,8 @@ class ListedSet(Member):
         self.elements = elements
 
     def __getstate__(self) -> dict[str, Any]:
-        if self._is_plain:
+        """Pickle the set so that a worker draws and finds the same elements, or refuse."""
+        if self._is_ints_or_strings:
             return {"elements": self.elements}
         if self._unequal_copies:
             raise InputError(
@@ -156,7 +157,7 @@ class ListedSet(Member):
         return False
 
     @cached_property
-    def _is_plain(self) -> bool:
+    def _is_ints_or_strings(self) -> bool:
         return set(map(type, self.elements)) in ({int}, {str})
 
     @cached_property
@@ -171,7 +172,7 @@ class ListedSet(Member):
     @cached_property
     def _ordered(self) -> Batch:
         # A set's own order changes between processes, and a seed's answer must not.
-        return boxed(sorted(self.elements, key=None if self._is_plain else _order_key))
+        return boxed(sorted(self.elements, key=None if self._is_ints_or_strings else _order_key))
 
 
 class RangeSet(Member):

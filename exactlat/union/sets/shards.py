@@ -1,4 +1,8 @@
-"""Lists of sets that answer many questions in one call. A worker holds such a list."""
+"""Shards: lists of sets that answer many questions in one call. A worker holds such a list.
+
+A place is a set's position in the list. An element's owner is the set that it is drawn from, a
+holder is any set that contains it, and its window is the range of places to ask about it.
+"""
 
 from __future__ import annotations
 
@@ -14,27 +18,24 @@ from exactlat.reals.interrupts import check_interrupt
 from exactlat.union.sets.batches import Batch, Flags, Indices, boxed, joined, python_values
 from exactlat.union.sets.oracles import Member, UserSet
 
-NO_HOLDER = 1 << 62
-RANGE_LIMIT = 1 << 61
+NO_HOLDER = 1 << 62  # Above every place, and still an int64 once a place is added to it.
+RANGE_LIMIT = 1 << 61  # Sums and differences of numbers below this size fit in int64.
 # A table of this many (set, element) pairs stays within the processor's cache.
 _TABLE_CELLS = 1 << 21
+# A tile is the elements of one table. Its limits are rough choices that affect only speed.
 _LEAST_TILE, _MOST_TILE = 256, 8192
 
 
 class Shard(ABC):
     """Sets that are not empty, at places 0, 1, ..."""
 
-    # Fewer sets than this are not worth a task of their own.
+    # Fewer sets than this are not worth a task of their own. Changing it changes seeds' answers.
     least_size: ClassVar[int]
-    has_cheap_queries: ClassVar[bool] = False
+    has_cheap_queries: ClassVar[bool] = False  # whether more queries beat one more round
+    element_bytes: int  # about how much memory one drawn element takes
 
     @abstractmethod
     def __len__(self) -> int: ...
-
-    @property
-    @abstractmethod
-    def element_bytes(self) -> int:
-        """About how much memory one drawn element takes."""
 
     @abstractmethod
     def take(self, places: Indices) -> Shard:
@@ -74,7 +75,7 @@ class MemberShard(Shard):
     """Sets of any kinds, asked one by one. Each gets one call for a round's queries."""
 
     members: Sequence[Member]
-    bytes_each: int
+    element_bytes: int
     # Sets of different kinds exchange Python values, so that each sees one type throughout.
     is_mixed: bool
 
@@ -83,13 +84,9 @@ class MemberShard(Shard):
     def __len__(self) -> int:
         return len(self.members)
 
-    @property
-    def element_bytes(self) -> int:
-        return self.bytes_each
-
     def take(self, places: Indices) -> MemberShard:
         members = [self.members[place] for place in places.tolist()]
-        return MemberShard(members, self.bytes_each, self.is_mixed)
+        return MemberShard(members, self.element_bytes, self.is_mixed)
 
     def draw(self, owners: Indices, rng: np.random.Generator) -> Batch:
         batches = []
@@ -135,7 +132,7 @@ class TableShard(Shard):
     """Sets of one kind, for which a whole table of sets against elements is cheap."""
 
     least_size = 8192
-    # Starting a table takes as long as filling this many of its cells.
+    # Starting a table takes roughly as long as filling this many cells. It affects only speed.
     overhead_cells: ClassVar[int]
 
     @abstractmethod
@@ -178,13 +175,10 @@ class RangeShard(TableShard):
     steps: Indices
 
     overhead_cells = 1 << 16
+    element_bytes = 8  # an int64
 
     def __len__(self) -> int:
         return len(self.firsts)
-
-    @property
-    def element_bytes(self) -> int:
-        return 8
 
     def take(self, places: Indices) -> RangeShard:
         return RangeShard(self.firsts[places], self.lasts[places], self.steps[places])

@@ -1,4 +1,4 @@
-"""The sets' stated sizes, and the paper's random choice of a set in exact proportion to them."""
+"""The sets' stated sizes, and a random place (a set's position) in exact proportion to them."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from exactlat.runtime.caching import cached_property
 from exactlat.sampling.source import Source
 from exactlat.union.sets.batches import Indices, boxed
 
-_WORD_BITS = 62
+_WORD_BITS = 62  # Numbers up to 2**62 are safely within int64.
 # Unrelated denominators would give an enormous common one, so past this size they are rounded.
 _DENOMINATOR_BITS = 128
 
@@ -31,7 +31,7 @@ class Sizes:
 
     @cached_property
     def total(self) -> Fraction:
-        """The paper's M."""
+        """The sum of the sizes, which the paper calls M."""
         return int(self.weights.sum()) * self.unit
 
     @property

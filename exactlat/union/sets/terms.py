@@ -1,4 +1,7 @@
-"""The terms of a DNF formula as sets of assignments, tested 64 assignments to a machine word."""
+"""The terms of a DNF formula as sets of assignments.
+
+Tests are bit-sliced: a word holds one literal's value in 64 assignments, and a term is an AND.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ from exactlat.union.sets.shards import TableShard
 
 # Ten literals leave about one assignment in a thousand, so few terms need a second pass.
 _FIRST_PASS_LITERALS = 10
-# The bytes that one step may hold unpacked, at one for each bit.
+# The bytes that one step may hold unpacked, at one for each bit. It trades memory for fewer calls.
 _UNPACKED_BYTES = 1 << 22
 
 
@@ -38,23 +41,16 @@ class TermShard(TableShard):
     overhead_cells = 1 << 20
     has_cheap_queries = True
 
+    def __post_init__(self) -> None:
+        self.element_bytes = self.variables // 8 + 1
+
     def __len__(self) -> int:
         return len(self.widths)
 
     def __reduce__(self) -> tuple[type[TermShard], tuple[Any, ...]]:
         # Shards share the formula's literals. Only a shard's own should travel.
-        own = self._literals_of(np.arange(len(self)))
-        return TermShard, (
-            self.variables,
-            self.unmentioned,
-            own,
-            _starts_of(self.widths),
-            self.widths,
-        )
-
-    @property
-    def element_bytes(self) -> int:
-        return self.variables // 8 + 1
+        literals, starts = self._literals_of(np.arange(len(self))), _starts_of(self.widths)
+        return TermShard, (self.variables, self.unmentioned, literals, starts, self.widths)
 
     def take(self, places: Indices) -> TermShard:
         return replace(self, starts=self.starts[places], widths=self.widths[places])
@@ -74,17 +70,16 @@ class TermShard(TableShard):
 
     def listing(self, place: int) -> Iterator[tuple[int, ...]]:
         fixed = {n >> 1: (~n & 1,) for n in self._literals_of(np.array([place])).tolist()}
-        yield from product(
-            *(fixed.get(v, (0, 1)) for v in range(self.variables + self.unmentioned))
-        )
+        choices = (fixed.get(v, (0, 1)) for v in range(self.variables + self.unmentioned))
+        yield from product(*choices)
 
     def table(self, batch: Batch, low: int, high: int) -> tuple[Indices, Flags]:
         places = np.arange(low, high)
         starts, widths = self.starts[low:high], self.widths[low:high]
         # With few literals, slicing each as it comes is cheaper than slicing every variable.
         sliced = _sliced(batch) if widths.sum() > self.variables else None
-        everyone = _packed(np.ones((1, len(batch)), bool))
-        satisfied = everyone.repeat(len(places), axis=0)
+        all_true = _packed(np.ones((1, len(batch)), bool))
+        satisfied = all_true.repeat(len(places), axis=0)
         done, step = 0, _FIRST_PASS_LITERALS
         while done < widths.max(initial=0):
             # A term that has run out of literals repeats its last, which changes nothing.
@@ -92,13 +87,13 @@ class TermShard(TableShard):
             literals = self.literals.take(starts + offsets, mode="clip")
             words = _slices_of(batch, literals) if sliced is None else sliced.take(literals, axis=0)
             met = np.bitwise_and.reduce(words, axis=0)
-            met[widths == 0] = everyone
+            met[widths == 0] = all_true
             satisfied &= met
             alive = np.flatnonzero(np.bitwise_or.reduce(satisfied.T.copy(), axis=0))
             places, starts, widths = places[alive], starts[alive], widths[alive]
             satisfied, done = satisfied[alive], done + step
-            room = _UNPACKED_BYTES // (satisfied.nbytes + 1) + 1
-            step = min(2 * step, room, int(widths.max(initial=0)) - done)
+            most_literals = _UNPACKED_BYTES // (satisfied.nbytes + 1) + 1
+            step = min(2 * step, most_literals, int(widths.max(initial=0)) - done)
         table = np.unpackbits(satisfied.view(np.uint8), axis=1, count=len(batch))
         return places, table.view(bool)
 
@@ -134,7 +129,7 @@ def _clean_blocks(terms: Sequence[Clause], places: Indices) -> Iterator[tuple[In
         signed = np.frombuffer(packed, np.int32).reshape(len(group), width)
         rows = 2 * np.abs(signed) - 1 - (signed > 0)
         rows.sort(axis=1)
-        clashes = (rows[:, 1:] ^ rows[:, :-1]) < 2
+        clashes = (rows[:, 1:] ^ rows[:, :-1]) < 2  # neighbours with the same variable
         if not clashes.any():
             yield places[group], rows
             continue
