@@ -9,7 +9,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Mapping
 from functools import reduce
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from flint import arb, fmpq
 
@@ -18,6 +18,7 @@ from exactlat.reals import decide
 from exactlat.reals.evaluate import evaluate
 from exactlat.reals.irrational import Real
 from exactlat.reals.precision import held_precision, working_precision
+from exactlat.syntax.operations import unknown_operation
 from exactlat.syntax.tree import Chain, Node
 from proofs_check.claims import Parsed
 
@@ -154,7 +155,9 @@ class Evaluator:
                 return size if node.op == "log" else size / arb(int(node.op[3:])).log()
             case "tan", [x] if not self._sign(arb(x).cos(), Node("cos", node.args)):
                 raise NoValue("a tangent is taken at a pole")
-        return getattr(arb(args[0]), node.op)()
+            case "exp" | "sin" | "cos" | "tan" | "atan", [x]:
+                return getattr(arb(x), node.op)()
+        raise unknown_operation(node.op)
 
     def _round(self, node: Node, x: Value) -> Value:
         whole = getattr(x, node.op)()
@@ -188,6 +191,32 @@ class Evaluator:
         if sign < 0:
             raise NoValue("a root or fractional power is taken of a negative number")
         return arb(x) ** arb(y)
+
+
+class Finding(NamedTuple):
+    """What holds at a point: `outside`, `holds`, `unsure`, `refuted` or `undefined`."""
+
+    kind: str
+    link: int | None = None
+    reason: str = ""
+
+    @property
+    def is_fault(self) -> bool:
+        return self.kind in ("refuted", "undefined")
+
+
+def examine(at: Evaluator) -> Finding:
+    """Say whether the point is in the claim's domain, and if so what the claim does there."""
+    if not at.in_domain():
+        return Finding("outside")
+    chain = at.claim.chain
+    for index, term in enumerate(chain.terms):
+        try:
+            at.value(term)
+        except NoValue as cause:
+            return Finding("undefined", max(index - 1, 0), f"in {chain.texts[index]}, {cause}")
+    link = at.failing_link(chain)
+    return Finding("holds") if link is None else Finding("refuted", link)
 
 
 def decided(question: Callable[[Evaluator], _T], claim: Parsed, point: Mapping[str, Node]) -> _T:

@@ -9,6 +9,7 @@ import re
 from exactlat.errors import InputError, quoted, warn
 from exactlat.reals.convert import is_number
 from exactlat.syntax.grammar import split_list
+from exactlat.syntax.operations import OPERATIONS
 
 Reading = list[str]
 
@@ -34,8 +35,7 @@ _JUXTAPOSED = re.compile(r"(?<=[\w)\].])\s+(?=[^\W\d]|\(|[0-9]+\^)")
 _PRECISION_MARK = re.compile(r"(?<=[0-9.])``?[0-9.]*")
 _FOREIGN_NAME = re.compile(r"\b[A-Z][A-Za-z0-9]+\b")
 _OUR_NAMES = {
-    **{name: name.lower() for name in ("Pi", "Sqrt", "Exp", "Log", "Log2", "Log10", "Sin", "Cos")},
-    **{name: name.lower() for name in ("Tan", "Abs", "Floor", "Ceiling", "ArcTan")},
+    **{row.mathematica: op for op, row in OPERATIONS.items() if row.mathematica},
     "Euler": "EulerGamma",
     "GoldenRatio": "((1 + sqrt(5))/2)",
 }

@@ -14,6 +14,7 @@ from exactlat.reals.evaluate import evaluate
 from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.irrational import Irrational, Real, atom_value
 from exactlat.syntax.grammar import parse, read_decimal
+from exactlat.syntax.operations import IN_NUMBERS
 from exactlat.syntax.sympy_tree import sympy_to_tree
 from exactlat.syntax.tree import Node
 
@@ -52,7 +53,7 @@ def is_number(text: str) -> bool:
     """Say whether `text` has the form of one number. It may yet have no real value."""
     check_interrupt()
     try:
-        return bool(_PLAIN.fullmatch(text) or parse(text, NAMED_CONSTANTS))
+        return bool(_PLAIN.fullmatch(text) or parse(text, NAMED_CONSTANTS, IN_NUMBERS))
     except InputError:
         return False
 
@@ -104,7 +105,7 @@ def _from_text(text: str) -> Real:
     if plain := _PLAIN.fullmatch(text):
         value = read_decimal(plain[2]) / read_decimal(plain[3] or "1")
         return -value if plain[1] else value
-    return evaluate(parse(text, NAMED_CONSTANTS), NAMED_CONSTANTS)
+    return evaluate(parse(text, NAMED_CONSTANTS, IN_NUMBERS), NAMED_CONSTANTS)
 
 
 def _from_decimal(text: str) -> Fraction:
@@ -159,6 +160,7 @@ def _from_rounded(text: str, name: str, precision: int = 53, is_doubtful: bool =
 
 
 def _guess_spelling(value: float, tolerance: float) -> str | None:
+    """Return a simple form that the float matches far more closely than chance would give."""
     forms: dict[str, Callable[[float], float]] = {
         "{}": lambda x: x,
         "sqrt({})": lambda x: x * x,

@@ -21,11 +21,11 @@ def sign(value: Real | int) -> int:
         return (value > 0) - (value < 0)
     precision, cap = 64, _BASE_CAP
     while precision <= cap:
-        ball = to_arb(value, precision)
-        # Arb's comparisons are true only when they hold on the whole ball.
-        if ball > 0:
+        enclosure = to_arb(value, precision)
+        # Arb's comparisons are true only when they hold on the whole interval.
+        if enclosure > 0:
             return 1
-        if ball < 0:
+        if enclosure < 0:
             return -1
         if precision == _ALGEBRA_PRECISION:
             if is_proved_zero(value):

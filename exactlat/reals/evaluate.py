@@ -12,6 +12,7 @@ from exactlat.reals.functions import HALF, ONE, PI, divide, log, power
 from exactlat.reals.irrational import Irrational, Real, terms_of
 from exactlat.reals.precision import working_precision
 from exactlat.syntax.digits import MAX_BITS, MAX_DIGITS, is_too_long
+from exactlat.syntax.operations import unknown_operation
 from exactlat.syntax.tree import Node
 
 
@@ -48,8 +49,10 @@ def evaluate(node: Node, names: Mapping[str, Real]) -> Real:
         return node.value
     if node.op == "var":
         return names[node.name]
-    if node.op not in ("add", "mul"):
+    if node.op in _OPERATIONS:
         return _checked(_OPERATIONS[node.op](*[evaluate(arg, names) for arg in node.args]))
+    if node.op not in ("add", "mul"):
+        raise unknown_operation(node.op)
     value = evaluate(node.args[0], names)
     for arg in node.args[1:]:
         if node.op == "add":
@@ -85,8 +88,8 @@ def _checked_exponent(base: Real, exponent: Real) -> Real:
 
 
 def _is_past_limit(base: Real, exponent: Real) -> bool:
-    """Compare a power of a positive base with the limit. A wide ball must not let it through."""
-    precision, limit = 64, MAX_BITS * 0.69315
+    """Say whether a power of a positive base is past the limit, or cannot be shown within it."""
+    precision, limit = 64, MAX_BITS * 0.69315  # just over log(2) for each bit
     while precision <= MAX_PRECISION:
         with working_precision(precision):
             logarithm = abs(to_arb(base, precision).log() * to_arb(exponent, precision))

@@ -53,7 +53,7 @@ class Irrational:
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
-        # An Arb ball for each precision. Reusing a sharper one would let earlier calls show.
+        # An enclosure for each precision. A sharper one would make results depend on past calls.
         self.enclosures: dict[int, Any] = {}
         self._hash: int | None = None
         self.size: int = sum(

@@ -20,13 +20,12 @@ from typing import NamedTuple, NoReturn
 
 from exactlat.errors import InputError, quoted
 from exactlat.syntax.digits import MAX_DIGITS, is_too_long, parse_int
-from exactlat.syntax.tree import FUNCTIONS, Chain, Node
+from exactlat.syntax.operations import CONSTANTS, FUNCTIONS, IN_CLAIMS, OPERATIONS
+from exactlat.syntax.tree import Chain, Node
 
-MAX_CHARACTERS = 10_000
-MAX_NESTING = 100
+# Far past what a person writes, and within Python's limit on recursion.
+MAX_CHARACTERS, MAX_NESTING = 10_000, 100
 RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
-# Every spelling of a built-in constant.
-CONSTANTS = ("pi", "π", "E")
 _INFINITIES = ("oo", "inf", "infinity", "∞")
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -49,7 +48,8 @@ _SYMBOL_ALIASES = {
     "≥": ">=",
     "≠": "!=",
 }
-_NAME_ALIASES = {"π": "pi", "ln": "log", "ceiling": "ceil", "Abs": "abs", "arctan": "atan"}
+_NAME_ALIASES = {alias: op for op, row in OPERATIONS.items() for alias in row.aliases}
+CONSTANT_NAMES = {*CONSTANTS, *(alias for alias, op in _NAME_ALIASES.items() if op in CONSTANTS)}
 
 
 class _Token(NamedTuple):
@@ -58,13 +58,13 @@ class _Token(NamedTuple):
     start: int
 
 
-def parse(text: str, variables: Collection[str] = ()) -> Node:
-    """Read an expression. A name in `variables` wins over a built-in name.
+def parse(text: str, variables: Collection[str] = (), allowed: Collection[str] = IN_CLAIMS) -> Node:
+    """Read an expression in the `allowed` operations. A name in `variables` hides a built-in one.
 
     >>> parse("1/x", ["x"]).args[1].op
     'inv'
     """
-    parser = _Grammar(text, variables)
+    parser = _Grammar(text, variables, allowed)
     node = parser.sum()
     parser.expect_end()
     return node
@@ -149,15 +149,17 @@ def read_decimal(text: str) -> Fraction:
 
 
 class _Grammar:
-    def __init__(self, text: str, variables: Collection[str]) -> None:
+    """A recursive-descent parser, with a method for each rule."""
+
+    def __init__(
+        self, text: str, variables: Collection[str], allowed: Collection[str] = IN_CLAIMS
+    ) -> None:
         if len(text) > MAX_CHARACTERS:
             raise InputError(
                 f"{quoted(text)} has {len(text):,} characters; "
                 f"the limit for an expression is {MAX_CHARACTERS:,}"
             )
-        self.text = text
-        self.variables = variables
-        self.depth = 0
+        self.text, self.variables, self.allowed, self.depth = text, variables, allowed, 0
         self.values: list[_Token] = []  # the names read as variables or constants
         self.tokens = (
             _Token(match.lastgroup or "", _SYMBOL_ALIASES.get(match[0], match[0]), match.start())
@@ -259,14 +261,15 @@ class _Grammar:
         if self.next.kind == "superscript":
             self.refuse_if_declared(token.text + self.next.text, token)
         name = _NAME_ALIASES.get(token.text, token.text)
-        is_call = self.next.text == "(" and name in FUNCTIONS
-        is_variable = token.text in self.variables and not is_call
-        if is_variable or token.text in CONSTANTS:
+        is_function = name in FUNCTIONS and name in self.allowed
+        is_variable = token.text in self.variables and not (is_function and self.next.text == "(")
+        if is_variable or (name in CONSTANTS and name in self.allowed):
             self.values.append(token)
             return Node("var", name=token.text) if is_variable else Node(name)
-        if name not in FUNCTIONS:
+        if not is_function:
             hint = "; Euler's number is E" if name == "e" else ""
-            known = ", ".join([*sorted(self.variables)[:20], "pi", "E", *FUNCTIONS])
+            built_in = [op for op in (*CONSTANTS, *FUNCTIONS) if op in self.allowed]
+            known = ", ".join([*sorted(self.variables)[:20], *built_in])
             self.fail(f"unknown name {quoted(token.text)}{hint} (known: {known})", token)
         if not self.accept("("):
             self.fail(f"{name} needs its argument in brackets, as in {name}(2)", token)
@@ -275,7 +278,7 @@ class _Grammar:
             args.append(self.nested(self.sum))
         if not self.accept(")"):
             self.unexpected("a closing bracket")
-        most = FUNCTIONS[name]
+        most = FUNCTIONS[name].most_args
         if most is not None and len(args) > most:
             self.fail(f"{name} cannot take {len(args)} arguments", token)
         return Node(name, tuple(args))

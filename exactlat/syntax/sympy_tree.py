@@ -1,25 +1,16 @@
-"""A SymPy constant as one of our trees. SymPy's structure is read, and none of its numerics."""
+"""Between SymPy expressions and our trees. SymPy's structure is read, and none of its numerics."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from exactlat.errors import InputError
 from exactlat.syntax.grammar import parse
-from exactlat.syntax.tree import Node
+from exactlat.syntax.operations import FUNCTIONS, IN_NUMBERS, OPERATIONS
+from exactlat.syntax.tree import BY_OPERATORS, Node
 
-_OPERATIONS = {
-    "Add": "add",
-    "Mul": "mul",
-    "Pow": "pow",
-    "Pi": "pi",
-    "Exp1": "E",
-    "Abs": "abs",
-    "ceiling": "ceil",
-    "Min": "min",
-    "Max": "max",
-    **{name: name for name in ("exp", "log", "floor", "sin", "cos", "tan", "atan")},
-}
+_OPERATIONS = {OPERATIONS[op].sympy: op for op in IN_NUMBERS if OPERATIONS[op].sympy}
+# SymPy's other constants and functions, in terms of ours.
 _DEFINITIONS = {
     "GoldenRatio": "(1 + sqrt(5))/2",
     "TribonacciConstant": "(1 + (19 - 3*sqrt(33))**(1/3) + (19 + 3*sqrt(33))**(1/3))/3",
@@ -63,6 +54,16 @@ def sympy_to_tree(value: Any, read_float: Callable[[Any], Fraction]) -> Node:
     if kind in _OPERATIONS:
         return Node(_OPERATIONS[kind], args)
     return _substitute(parse(_DEFINITIONS[kind], ["x"]), args)
+
+
+def tree_to_sympy(node: Node, names: Mapping[str, Any]) -> Any:
+    """Return the SymPy expression for a tree, given one for each of its variables."""
+    import sympy
+
+    meanings = {op: getattr(sympy, row.sympy) for op, row in FUNCTIONS.items() if row.sympy}
+    meanings |= {f"log{b}": lambda x, b=b: sympy.log(x, b) for b in (2, 10)} | {"sqrt": sympy.sqrt}
+    meanings |= {"num": sympy.Rational, "pi": lambda: sympy.pi, "E": lambda: sympy.E}
+    return node.fold(meanings | BY_OPERATORS, names)
 
 
 def _substitute(template: Node, args: tuple[Node, ...]) -> Node:

@@ -2,31 +2,42 @@
 
 from __future__ import annotations
 
+import math
+import operator
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
-# Each function with the most arguments that it takes. `log(x, b)` takes a base.
-FUNCTIONS: dict[str, int | None] = {
-    **dict.fromkeys(("exp", "log2", "log10", "sqrt", "abs", "floor", "ceil"), 1),
-    **dict.fromkeys(("sin", "cos", "tan", "atan"), 1),
-    "log": 2,
-    "min": None,
-    "max": None,
+from exactlat.syntax.operations import unknown_operation
+
+# For `Node.fold`: the arithmetic of any type that has Python's operators.
+BY_OPERATORS: dict[str, Callable[..., Any]] = {
+    "add": lambda *terms: sum(terms),
+    "mul": lambda *factors: math.prod(factors),
+    "neg": operator.neg,
+    "inv": lambda x: 1 / x,
+    "pow": pow,
 }
 
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """One operation and its arguments.
-
-    `op` is `num` (with `value`), `var` (with `name`), `pi`, `E`, `add` or `mul` (two or more
-    arguments), `neg`, `inv` (the reciprocal), `pow` (base, exponent), or a key of FUNCTIONS.
-    """
+    """`op` is `num` (with `value`), `var` (with `name`), or a key of `operations.OPERATIONS`."""
 
     op: str
     args: tuple[Node, ...] = ()
     value: Fraction = Fraction(0)
     name: str = ""
+
+    def fold(self, meanings: Mapping[str, Callable[..., Any]], names: Mapping[str, Any]) -> Any:
+        """Return the value, given a function for `num` and each operation, and the variables."""
+        if self.op == "var":
+            return names[self.name]
+        if self.op not in meanings:
+            raise unknown_operation(self.op)
+        args = [self.value] if self.op == "num" else [a.fold(meanings, names) for a in self.args]
+        return meanings[self.op](*args)
 
 
 @dataclass(frozen=True, slots=True)

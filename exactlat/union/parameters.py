@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from typing import Any, NamedTuple
 
 from exactlat.errors import InputError, quoted
 from exactlat.reals.convert import to_real
 from exactlat.reals.decide import ceil, sign
-from exactlat.reals.enclosure import to_arb
+from exactlat.reals.enclosure import to_arb, tree_to_arb
 from exactlat.reals.evaluate import evaluate
 from exactlat.reals.functions import ONE, divide, exp
 from exactlat.reals.interrupts import check_interrupt
@@ -22,13 +21,14 @@ from exactlat.reals.render import to_sympy
 from exactlat.runtime.arguments import Number, to_int, to_tolerance
 from exactlat.runtime.budget import Budget
 from exactlat.syntax.grammar import parse
+from exactlat.syntax.sympy_tree import tree_to_sympy
 from exactlat.syntax.tree import Node
 from exactlat.union.results import format_scientific
 
 INPUTS = ("m", "epsilon", "gamma", "z_min", "z_max", "c1")
 # From c1 = 1 on there is one stage, so a larger value only makes the numbers longer.
 MAX_C1 = 100
-MAX_SETS = 10**100
+MAX_SETS = 10**100  # past any real problem, and m**c1 stays within the limit on digits
 # The numbers that are rounded up to counts are first enclosed to within 2**-this.
 _GUARD_BITS = 128
 # Measured: 5 s at epsilon = 1e-20000, mostly in the gcds of fractions.
@@ -119,12 +119,12 @@ def parameter_values(inputs: Mapping[str, Real | int], log_base: int | str = 2) 
     while True:
         check_interrupt()
         with working_precision(precision):
-            balls = {name: to_arb(value, precision) for name, value in values.items()}
+            arbs = {name: to_arb(value, precision) for name, value in values.items()}
             for name, tree in trees.items():
-                balls[name] = _fold(tree, balls, partial(to_arb, precision=precision), _arb_log)
-            error = (balls["f5"] + balls["f6"]).rad() * balls["m"]
+                arbs[name] = tree_to_arb(tree, arbs, precision)
+            error = (arbs["f5"] + arbs["f6"]).rad() * arbs["m"]
             if error * (1 << _GUARD_BITS) < 1:
-                return values | {name: _upper_end(balls[name]) for name in trees}
+                return values | {name: _upper_end(arbs[name]) for name in trees}
         precision *= 2
 
 
@@ -143,7 +143,7 @@ def admit_parameters(inputs: Mapping[str, Real | int], max_seconds: Number | Non
 class StagePlan(NamedTuple):
     """What Algorithm 1 fixes in advance for one stage. Counts are rounded up."""
 
-    thickness: Real  # currentThickness_i
+    thickness: Real  # currentThickness_i; an element's thickness is the number of sets that hold it
     samples: int  # h_i, the most that R_i may hold
     indices: int  # u_i
     threshold: int  # the least S(x, H_i) that puts x in V_i
@@ -222,8 +222,6 @@ def paper_parameters(
     >>> f"{parameters.queries:.1e}"
     '1.8e+26'
     """
-    import sympy
-
     base = read_log_base(log_base)
     inputs = read_inputs(m, epsilon, gamma, z_min, z_max, c1)
     admit_parameters(inputs, max_seconds)
@@ -234,7 +232,7 @@ def paper_parameters(
     expressions = {name: to_sympy(values[name]) for name in (*INPUTS, "v")}
     for name, tree in _trees(base).items():
         if name != "v":
-            expressions[name] = _fold(tree, expressions, to_sympy, sympy.log)
+            expressions[name] = tree_to_sympy(tree, expressions)
     return PaperParameters(
         **{name: expressions[name] for name in equations(base)},
         stages=len(stages),
@@ -254,7 +252,6 @@ def read_inputs(
 
 def read_log_base(log_base: object) -> int | str:
     """Return 2 or "e"."""
-
     if isinstance(log_base, str | float) and log_base in ("e", math.e):
         return "e"
     base = to_real(log_base, "log_base")
@@ -268,27 +265,6 @@ def _trees(log_base: int | str) -> dict[str, Node]:
     return {name: parse(text, (*INPUTS, *texts)) for name, text in texts.items()}
 
 
-def _fold(
-    node: Node, names: Mapping[str, Any], number: Callable[[Fraction], Any], log: Callable[..., Any]
-) -> Any:
-    """Return an equation's value in the arithmetic of `number` and `log`: Arb or SymPy."""
-    if node.op in ("num", "var"):
-        return names[node.name] if node.op == "var" else number(node.value)
-    operations: dict[str, Callable[..., Any]] = {
-        "add": lambda *terms: sum(terms),
-        "mul": lambda *factors: math.prod(factors),
-        "pow": pow,
-        "inv": lambda x: 1 / x,
-        "log": log,
-        "log2": lambda x: log(x, number(Fraction(2))),
-    }
-    return operations[node.op](*(_fold(part, names, number, log) for part in node.args))
-
-
-def _arb_log(value: Any, base: Any = None) -> Any:
-    return value.log() if base is None else value.log() / base.log()
-
-
-def _upper_end(ball: Any) -> Fraction:
-    mantissa, exponent = map(int, ball.upper().man_exp())
+def _upper_end(value: Any) -> Fraction:
+    mantissa, exponent = map(int, value.upper().man_exp())
     return mantissa * Fraction(2) ** exponent

@@ -22,10 +22,10 @@ from proofs_check.audit.outcomes import CLAIM_KEYS
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.replay import FORMAT, is_about, replay
 from proofs_check.claims import Claim
+from proofs_check.point_check import Finding
 from proofs_check.prover.result import Result, certified, sides_sentence
 from proofs_check.prover.witness import (
     ExactPoint,
-    Finding,
     describe,
     fails_as_stated,
     is_inside,
@@ -62,7 +62,7 @@ def holds(text: str | bytes, claim: Claim | str | None) -> Iterator[bool]:
         yield bool(_has_point(certificate))
 
 
-def examine(text: str) -> Iterator[tuple[str, str]]:
+def examine_record(text: str) -> Iterator[tuple[str, str]]:
     """Yield the status of one claim of a report, given as JSON, and the reason for it."""
     record = load_json(text)
     try:

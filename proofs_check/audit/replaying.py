@@ -21,7 +21,7 @@ from proofs_check.audit.fields import (
 )
 from proofs_check.audit.outcomes import CLAIM_KEYS, FORMAT
 from proofs_check.audit.running import affordable_provers
-from proofs_check.audit.verifying import REPLAY_SECONDS
+from proofs_check.audit.verifying import EVIDENCE_MODULE, REPLAY_SECONDS
 from proofs_check.prover.result import rules_used
 
 # The fields of the record that stands for a bare certificate.
@@ -103,9 +103,7 @@ def _replay(number: int, record: Record) -> Replay:
         return Replay(name, "rejected", "none", f"{quoted(verdict)} is not a verdict", False, [])
     try:
         call = (json.dumps(record),)
-        [(status, reason)] = child.stream(
-            "proofs_check.audit.evidence", "examine", call, REPLAY_SECONDS
-        )
+        [(status, reason)] = child.stream(EVIDENCE_MODULE, "examine_record", call, REPLAY_SECONDS)
     except (child.Stopped, RecursionError) as cause:
         status, reason = "rejected", f"the replay did not finish: {cause}"
     evidence = evidence_of(record)

@@ -10,6 +10,7 @@ from proofs_check.claims import Claim
 
 # Evidence replays in less time than it took to find. This stops what was made to take for ever.
 REPLAY_SECONDS = 60
+EVIDENCE_MODULE = "proofs_check.audit.evidence"  # only a child imports it
 
 
 def verify(certificate: Any, claim: Any = None) -> bool:
@@ -34,9 +35,7 @@ def verify(certificate: Any, claim: Any = None) -> bool:
     with suppress(Exception):  # Whatever a damaged certificate trips over, it is no proof.
         text = certificate if type(certificate) in (str, bytes) else json.dumps(certificate)
         about = claim if claim is None or type(claim) is str else Claim.coerce(claim)
-        for answer in child.stream(
-            "proofs_check.audit.evidence", "holds", (text, about), REPLAY_SECONDS
-        ):
+        for answer in child.stream(EVIDENCE_MODULE, "holds", (text, about), REPLAY_SECONDS):
             answers.append(answer)
     if answers[:1] == [True] and answers[1:] != [True]:
         warn(

@@ -1,18 +1,32 @@
 """Where an expression has a value or is smooth, its derivative, and its limits."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from proofs_check.checker import terms as t
 from proofs_check.checker.algebra import as_fraction, distribute, is_zero
-from proofs_check.checker.limits import require
+from proofs_check.checker.limits import UnknownOperation, require
 from proofs_check.checker.terms import Expr, ExprAtom, Monomial, Rational, Term
 
 # A limit looks this many orders past leading terms that cancel.
 _MAX_CANCELLATIONS = 8
 # Stands for "faster than any power" in the order of a decaying exponential.
 _STEEP = 1000
+
+# The derivative of each function f, from its argument u and its value f(u).
+_DERIVATIVES: dict[str, Callable[[Expr, Expr], Expr]] = {
+    "group": lambda u, f: t.ONE,
+    "abs": lambda u, f: f / u,
+    "exp": lambda u, f: f,
+    "log": lambda u, f: t.ONE / u,
+    "sin": lambda u, f: t.cos(u),
+    "cos": lambda u, f: -t.sin(u),
+    "atan": lambda u, f: t.ONE / (u * u + 1),
+}
+# These have a value wherever their arguments do.
+_DEFINED_EVERYWHERE = ("var", "pi", "group", "abs", "exp", "sin", "cos", "atan", "floor", "max")
 
 
 class Fact(NamedTuple):
@@ -36,9 +50,11 @@ def conditions(e: Expr, name: str | None = None, smooth: bool = False) -> list[F
     for atom, q in t.powers_in(e):
         if name is not None and name not in atom.variables:
             continue
-        require(name is None or atom.op not in ("floor", "max", "pow"), "not smooth")
         if atom.op in ("log", "pow"):
             found.append(Fact(atom.args[0], True))
+        elif atom.op not in _DEFINED_EVERYWHERE:
+            raise UnknownOperation(atom.op)
+        require(name is None or atom.op == "var" or atom.op in _DERIVATIVES, "not smooth")
         if atom.op == "abs" and smooth:
             found.append(nonzero(atom.args[0]))
         if q.denominator > 1:
@@ -51,18 +67,9 @@ def conditions(e: Expr, name: str | None = None, smooth: bool = False) -> list[F
 def _slope(atom: ExprAtom, name: str) -> Expr:
     if atom.op == "var":
         return t.ONE
-    require(atom.op not in ("floor", "max", "pow"), "not smooth")
+    require(atom.op in _DERIVATIVES, "not smooth")
     (u,) = atom.args
-    outer = {
-        "group": lambda: t.ONE,
-        "abs": lambda: atom.expr / u,
-        "exp": lambda: atom.expr,
-        "log": lambda: t.ONE / u,
-        "sin": lambda: t.cos(u),
-        "cos": lambda: -t.sin(u),
-        "atan": lambda: t.ONE / (u * u + 1),
-    }
-    return outer[atom.op]() * derivative(u, name)
+    return _DERIVATIVES[atom.op](u, atom.expr) * derivative(u, name)
 
 
 def derivative(e: Expr, name: str) -> Expr:
@@ -172,7 +179,7 @@ class Asymptotics:
             return Lead(FINITE, atom.expr)
         if atom.op == "var":
             return Lead((mpq(1), mpq(0)), t.ONE)
-        require(atom.op not in ("floor", "max", "pow"), "not smooth")
+        require(atom.op in ("group", "abs", "log", "sin", "cos", "atan"), "not smooth")
         order, c = self.lead(atom.args[0])
         if atom.op in ("group", "abs"):
             return Lead(order, t.FUNCTIONS[atom.op](c))
@@ -188,4 +195,4 @@ class Asymptotics:
         if atom.op == "atan":
             self.needs.append(nonzero(c))
             return Lead(FINITE, t.PI / 2 * t.absolute(c) / c)
-        return Lead(_LOGARITHMIC, t.ZERO)  # A bounded wave is o(log(1/x)).
+        return Lead(_LOGARITHMIC, t.ZERO)  # sin and cos are bounded, so o(log(1/x)).

@@ -17,7 +17,7 @@ from proofs_check.checker.intervals import (
     from_zero,
     point,
 )
-from proofs_check.checker.limits import tick
+from proofs_check.checker.limits import UnknownOperation, tick
 from proofs_check.checker.terms import Expr, ExprAtom, Monomial, Rational, Term
 
 _Direction = tuple[Term, ...]
@@ -106,10 +106,10 @@ class BoxBounds:
         op, arithmetic = atom.op, self.arithmetic
         if op == "var":
             return self.box.get(atom.name, REALS)
-        if op == "pi":
-            return arithmetic.pi()
-        x, y = self(atom.args[0]), self(atom.args[-1])
+        x, y = (self(atom.args[0]), self(atom.args[-1])) if atom.args else (REALS, REALS)
         match op:
+            case "pi":
+                return arithmetic.pi()
             case "group":
                 return x
             case "abs":
@@ -125,7 +125,9 @@ class BoxBounds:
                 lo, lo_open = max((x.lo, x.lo_open), (y.lo, y.lo_open))
                 hi, hi_closed = max((x.hi, not x.hi_open), (y.hi, not y.hi_open))
                 return Interval(lo, hi, lo_open, not hi_closed)
-        return self._pow(x, y)
+            case "pow":
+                return self._pow(x, y)
+        raise UnknownOperation(op)
 
     def _wave(self, op: str, angle: Expr) -> Interval:
         """A fact such as x < pi/2 says more about cos(x) than any rational bound on x can."""

@@ -17,6 +17,13 @@ class Undefined(Rejected):
     """A constant, such as 1/0, has no value."""
 
 
+class UnknownOperation(Rejected):
+    """An operation for which this part of the checker has no rule. Nothing is assumed of it."""
+
+    def __str__(self) -> str:
+        return f"there is no rule for {self.args[0]}"
+
+
 class OutOfTime(Exception):
     """The deadline has passed."""
 

@@ -13,7 +13,7 @@ from proofs_check.checker.calculus import Fact, nonzero
 from proofs_check.checker.enclosure import is_integer
 from proofs_check.checker.goals import FALSE, Domain, Goal
 from proofs_check.checker.intervals import REALS
-from proofs_check.checker.limits import Undefined
+from proofs_check.checker.limits import Undefined, UnknownOperation
 from proofs_check.checker.terms import Expr
 from proofs_check.claims import Parsed
 
@@ -76,7 +76,9 @@ class Reader:
                 return reduce(t.maximum, args)
             case "min", _:
                 return -reduce(t.maximum, [-a for a in args])
-        return t.FUNCTIONS[node.op](*args)
+            case "exp" | "abs" | "floor" | "sin" | "cos" | "atan", [a]:
+                return t.FUNCTIONS[node.op](a)
+        raise UnknownOperation(node.op)
 
     def _log(self, a: Expr) -> Expr:
         self.needs.append(Need(Fact(a, True)))

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, get_args, get_origin
 
 from exactlat.errors import InputError
-from exactlat.syntax.grammar import CONSTANTS, parse, parse_chain
+from exactlat.syntax.grammar import CONSTANT_NAMES, parse, parse_chain
 from proofs_check.checker.goals import FALSE, Goal
 from proofs_check.checker.limits import Rejected, require, tick
 from proofs_check.checker.reading import Reader, read_domain, read_goals
@@ -24,7 +24,7 @@ def is_about(certificate: Mapping[str, Any], claim: Claim | str) -> bool:
         claim = Claim.coerce(claim)
     if isinstance(claim, str):
         # The caller has declared nothing, so the certificate may not hide a constant from them.
-        names = {*ours.ranges, *ours.definitions} - {*CONSTANTS}
+        names = {*ours.ranges, *ours.definitions} - CONSTANT_NAMES
         theirs, chain = ours, parse_chain(claim, names)
     else:
         theirs = claim.parse()

@@ -10,6 +10,7 @@ from flint import arb
 from gmpy2 import mpq
 
 from exactlat.reals.precision import held_precision, working_precision
+from proofs_check.checker.limits import UnknownOperation
 from proofs_check.checker.terms import Expr, ExprAtom, Rational
 
 Arb: TypeAlias = Any  # flint.arb
@@ -118,6 +119,8 @@ class Probe:
             return _power(x, self(atom.args[1]))
         if op == "floor" and x.rad() < _NEGLIGIBLE:
             return (x.mid() + 2 * x.rad()).mid().floor()
+        if op not in ("exp", "log", "floor", "sin", "cos", "atan"):
+            raise UnknownOperation(op)
         return getattr(x, op)()
 
 

@@ -15,12 +15,13 @@ from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Expr, powers_in
 from proofs_check.claims import Parsed
+from proofs_check.point_check import Finding
 from proofs_check.prover.arb_values import PRECISION, Arb, Probe, sign
 from proofs_check.prover.descent import descend, dips, height, lowest_corner
 from proofs_check.prover.equations import roots
 from proofs_check.prover.phases import special_phases
 from proofs_check.prover.probes import GRID, Sampler, scales
-from proofs_check.prover.witness import ExactPoint, Finding, exact_points, is_inside, judge
+from proofs_check.prover.witness import ExactPoint, exact_points, is_inside, judge
 
 _FINE_GRID = sorted({*GRID, *(mpq(k, 64) for k in range(64)),
                      *scales((4, 5, 8, 10, 15, 18, 22, 27, 33, 40, 60, 100))})  # fmt: skip

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from math import inf
-from typing import NamedTuple
 
 from flint import arb, fmpq
 from gmpy2 import mpq
@@ -23,7 +22,15 @@ from proofs_check.checker.limits import Rejected, tick
 from proofs_check.checker.reading import Reader
 from proofs_check.checker.terms import Expr, Rational
 from proofs_check.claims import Claim, Parsed
-from proofs_check.point_check import PRECISIONS, Evaluator, NoValue, Unsure, Value, decided
+from proofs_check.point_check import (
+    PRECISIONS,
+    Evaluator,
+    Finding,
+    Unsure,
+    Value,
+    decided,
+    examine,
+)
 from proofs_check.prover.arb_values import Arb, Probe, to_rational
 from proofs_check.prover.numbers import closed_forms, simplest
 from proofs_check.prover.probes import Sampler
@@ -43,18 +50,6 @@ _TINY = fmpq(1, 10**_MAX_DIGITS)
 _FRACTION_DIGITS = 36
 
 
-class Finding(NamedTuple):
-    """What holds at a point: `outside`, `holds`, `unsure`, `refuted` or `undefined`."""
-
-    kind: str
-    link: int | None = None
-    reason: str = ""
-
-    @property
-    def is_fault(self) -> bool:
-        return self.kind in ("refuted", "undefined")
-
-
 def _trees(point: ExactPoint) -> dict[str, Node]:
     return {
         name: parse(spell(e))
@@ -64,23 +59,10 @@ def _trees(point: ExactPoint) -> dict[str, Node]:
     }
 
 
-def _examine(at: Evaluator) -> Finding:
-    if not at.in_domain():
-        return Finding("outside")
-    chain = at.claim.chain
-    for index, term in enumerate(chain.terms):
-        try:
-            at.value(term)
-        except NoValue as cause:
-            return Finding("undefined", max(index - 1, 0), f"in {chain.texts[index]}, {cause}")
-    link = at.failing_link(chain)
-    return Finding("holds") if link is None else Finding("refuted", link)
-
-
 def judge(claim: Parsed, point: ExactPoint) -> Finding:
     tick()
     try:
-        return decided(_examine, claim, _trees(point))
+        return decided(examine, claim, _trees(point))
     except (Unsure, ExactlatError):
         return Finding("unsure")
 

@@ -11,6 +11,7 @@ from fractions import Fraction
 from exactlat.errors import InputError
 from exactlat.syntax.digits import format_int
 from exactlat.syntax.grammar import parse
+from exactlat.syntax.operations import CONSTANTS, FUNCTIONS, unknown_operation
 from exactlat.syntax.tree import Chain, Node
 from proofs_check.claims import Range
 from proofs_check.report.markup import Content, Markup, join, tag
@@ -119,8 +120,8 @@ def _node(node: Node) -> Markup:
             return _number(node.value)
         case "var", _:
             return _name(node.name)
-        case "pi" | "E", _:
-            return tag("mi", "π" if node.op == "pi" else "e", mathvariant="normal")
+        case op, _ if op in CONSTANTS:
+            return tag("mi", CONSTANTS[op].typeset, mathvariant="normal")
         case "add", _:
             return tag("mrow", _summands(node))
         case "mul", _:
@@ -140,7 +141,9 @@ def _node(node: Node) -> Markup:
 
 
 def _call(node: Node) -> Markup:
-    name, args = tag("mi", {"log": "ln", "atan": "arctan"}.get(node.op, node.op)), node.args
+    if node.op not in FUNCTIONS:
+        raise unknown_operation(node.op)
+    name, args = tag("mi", FUNCTIONS[node.op].typeset or node.op), node.args
     if node.op in ("log2", "log10"):
         name = tag("msub", tag("mi", "log"), tag("mn", node.op[3:]))
     elif node.op == "log" and len(args) == 2:
@@ -201,7 +204,7 @@ def _leftmost(node: Node) -> Node:
 def _is_atom(node: Node) -> bool:
     if node.op == "num":
         return not _scientific(node.value)[1]
-    return node.op in ("var", "pi", "E", *_FENCES)
+    return node.op in ("var", *CONSTANTS, *_FENCES)
 
 
 def _is_tall(node: Node) -> bool:
