@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from exactlat.formula import KINDS, Formula
+from exactlat import Formula
 from exactlat.runtime.arguments import to_choice, to_int
 from exactlat.runtime.extras import import_extra
 
@@ -26,7 +26,7 @@ def formulas(
     variable twice, so `min_width=3, max_width=3, distinct=True` is 3SAT proper.
     """
     st = import_extra("hypothesis.strategies", "test")
-    kinds = KINDS if kind is None else (to_choice(kind, "kind", KINDS),)
+    kinds = ["cnf", "dnf"] if kind is None else [to_choice(kind, "kind", ["cnf", "dnf"])]
     narrowest = to_int(min_width, "min_width", least=0)
     widest = to_int(max_width, "max_width", least=narrowest)
     fewest = narrowest if distinct else min(narrowest, 1)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from exactlat import Ball, Formula, InputError, count_union, to_balls
 from exactlat.overlaps import faces
 from proofs_check import check_reduction, formulas
-from proofs_check.reductions import printed_clause_ball, printed_term_ball
+from proofs_check.paper.experiments.hardness import printed_clause_ball, printed_term_ball
 from tests.overlaps.naive import REACH, models, points_of, random_formula, small_balls
 
 

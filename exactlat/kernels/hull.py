@@ -1,4 +1,4 @@
-"""The hull walk for degree 2, in 64-bit integers. `counting/hull/walk.py` explains the steps.
+"""The walk of counting/hull/walk.py along the convex hull, for degree 2, in 64-bit integers.
 
 A point is inside when I + F <= 0. The integer I = q*(x*x + y*y + z*z) + a.(x, y, z) - n may wrap:
 a float copy of it decides when it is large, and otherwise the wrapped value is the true one.
@@ -8,17 +8,19 @@ F's rounding error the kernel stops, and the caller settles that point by algebr
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactlat.counting.hull.octants import Octant
-from exactlat.counting.hull.quadric import Quadric
 from exactlat.kernels.jit import kernel, require
+from exactlat.kernels.quadric import Quadric
 from exactlat.reals.interrupts import check_interrupt
 
-_SURELY_LARGE = float(1 << 61)
+_SURELY_LARGE = float(1 << 61)  # twice the float's error, and half of where int64 wraps
+
+ExactTest = Callable[[int, int, int], bool]  # whether a point is inside, by algebra
 
 
 class _Conic(NamedTuple):
@@ -42,52 +44,57 @@ class _Conic(NamedTuple):
 def self_test() -> bool:
     """Say whether the kernels agree with a test of each point, in every kind of arithmetic."""
     side, huge = 14, (1 << 70) + 1
-    round_sphere = Quadric(1, (0, 0, 0), 170, (0.0, 0.0, 0.0), 0.0, 0.0, False)
+    centred = Quadric(1, (0, 0, 0), 170, (0.0, 0.0, 0.0), 0.0, 0.0, False)
     wrapping = Quadric(huge, (huge // 3, 5, huge), 170 * huge + 9, (0.0, 0.0, 0.0), 0.0, 0.0, True)
     fractional = Quadric(1, (1, 0, 0), 170, (0.25, 0.5, 0.75), 0.125, 2.0**-40, False)
     x, y, z = np.indices((side,) * 3).astype(object)
-    for sphere, symmetries in ((round_sphere, (1, 2, 3)), (wrapping, (1,)), (fractional, (1,))):
+    for quadric, symmetries in ((centred, (1, 2, 3)), (wrapping, (1,)), (fractional, (1,))):
         # In eighths, every term is an integer.
-        a, b, c = (8 * n + int(8 * f) for n, f in zip(sphere.linear, sphere.fractions, strict=True))
-        costs = 8 * sphere.q * (x * x + y * y + z * z) + a * x + b * y + c * z
-        inside = int((costs <= 8 * sphere.n + int(8 * sphere.f0)).sum())
+        a, b, c = (
+            8 * n + int(8 * f) for n, f in zip(quadric.linear, quadric.fractions, strict=True)
+        )
+        costs = 8 * quadric.q * (x * x + y * y + z * z) + a * x + b * y + c * z
+        inside = int((costs <= 8 * quadric.n + int(8 * quadric.f0)).sum())
         for symmetry in symmetries:
             answers = np.zeros((1, 4), np.int64)
-            if _run(sphere, side, symmetry, range(side), range(side), answers) != (inside, side):
+            if _run(quadric, side, symmetry, range(side), range(side), answers) != (inside, side):
                 return False
     return True
 
 
 def count_piece(
-    octant: Octant, sphere: Quadric, symmetry: int, columns: range, slices: range
+    quadric: Quadric, rows: int, holds: ExactTest, symmetry: int, columns: range, slices: range
 ) -> int:
-    """Count a piece. With `symmetry` 2 or 3, it stands for its mirror images too."""
+    """Count the points inside with x in `columns`, y in range(rows) and z in `slices`.
+
+    If `symmetry` is 2 or 3, that many coordinates are alike, and mirror images count too.
+    """
     require(self_test)
     found = 0
     # Row 0 is where the kernel asks about a point. The others hold (x, y, z, is inside).
     answers = np.zeros((1, 4), np.int64)
     while slices:
         check_interrupt()
-        part, done = _run(sphere, octant.y.length, symmetry, columns, slices, answers)
+        part, done = _run(quadric, rows, symmetry, columns, slices, answers)
         found, slices = found + part, slices[done:]
         if slices:
             point = answers[0, :3].tolist()
             kept = answers[1:] if done == 0 else answers[:0]
-            answers = np.vstack([[0, 0, 0, 0], kept, [*point, octant.holds(*point)]])
+            answers = np.vstack([[0, 0, 0, 0], kept, [*point, holds(*point)]])
     return found
 
 
 def _run(
-    sphere: Quadric, rows: int, symmetry: int, columns: range, slices: range, answers: Any
+    quadric: Quadric, rows: int, symmetry: int, columns: range, slices: range, answers: Any
 ) -> tuple[int, int]:
-    exact = (sphere.q, *sphere.linear, sphere.n)
+    exact = (quadric.q, *quadric.linear, quadric.n)
     wrapped = np.array([value % (1 << 64) for value in exact], np.uint64).view(np.int64)
-    floats = np.array([*map(float, exact), *sphere.fractions, sphere.f0, sphere.tolerance])
+    floats = np.array([*map(float, exact), *quadric.fractions, quadric.f0, quadric.tolerance])
     results = np.empty((3, len(slices)), np.int64)
     # Each direction on the stack is wider than the last, and none is wider than the piece.
     stack = np.empty((len(columns) + 2, 2), np.int64)
     bounds = (rows, symmetry, columns.start, columns.stop, slices.start)
-    done = _count_slices(wrapped, floats, sphere.may_wrap, *bounds, stack, answers, results)
+    done = _count_slices(wrapped, floats, quadric.may_wrap, *bounds, stack, answers, results)
     widths, levels, rests = results[:, :done].tolist()
     return sum(map(mul, widths, levels)) + sum(rests), done
 

@@ -20,8 +20,7 @@ def reduction_command(parser: Parser) -> Handler:
 
 
 def _check(options: Options) -> int | None:
-    from exactlat.formats.balls import read_balls
-    from exactlat.formats.dimacs import read_dimacs
+    from exactlat import read_balls, read_dimacs
     from proofs_check.reductions import check_reduction
 
     if options.file == options.balls == "-":

@@ -122,7 +122,9 @@ def test_hull_kernel_at_its_largest_inputs(ball):
     for columns in (range(300), range(end // 2, end // 2 + 300), range(end - 9000, end - 8997)):
         slices = range(min(octant.z.length, 2))
         expected = walk.count_piece(octant, columns, slices, by_columns=True)
-        assert hull.count_piece(octant, sphere, 1, columns, slices) == expected
+        assert (
+            hull.count_piece(sphere, octant.y.length, octant.holds, 1, columns, slices) == expected
+        )
 
 
 @pytest.mark.slow
@@ -134,7 +136,10 @@ def test_hull_kernel_holds_the_area_of_its_widest_and_steepest_piece():
     sphere, end = quadric_of(octant), octant.x.length
     start = end - max_columns(octant, sphere)
     expected = sum(math.isqrt(end**2 - (x + 1) ** 2) for x in range(start, end))
-    assert hull.count_piece(octant, sphere, 1, range(start, end), range(1)) == expected
+    assert (
+        hull.count_piece(sphere, octant.y.length, octant.holds, 1, range(start, end), range(1))
+        == expected
+    )
 
 
 def test_hull_kernel_declines_past_its_range():

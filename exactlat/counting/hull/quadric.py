@@ -4,33 +4,18 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
 
 from exactlat.axes.scaled import common_denominator
 from exactlat.counting.hull.octants import Octant
+from exactlat.kernels.quadric import Quadric
 from exactlat.reals.decide import floor, floor_below
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.irrational import Real
 
 # Coordinates convert to floats exactly, and a float copy of a cost is within 2**60 of it.
 MAX_LENGTH, MAX_COST = 1 << 50, 1 << 106
-_FRACTION_BITS = 128
-_MAX_COLUMNS = 1 << 22
-
-
-class Quadric(NamedTuple):
-    """(x, y, z) is inside when q*(x*x + y*y + z*z) + (linear + fractions).(x, y, z) <= n + f0.
-
-    No number but `n` is negative. `tolerance` is 0 when the integers alone are exact.
-    """
-
-    q: int
-    linear: tuple[int, ...]
-    n: int
-    fractions: tuple[float, ...]
-    f0: float
-    tolerance: float
-    may_wrap: bool
+_FRACTION_BITS = 128  # so that the only error that counts is the float's own rounding
+_MAX_COLUMNS = 1 << 22  # the kernel's stack takes 16 bytes for each column of a piece
 
 
 def quadric_of(octant: Octant) -> Quadric | None:
@@ -40,27 +25,27 @@ def quadric_of(octant: Octant) -> Quadric | None:
         return None
     # The cost along a ray is t*t + 2*gap*t, where gap is the distance of its first value.
     linear = [(ray.first - ray.axis.offset) * 2 * ray.direction for ray in rays]
-    room = octant.reduced.slack - octant.excess(0, 0, 0)
+    left = octant.reduced.slack - octant.excess(0, 0, 0)
     lengths = [ray.length for ray in rays]
     largest = sum(n * (n + floor(a) + 1) for n, a in zip(lengths, linear, strict=True))
-    largest = max(largest, floor(room) + 1)
+    largest = max(largest, floor(left) + 1)
     if largest > MAX_COST:
         return None
     if q := common_denominator(linear, (MAX_COST // largest).bit_length() - 1):
-        n = floor_below(room * q, octant.reduced.strict)
+        n = floor_below(left * q, octant.reduced.strict)
         whole = tuple(floor(a * q) for a in linear)
         return Quadric(q, whole, n, (0.0,) * 3, 0.0, 0.0, bool(q * largest >> 61))
     # Each fraction, product and sum in F is rounded by at most 2**-53 of sum(lengths) + 1.
     tolerance = (sum(lengths) + 1) * 2.0**-49
     whole, fractions = tuple(map(floor, linear)), tuple(map(_fraction, linear))
     return Quadric(
-        1, whole, floor(room), fractions, _fraction(room), tolerance, bool(largest >> 61)
+        1, whole, floor(left), fractions, _fraction(left), tolerance, bool(largest >> 61)
     )
 
 
-def max_columns(octant: Octant, sphere: Quadric) -> int:
+def max_columns(octant: Octant, quadric: Quadric) -> int:
     """Return a width of piece for which six times the area that the curve cuts off fits int64."""
-    steepest = 2 * octant.x.length + sphere.linear[0] // sphere.q + 2
+    steepest = 2 * octant.x.length + quadric.linear[0] // quadric.q + 2
     width = _MAX_COLUMNS
     # Over `width` columns the top falls by `drop`, where (drop - 1)**2 <= width * steepest.
     while width * min(octant.y.length, math.isqrt(width * steepest) + 2) >> 59:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from operator import mul
 from typing import Any
 
 from exactlat.axes.size import capped
 from exactlat.counting.hull import walk
 from exactlat.counting.hull.octants import Octant, octants
-from exactlat.counting.hull.quadric import Quadric, max_columns, quadric_of
+from exactlat.counting.hull.quadric import max_columns, quadric_of
 from exactlat.counting.job import Job, Plan
+from exactlat.kernels.quadric import Quadric
 
 # Seconds to test one point, and the tests for each edge of a hull.
 _PYTHON_PROBE, _KERNEL_PROBE, _PROBES_PER_EDGE = 5e-7, 3e-9, 9
@@ -31,22 +33,16 @@ def plans(job: Job) -> Iterator[Plan]:
     yield Plan("hull", _SUMMARY, seconds, 1e7, lambda: _count_in_python(job, parts))
     if job.reduced.degree != 2 or seconds < 0.002:
         return
-    spheres = [sphere for octant, _ in parts if (sphere := quadric_of(octant))]
-    if len(spheres) == len(parts):
+    quadrics = [quadric for octant, _ in parts if (quadric := quadric_of(octant))]
+    if len(quadrics) == len(parts):
         work = sum(_kernel_seconds(octant) for octant, _ in parts)
         pieces = sum(
-            o.x.length // max_columns(o, s) for (o, _), s in zip(parts, spheres, strict=True)
+            o.x.length // max_columns(o, s) for (o, _), s in zip(parts, quadrics, strict=True)
         )
         threads = job.threads(work)
         seconds, memory = work / threads + 2e-5 * pieces + 1e-3, 1e7 + _BYTES_PER_TASK * pieces
-        yield Plan(
-            "hull",
-            _SUMMARY,
-            seconds,
-            memory,
-            lambda: _count_compiled(job, parts, spheres, threads),
-            True,
-        )
+        run = partial(_count_compiled, job, parts, quadrics, threads)
+        yield Plan("hull", _SUMMARY, seconds, memory, run, is_compiled=True)
 
 
 def _walk_probes(octant: Octant) -> float:
@@ -95,17 +91,19 @@ def _count_in_python(job: Job, parts: list[tuple[Octant, int]]) -> int:
 
 
 def _count_compiled(
-    job: Job, parts: list[tuple[Octant, int]], spheres: list[Quadric], threads: int
+    job: Job, parts: list[tuple[Octant, int]], quadrics: list[Quadric], threads: int
 ) -> int:
     from exactlat.kernels import hull, jit
 
     jit.load(hull.self_test, job.budget)
     tasks: list[tuple[Any, ...]] = []
     weights = []
-    for (octant, times), sphere in zip(parts, spheres, strict=True):
+    for (octant, times), quadric in zip(parts, quadrics, strict=True):
         seconds = _kernel_seconds(octant)
         wanted = max(seconds / _TASK_SECONDS, min(seconds / 5e-4, 6 * threads - 6))
-        for piece in _pieces(octant.x.length, octant.z.length, wanted, max_columns(octant, sphere)):
-            tasks.append((octant, sphere, _symmetry(octant), *piece))
+        for piece in _pieces(
+            octant.x.length, octant.z.length, wanted, max_columns(octant, quadric)
+        ):
+            tasks.append((quadric, octant.y.length, octant.holds, _symmetry(octant), *piece))
             weights.append(times)
     return sum(map(mul, weights, job.run(hull.count_piece, tasks, threads)))

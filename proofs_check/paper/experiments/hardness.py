@@ -1,18 +1,34 @@
 """The reductions of Theorems 45 and 47, on every small term and clause."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, product
 
 from exactlat import Ball, count_intersection, points, to_balls
+from exactlat.ball import ball_of
 from exactlat.formula import Clause, Formula
+from exactlat.reals.functions import power
+from exactlat.reductions import clause_geometry
 from proofs_check.paper.experiments.cases import Case, Cases
-from proofs_check.reductions import printed_clause_ball, printed_term_ball
 
 __all__ = ["clause_balls", "formula_balls", "term_balls"]
 
 _HALF, _DELTA = Fraction(1, 2), Fraction(3, 10)
 _DEGREES = (2, 4, 6)
+
+
+def printed_term_ball(term: Clause, variables: int) -> Ball:
+    """Return Theorem 45's ball as printed: centre sqrt(h)/2 on the term's h free variables."""
+    values = {abs(v): int(v > 0) for v in term}
+    radius = f"sqrt({variables - len(values)})/2"
+    return Ball([values.get(v, radius) for v in range(1, variables + 1)], radius=radius)
+
+
+def printed_clause_ball(clause: Clause, variables: int, degree: int = 2) -> Ball:
+    """Return Theorem 47's ball with the bound r of Definition 46, where its proof needs r**k."""
+    geometry = clause_geometry(clause, variables, degree)
+    return ball_of(replace(geometry, bound=power(geometry.bound, Fraction(1, degree))))
 
 
 def _clauses(variables: int, width: int) -> Iterator[Clause]:
