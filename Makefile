@@ -11,7 +11,7 @@ demo: $(VENV)/.base
 	$(BIN)/proofs-check claim "log(1+x) <= x" --var "x=(-1, oo)"
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -m "not slow"
+	$(BIN)/pytest -q -m "not slow" -n 2
 
 # Also needs Chromium, git and the network: see docs/contributing.md.
 test-full: $(VENV)/.dev

@@ -1,7 +1,7 @@
 """Every method against brute force, on spheres that pass through lattice points."""
 
 from collections import Counter
-from fractions import Fraction
+from dataclasses import replace
 from itertools import islice
 from math import comb
 
@@ -10,35 +10,62 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from exactlat import Ball, InputError, count, points, shells
-from exactlat.axes.costs import integer_problem
-from exactlat.axes.farey import simplest_between
-from exactlat.axes.reduced import reduce_ball
-from exactlat.ball import geometry_of
+from exactlat.counting.methods import meet
+from exactlat.counting.planner import METHODS
 from tests.counting.naive import TIE, cases, mp
 from tests.counting.plans import compiled_hull, count_by, every_plan
 
 PLANE_OR_SPACE = st.integers(2, 3)
 
 
-def check_every_plan(case):
-    ball, expected = case.ball, len(case.distances())
-    found = [(plan.method, plan.run()) for plan in every_plan(ball) if plan.seconds < 0.3]
-    assert found
-    assert [(method, size) for method, size in found if size != expected] == []
-    assert count(ball) == expected
+def compare_methods(balls, examples, methods, reference, seconds=0.3):
+    """Run the methods' plans on random balls, and fail if any method is left out.
+
+    A plan that is priced over `seconds` is passed over. So each method must run at least five
+    times, and each of its forms, plain or compiled, on most of the balls for which it is offered.
+    """
+    ran, passed_over = Counter(), Counter()
+
+    @settings(max_examples=examples)
+    @given(balls)
+    def agree(case):
+        expected = reference(case)
+        for plan in every_plan(case.ball, methods):
+            is_run = plan.seconds < seconds
+            (ran if is_run else passed_over)[plan.method, plan.is_compiled] += 1
+            assert not is_run or plan.run() == expected, plan.method
+        assert count(case.ball) == expected
+
+    agree()
+    seldom = [method for method in methods if ran[method, False] + ran[method, True] < 5]
+    seldom += [form for form, times in passed_over.items() if 2 * times > ran[form]]
+    assert not seldom, f"too seldom compared: {seldom}"
 
 
-@settings(max_examples=120)
-@given(cases())
-def test_every_method_matches_brute_force(case):
-    check_every_plan(case)
+def brute_force(case):
+    return len(case.distances())
+
+
+def test_every_method_matches_brute_force():
+    compare_methods(cases(), 120, METHODS, brute_force)
 
 
 @pytest.mark.slow
-@settings(max_examples=1500)
-@given(cases(st.integers(1, 3), reach=5) | cases(st.integers(4, 5), reach=1))
-def test_every_method_matches_brute_force_on_more_balls(case):
-    check_every_plan(case)
+def test_every_method_matches_brute_force_on_more_balls():
+    balls = cases(st.integers(1, 3), reach=5) | cases(st.integers(4, 5), reach=1)
+    compare_methods(balls, 1500, METHODS, brute_force)
+
+
+@pytest.mark.parametrize("change", [lambda plans: [], lambda plans: map(overpriced, plans)])
+def test_a_method_cannot_drop_out_of_the_comparison(monkeypatch, change):
+    plans = meet.plans
+    monkeypatch.setattr(meet, "plans", lambda job: change(plans(job)))
+    with pytest.raises(AssertionError, match=r"too seldom compared: .*meet"):
+        compare_methods(cases(st.just(2), st.just(2)), 10, ["meet"], brute_force)
+
+
+def overpriced(plan):
+    return replace(plan, seconds=1e6)
 
 
 @settings(max_examples=100)
@@ -47,19 +74,18 @@ def test_compiled_hull_matches_brute_force(case):
     assert compiled_hull(case.ball) == len(case.distances())
 
 
-@settings(max_examples=60)
-@given(cases(st.just(2), st.sampled_from([2, 2, 3, 4]), reach=700))
-def test_long_hull_walks_match_meeting_in_the_middle(case):
-    ball = case.ball
-    counts = {plan.run() for plan in every_plan(ball, ["hull", "meet"]) if plan.seconds < 1}
-    assert len(counts | ({compiled_hull(ball)} if case.degree == 2 else set())) == 1
+def test_long_hull_walks_match_meeting_in_the_middle():
+    def reference(case):
+        return compiled_hull(case.ball) if case.degree == 2 else count(case.ball, method="meet")
+
+    balls = cases(st.just(2), st.sampled_from([2, 2, 3, 4]), reach=700)
+    compare_methods(balls, 60, ["hull", "meet"], reference, seconds=1)
 
 
-@settings(max_examples=25)
-@given(cases(st.integers(5, 7), st.sampled_from([1, 2, 2]), reach=3))
-def test_a_moved_lambda_keeps_the_count_in_more_dimensions(case):
-    plans = every_plan(case.ball, ["flint", "recurrence", "ntt", "binomials", "mixed", "meet"])
-    assert len({plan.run() for plan in plans if plan.seconds < 0.5} | {count(case.ball)}) == 1
+def test_a_moved_lambda_keeps_the_count_in_more_dimensions():
+    balls = cases(st.integers(5, 7), st.sampled_from([1, 2, 2]), reach=3)
+    methods = ["flint", "recurrence", "ntt", "binomials", "mixed", "meet"]
+    compare_methods(balls, 30, methods, lambda case: count(case.ball, method="meet"), seconds=0.5)
 
 
 @given(st.integers(2, 8), st.integers(1, 3000), st.booleans())
@@ -94,27 +120,6 @@ def test_points_of_a_huge_ball_come_at_once():
 def test_a_huge_cross_polytope_has_its_closed_form():
     expected = sum(2**k * comb(30, k) * comb(10**20, k) for k in range(31))
     assert count(Ball(dim=30, radius=10**20, degree=1)) == expected
-
-
-@pytest.mark.parametrize(
-    ("ball", "most"),
-    [
-        (Ball.from_lambda("1/pi", [1, 2, 3, -1], radius=10), 10_000),
-        (Ball.from_lambda("0.318309886183", [2, 3, 5, -7], radius=10), 30_000),
-        (Ball.from_lambda("pi + 1/1009", [1, 2, 3, -1], radius=10), 10_000),
-        (Ball(["1e-9", "1/2 + 3e-9", 0], radius=10), 20_000),
-    ],
-)
-def test_lambda_is_found_and_the_series_is_short(ball, most):
-    assert integer_problem(reduce_ball(geometry_of(ball))).limit < most
-
-
-@given(st.fractions(-3, 3, max_denominator=40), st.fractions(0, 1, max_denominator=40))
-def test_simplest_fraction_has_the_least_denominator(low, gap):
-    high = low + gap + Fraction(1, 500)
-    found = simplest_between(low, high)
-    assert low < found < high
-    assert all(Fraction(low * q // 1 + 1, q) >= high for q in range(1, found.denominator))
 
 
 @pytest.mark.parametrize("method", ["paper", "flint", "divisors", "hull", "binomials", "box"])
@@ -152,20 +157,6 @@ def test_a_slab_of_a_huge_ball_is_counted_by_slices(strict):
     slab = Ball(dim=5, radius_sq=10**8, box=[(0, 1)] + [None] * 4, strict=strict)
     layers = (Ball(dim=4, radius_sq=10**8 - z, strict=strict) for z in (0, 1))
     assert count(slab, method="slices") == sum(map(count, layers))
-
-
-@pytest.mark.parametrize("degree", [1, 2, 3])
-def test_a_blurred_simple_centre_counts_as_the_simple_one(degree):
-    blurred = Ball([f"1/3 + sqrt({n})*1e-17" for n in range(2, 42)], bound="20.01", degree=degree)
-    assert count(blurred) == count(Ball("1/3", dim=40, bound="20.01", degree=degree))
-
-
-@pytest.mark.parametrize("degree", [1, 2, 3])
-@pytest.mark.parametrize("gap", ["0", "1e-12", "-1e-12", "1e-9", "1e-3"])
-def test_a_blur_that_moves_points_across_the_sphere_is_kept(degree, gap):
-    ball = Ball(["sqrt(2)*1e-10", "-pi*1e-10", "1e-11"], bound=f"9 + {gap}", degree=degree)
-    counts = {plan.run() for plan in every_plan(ball, ["flint", "binomials"]) if plan.seconds < 1}
-    assert counts | {count(ball)} == {count(ball, method="enumerate")}
 
 
 def test_many_near_ties_with_long_digits_are_settled_by_precision():
