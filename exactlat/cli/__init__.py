@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from exactlat.cli.runner import run
 
+# For each command, its summary and the `module:function` that adds its options.
 _COMMANDS = {
     "count": ("count the integer points of a ball exactly", "counting:count_command"),
     "shells": ("list the occupied distances and their counts", "counting:shells_command"),

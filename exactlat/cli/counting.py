@@ -47,9 +47,9 @@ def _count(options: Options) -> None:
         planner = Planner(geometry, budget, options.workers, executor, LOAD_SECONDS)
         plan = planner.choose(options.method)
         if options.explain:
-            note(f"method {_described(plan)}")
+            note(f"method {_describe(plan)}")
             for other in planner.alternatives(plan):
-                note(f"  not {_described(other)}")
+                note(f"  not {_describe(other)}")
         planner.admit(plan)
         second = planner.independent(plan) if options.double_check else None
         if second:
@@ -70,7 +70,7 @@ def _count(options: Options) -> None:
         print(fields["count"])
 
 
-def _described(plan: Plan) -> str:
+def _describe(plan: Plan) -> str:
     cost = f"{format_seconds(plan.seconds)} and {format_bytes(plan.memory)}"
     return f"{plan.method}: {plan.summary}; estimated at {cost}"
 

@@ -1,14 +1,8 @@
-"""`exactlat reduce` and `exactlat intersect`."""
+"""The commands `reduce`, which turns a formula into balls, and `intersect`, which counts."""
 
 import sys
 
-from exactlat.cli.options import (
-    add_json_option,
-    add_limit_options,
-    add_shared_field_options,
-    limits_from,
-    shared_fields_from,
-)
+from exactlat.cli import options as shared
 from exactlat.cli.runner import Handler, Options, Parser, note, print_json, warnings_so_far
 from exactlat.errors import InputError
 from exactlat.formats.text import file_label
@@ -22,8 +16,8 @@ def reduce_command(parser: Parser) -> Handler:
     parser.add_argument(
         "-o", "--output", metavar="FILE", default="-", help="a .json or .csv file (default: print)"
     )
-    add_json_option(parser)
-    add_limit_options(parser)
+    shared.add_json_option(parser)
+    shared.add_limit_options(parser)
     return _reduce
 
 
@@ -33,7 +27,7 @@ def _reduce(options: Options) -> None:
     from exactlat.formats.dimacs import read_dimacs
     from exactlat.reductions import to_balls
 
-    limits = limits_from(options)
+    limits = shared.limits_from(options)
     formula = read_dimacs(options.file, **limits)
     balls = to_balls(formula, degree=options.degree, **limits)
     if options.output != "-":
@@ -51,9 +45,9 @@ def intersect_command(parser: Parser) -> Handler:
     parser.add_argument(
         "file", metavar="FILE", help="balls (.json, .csv) or a DIMACS CNF file, or - for input"
     )
-    add_shared_field_options(parser)
-    add_json_option(parser)
-    add_limit_options(parser)
+    shared.add_shared_field_options(parser)
+    shared.add_json_option(parser)
+    shared.add_limit_options(parser)
     return _intersect
 
 
@@ -61,8 +55,8 @@ def _intersect(options: Options) -> None:
     from exactlat.formats.balls import read_as_balls
     from exactlat.overlaps import count_intersection
 
-    limits = limits_from(options)
-    balls = read_as_balls(options.file, "cnf", **shared_fields_from(options), **limits)
+    limits = shared.limits_from(options)
+    balls = read_as_balls(options.file, "cnf", **shared.shared_fields_from(options), **limits)
     if not balls:
         raise InputError(f"{file_label(options.file)} holds no ball; an intersection needs one")
     count = format_int(count_intersection(balls, **limits))

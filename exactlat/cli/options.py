@@ -14,11 +14,13 @@ from exactlat.reals.convert import to_real
 from exactlat.runtime.arguments import to_int
 from exactlat.syntax.grammar import split_list
 
+# The words for an end of a box that sets no limit.
 _OPEN_LOW = ("", "none", "-inf", "-oo", "-infinity")
 _OPEN_HIGH = ("", "none", "inf", "+inf", "oo", "+oo", "infinity", "+infinity")
-# How long a Dask scheduler gets to answer a greeting, and a farewell.
+# How long to wait for a Dask scheduler. Rough choices, so that a dead one hangs no command.
 _CONNECT_SECONDS, _CLOSE_SECONDS = 10, 3
 _BOX_HELP = "limit every coordinate; '0,' is open above; repeat it to give each its own pair"
+_PROGRESS_HELP = "show a bar on a terminal (the default)"
 
 
 def add_ball_options(parser: Parser) -> None:
@@ -76,6 +78,7 @@ def shared_fields_from(options: Options) -> dict[str, Any]:
 
 
 def _read_box(values: list[str]) -> list[Any]:
+    """Return one [low, high] for all coordinates, or a list of them. None is an open end."""
     pairs = []
     for text in (part for value in values for part in split_list(value.replace(":", ","), ";")):
         parts = _read_pair(text)
@@ -93,7 +96,7 @@ def _read_box(values: list[str]) -> list[Any]:
 def _read_pair(text: str) -> list[str]:
     from exactlat.formats.vectors import read_vector
 
-    # Here (0,) is a side that is open above, and no tuple of one number.
+    # Here (0,) means from 0 upward, not Python's tuple of one number.
     return read_vector(re.sub(r",\s*\)$", ", none)", text), "--box", 2)
 
 
@@ -110,12 +113,7 @@ def add_limit_options(parser: Parser) -> None:
     group = parser.add_argument_group("limits")
     group.add_argument("--max-seconds", metavar="S", help="refuse or stop a longer job")
     group.add_argument("--max-memory", metavar="SIZE", help="refuse a larger job: bytes, or 2GiB")
-    group.add_argument(
-        "--progress",
-        action="store_true",
-        default=True,
-        help="show a bar on a terminal (the default)",
-    )
+    group.add_argument("--progress", action="store_true", default=True, help=_PROGRESS_HELP)
     group.add_argument("--no-progress", dest="progress", action="store_false", help="show no bar")
 
 
@@ -130,12 +128,10 @@ def streaming_limits_from(options: Options) -> dict[str, Any]:
 
 
 def add_json_option(parser: Parser) -> None:
-    """Add `--json`."""
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def add_scheduler_option(parser: Parser) -> None:
-    """Add `--scheduler`."""
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on this Dask cluster, which you must trust"
     )
@@ -157,9 +153,8 @@ def executor_from(options: Options) -> Iterator[Any]:
             options.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
         )
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"--scheduler: cannot reach {quoted(options.scheduler)}: {error}"
-        ) from None
+        address = quoted(options.scheduler)
+        raise InputError(f"--scheduler: cannot reach {address}: {error}") from None
     # Dask would log a lost scheduler as tracebacks, on top of the error that names it.
     level = logging.root.manager.disable
     logging.disable()

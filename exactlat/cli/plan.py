@@ -1,6 +1,4 @@
-"""The `plan` command."""
-
-from __future__ import annotations
+"""The `plan` command: print what a union estimate would cost, without running one."""
 
 from fractions import Fraction
 
@@ -13,11 +11,10 @@ from exactlat.reals.irrational import Real
 from exactlat.syntax.digits import format_int
 from exactlat.union.results import format_scientific
 
-_SHOWN_DIGITS, _JSON_DIGITS = 6, 17
+_SHOWN_DIGITS, _JSON_DIGITS = 6, 17  # enough to read, and enough to identify a double
 
 
 def plan_command(parser: Parser) -> Handler:
-    """Add the options of `exactlat plan`."""
     parser.epilog = (
         "It prints equations (3) to (12) of Fu, Gu and Zhao, what their Algorithm 1 asks for,\n"
         "and the most that the default method can.\n\n"
@@ -49,20 +46,10 @@ def _run(options: Options) -> None:
     ours = default_cost(parameters.read_setting(floor(inputs["m"]), *given))
     samples, queries = stages[0].samples, parameters.planned_queries(stages)
     if options.json:
-        print_json(
-            {
-                **{name: _decimal(values[name], _JSON_DIGITS) for name in formulas},
-                "stages": len(stages),
-                "samples": format_int(samples),
-                "queries": format_int(queries),
-                "equations": formulas,
-                "default": {
-                    "rounds": ours.rounds,
-                    "samples": format_int(ours.samples),
-                    "queries": format_int(ours.queries),
-                },
-            }
-        )
+        fields = {name: _decimal(values[name], _JSON_DIGITS) for name in formulas}
+        paper = {"stages": len(stages), **_costs(samples, queries), "equations": formulas}
+        default = {"rounds": ours.rounds, **_costs(ours.samples, ours.queries)}
+        print_json({**fields, **paper, "default": default})
         return
     for name, formula in formulas.items():
         print(f"{name:<9} {_decimal(values[name], _SHOWN_DIGITS):<13} {formula}")
@@ -77,9 +64,13 @@ def _run(options: Options) -> None:
         print("{:<9} {:<13} {}".format(*row).rstrip())
 
 
+def _costs(samples: int, queries: int) -> dict[str, str]:
+    return {"samples": format_int(samples), "queries": format_int(queries)}
+
+
 def _decimal(value: Real, digits: int) -> str:
     """Return a positive number of any size to this many digits."""
-    bits = 8 * digits
+    bits = 8 * digits  # A digit takes under 4 bits. Twice that is a first guess.
     while not isinstance(value, Fraction):
         low = enclose(value, bits)[0]
         if low.bit_length() > 4 * digits:

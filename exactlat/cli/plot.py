@@ -1,13 +1,7 @@
-"""The `plot` command."""
+"""The `plot` command: draw a plane slice of balls, or their count minus their volume."""
 
 from exactlat.ball import geometry_of
-from exactlat.cli.options import (
-    add_ball_options,
-    add_limit_options,
-    ball_from,
-    limits_from,
-    shared_fields_from,
-)
+from exactlat.cli import options as shared
 from exactlat.cli.runner import Handler, Options, Parser, printable
 from exactlat.errors import InputError, LimitError, quoted
 from exactlat.formats.vectors import read_vector
@@ -18,9 +12,9 @@ from exactlat.plot.slices import Plane, nearest_point
 from exactlat.runtime.arguments import to_int
 from exactlat.runtime.budget import Budget
 
-# More outlines than this hide one another.
-_MAX_BALLS = 1000
-_LONGEST_LABEL = 40
+_MAX_BALLS = 1000  # More outlines than this hide one another.
+_LONGEST_LABEL = 40  # characters; a rough choice that keeps the legend narrow
+_FILE_HELP = "balls in JSON or CSV, in place of the ball options but --degree and --box"
 _BALL_OPTIONS = ("center", "dim", "radius", "radius_sq", "bound", "strict")
 
 
@@ -32,11 +26,7 @@ def plot_command(parser: Parser) -> Handler:
         "  exactlat plot --dim 3 --radius 7 --axes 1,3 --at 2 -o slice.png\n"
         "  exactlat plot --dim 2 --radius 100 --deviation -o gauss.png"
     )
-    parser.add_argument(
-        "file",
-        nargs="?",
-        help="balls in JSON or CSV, in place of the ball options but --degree and --box",
-    )
+    parser.add_argument("file", nargs="?", help=_FILE_HELP)
     parser.add_argument(
         "-o", "--output", metavar="FILE", required=True, help="the picture: .png, .svg or .pdf"
     )
@@ -52,8 +42,8 @@ def plot_command(parser: Parser) -> Handler:
         action="store_true",
         help="draw the count minus the volume as the radius grows, and not the points",
     )
-    add_ball_options(parser)
-    add_limit_options(parser)
+    shared.add_ball_options(parser)
+    shared.add_limit_options(parser)
     return _plot
 
 
@@ -62,7 +52,7 @@ def _plot(options: Options) -> None:
     if options.deviation and (options.axes or options.at):
         raise InputError("--deviation counts whole balls; leave out --axes and --at")
     plane = None if options.deviation else _plane(options, [ball for _, ball in balls])
-    with Budget(**limits_from(options)) as budget, figure_in(options.output) as figure:
+    with Budget(**shared.limits_from(options)) as budget, figure_in(options.output) as figure:
         if plane:
             draw_plane(figure, balls, plane, budget)
         else:
@@ -75,12 +65,13 @@ def _plot(options: Options) -> None:
 
 def _labelled_balls(options: Options) -> list[tuple[str, Geometry]]:
     if options.file is None:
-        return [("ball", geometry_of(ball_from(options)))]
+        return [("ball", geometry_of(shared.ball_from(options)))]
     if any(getattr(options, name) for name in _BALL_OPTIONS):
         raise InputError("give either a file of balls or the options of one ball, not both")
     from exactlat.formats.balls import read_balls
 
-    balls = read_balls(options.file, **shared_fields_from(options), **limits_from(options))
+    fields = shared.shared_fields_from(options)
+    balls = read_balls(options.file, **fields, **shared.limits_from(options))
     if not balls:
         raise InputError(f"{options.file} holds no ball to draw")
     if len(balls) > _MAX_BALLS:
@@ -96,17 +87,15 @@ def _plane(options: Options, balls: list[Geometry]) -> Plane:
     if dim < 2 or any(ball.dim != dim for ball in balls):
         found = " and ".join(map(str, sorted({ball.dim for ball in balls})))
         raise InputError(f"a picture needs balls of one dimension, at least 2; got {found}")
-    axes = [
-        to_int(k, "--axes", 1, dim) - 1 for k in read_vector(options.axes or "1,2", "--axes", 2)
-    ]
+    given = read_vector(options.axes or "1,2", "--axes", 2)
+    axes = [to_int(k, "--axes", 1, dim) - 1 for k in given]
     if len(axes) != 2 or axes[0] == axes[1]:
         raise InputError(f"--axes takes two different numbers, as 1,3; got {quoted(options.axes)}")
     through = list(nearest_point(balls[0]))
     if options.at is not None:
         others = [k for k in range(dim) if k not in axes]
-        values = [
-            to_int(y, "--at") for y in read_vector(options.at, "--at", len(others), "the dimension")
-        ]
+        given = read_vector(options.at, "--at", len(others), "the dimension")
+        values = [to_int(y, "--at") for y in given]
         if not others or len(values) not in (1, len(others)):
             raise InputError(
                 f"--at gives the coordinates that are not drawn, {len(others)} here; "

@@ -1,4 +1,4 @@
-"""What both commands share: parsing, exit statuses, and safe output."""
+"""Runs a command of `exactlat` or `proofs-check`: parsing, exit statuses and safe output."""
 
 import argparse
 import json
@@ -21,17 +21,17 @@ Options: TypeAlias = argparse.Namespace
 # Returns the exit status, or None for 0.
 Handler: TypeAlias = Callable[[Options], int | None]
 
+# Exit statuses. The last two are the shell's: 128 plus the number of SIGINT or SIGTERM.
 NOT_AS_EXPECTED, BAD_INPUT, OVER_LIMIT, INTERRUPTED, TERMINATED = 1, 2, 3, 130, 143
 
 # Flags that people bring from other tools, or from the library, and ours for the same thing.
 _OTHER_NAMES = {"--delta": "--gamma", "--eps": "--epsilon", "--timeout": "--max-seconds"}
 
-# The warnings of the command that is running.
-_warnings: ContextVar[list[str]] = ContextVar("warnings")
+_warnings: ContextVar[list[str]] = ContextVar("warnings")  # those of the running command
 
 
 class Terminated(KeyboardInterrupt):
-    """SIGTERM has come, in a command that has something to save first."""
+    """Raised on SIGTERM by a command that has results to save before it exits."""
 
 
 class _LenientParser(argparse.ArgumentParser):
@@ -54,9 +54,8 @@ class _LenientParser(argparse.ArgumentParser):
         return value
 
     def error(self, message: str) -> Any:
-        self.exit(
-            BAD_INPUT, f"{self.prog}: error: {printable(message)}\nTry `{self.prog} --help`.\n"
-        )
+        advice = f"Try `{self.prog} --help`."
+        self.exit(BAD_INPUT, f"{self.prog}: error: {printable(message)}\n{advice}\n")
 
 
 def run(
@@ -117,7 +116,7 @@ def _hint(command: Parser, word: str) -> str:
     flags, flag = command._option_string_actions, word.partition("=")[0]
     if flag.startswith("--"):
         close = [_OTHER_NAMES[flag]] if _OTHER_NAMES.get(flag) in flags else []
-        close += get_close_matches(flag[:50], flags, n=1)
+        close += get_close_matches(flag[:50], flags, n=1)  # The cut keeps a huge word quick.
         return f"; did you mean {close[0]}?" if close else ""
     if "--center" in flags and (os.path.exists(word) or re.search(r"\.[a-zA-Z]{2,6}2?$", word)):
         return (
@@ -140,7 +139,7 @@ def _run_handler(program: str, options: Options, given: Mapping[str, list[str]])
 
     _warnings.set(shown)
     try:
-        # One clock for the whole command, which reading and counting would each start afresh.
+        # This Budget times the whole command. Alone, each library call would get the full limit.
         with warnings.catch_warnings(), Budget(getattr(options, "max_seconds", None)):
             warnings.simplefilter("always", UserWarning)
             warnings.showwarning = show
@@ -150,7 +149,7 @@ def _run_handler(program: str, options: Options, given: Mapping[str, list[str]])
             status = options.handler(options) or 0
         sys.stdout.flush()
     except OSError as error:
-        # Python flushes again as it exits, and would complain of the same stream.
+        # Python flushes stdout again as it exits. Redirect it, so that it does not fail twice.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not isinstance(error, BrokenPipeError):
             raise InputError(f"input or output failed: {error}") from None

@@ -1,4 +1,4 @@
-"""The `sample` command."""
+"""The `sample` command: print random lattice points of a ball."""
 
 from exactlat.ball import geometry_of
 from exactlat.cli import options as shared
@@ -10,7 +10,6 @@ from exactlat.syntax.digits import format_int
 
 
 def sample_command(parser: Parser) -> Handler:
-    """Add the options of `exactlat sample`."""
     parser.epilog = (
         "It prints a point on each line, as CSV with no header, and streams any number.\n\n"
         "example:\n  exactlat sample --center 1/pi --dim 100 --radius 20 -n 1000 --seed 1"

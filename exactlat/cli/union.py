@@ -1,20 +1,10 @@
-"""The `union` and `cover` commands."""
-
-from __future__ import annotations
+"""The commands `union`, which sizes a union of sets, and `cover`, which picks k of them."""
 
 from fractions import Fraction
 from typing import Any
 
 from exactlat.ball import Ball
-from exactlat.cli.options import (
-    add_json_option,
-    add_limit_options,
-    add_scheduler_option,
-    add_shared_field_options,
-    executor_from,
-    limits_from,
-    shared_fields_from,
-)
+from exactlat.cli import options as shared
 from exactlat.cli.runner import Handler, Options, Parser, note, print_json, printable
 from exactlat.errors import warn
 from exactlat.formats.balls import read_balls_or_formula
@@ -30,7 +20,6 @@ _JSON_INTEGER_LIMIT = 1 << 53
 
 
 def union_command(parser: Parser) -> Handler:
-    """Add the options of `exactlat union`."""
     parser.epilog = (
         "It prints the estimate, and on a second line its interval, confidence and seed.\n\n"
         "examples:\n  exactlat union balls.json --epsilon 0.02 --seed 1\n"
@@ -44,15 +33,14 @@ def union_command(parser: Parser) -> Handler:
     add_thickness_options(parser)
     parser.add_argument("--h1", metavar="N", help="Algorithm 1's samples, with no guarantee")
     parser.add_argument("--f6", metavar="N", help="Algorithm 1's indices; goes with --h1")
-    add_shared_field_options(parser)
-    add_scheduler_option(parser)
-    add_json_option(parser)
-    add_limit_options(parser)
+    shared.add_shared_field_options(parser)
+    shared.add_scheduler_option(parser)
+    shared.add_json_option(parser)
+    shared.add_limit_options(parser)
     return _run_union
 
 
 def cover_command(parser: Parser) -> Handler:
-    """Add the options of `exactlat cover`."""
     parser.epilog = (
         "It prints the index, from 0, and the name of each chosen set, and then\n"
         "how much they cover.\n\nexample:\n  exactlat cover balls.csv -k 3 --seed 1"
@@ -63,14 +51,14 @@ def cover_command(parser: Parser) -> Handler:
         "--epsilon", metavar="E", help="prove the ratio 1 - (1 - 1/k)**k - E instead of 1 - 1/e"
     )
     _add_chance_options(parser)
-    add_shared_field_options(parser)
-    add_json_option(parser)
-    add_limit_options(parser)
+    shared.add_shared_field_options(parser)
+    shared.add_json_option(parser)
+    shared.add_limit_options(parser)
     return _run_cover
 
 
 def add_thickness_options(parser: Parser) -> None:
-    """Add `--z-min`, `--z-max` and `--c1`."""
+    """Add `--c1`, and the bounds on thickness: the number of sets that hold an element."""
     parser.add_argument("--z-min", metavar="Z", help="promise: each element is in Z sets or more")
     parser.add_argument("--z-max", metavar="Z", help="promise: no element is in over Z sets")
     parser.add_argument("--c1", metavar="C", help="above 0, more queries in fewer rounds")
@@ -87,9 +75,8 @@ def _add_chance_options(parser: Parser) -> None:
 
 
 def _read_sets(options: Options) -> list[Ball] | Formula:
-    return read_balls_or_formula(
-        options.file, "dnf", **shared_fields_from(options), **limits_from(options)
-    )
+    fields = shared.shared_fields_from(options)
+    return read_balls_or_formula(options.file, "dnf", **fields, **shared.limits_from(options))
 
 
 def _run_union(options: Options) -> None:
@@ -99,8 +86,8 @@ def _run_union(options: Options) -> None:
     from exactlat.union.estimate import estimate_union
 
     sets, keywords = _read_sets(options), given_keywords(options, _ESTIMATE_KEYWORDS)
-    with executor_from(options) as executor:
-        found = estimate_union(sets, executor=executor, **keywords, **limits_from(options))
+    with shared.executor_from(options) as executor:
+        found = estimate_union(sets, executor=executor, **keywords, **shared.limits_from(options))
     if options.json:
         costs = {name: _json_integer(getattr(found, name)) for name in ("samples", "queries")}
         trace = {"trace": list(map(_stage_fields, found.trace))} if found.trace else {}
@@ -120,8 +107,8 @@ def _print_exact_union(options: Options) -> None:
     if unused := given_keywords(options, (*_ESTIMATE_KEYWORDS, "scheduler")):
         flags = ", ".join("--" + name.replace("_", "-") for name in unused)
         warn(f"--exact makes no use of {flags}")
-    limits = limits_from(options)
-    balls = read_as_balls(options.file, "dnf", **shared_fields_from(options), **limits)
+    limits = shared.limits_from(options)
+    balls = read_as_balls(options.file, "dnf", **shared.shared_fields_from(options), **limits)
     count = format_int(count_union(balls, **limits))
     if options.json:
         print_json({"count": count, "value": count, "lower": count, "upper": count, "exact": True})
@@ -133,7 +120,7 @@ def _run_cover(options: Options) -> None:
     from exactlat.union.coverage import max_coverage
 
     sets, keywords = _read_sets(options), given_keywords(options, ("epsilon", "gamma", "seed"))
-    found = max_coverage(sets, options.k, **keywords, **limits_from(options))
+    found = max_coverage(sets, options.k, **keywords, **shared.limits_from(options))
     names = [None if isinstance(sets, Formula) else sets[index].name for index in found.chosen]
     if options.json:
         choice = {"chosen": found.chosen, "names": names, "ratio": _json_share(found.ratio)}

@@ -1,1 +1,1 @@
-"""Files: DIMACS, ball JSON and CSV, over one decoder for text."""
+"""Reading and writing files: DIMACS formulas, and balls in JSON or CSV."""

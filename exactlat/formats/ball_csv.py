@@ -1,4 +1,4 @@
-"""Balls in CSV, a ball on each row, as spreadsheets save them."""
+"""Reads and writes balls in CSV, a ball on each row, as spreadsheets save them."""
 
 import csv
 import io
@@ -64,22 +64,21 @@ class _BallTable:
     def __init__(self, text: str, label: str, delimiter: str, header: Row) -> None:
         self.text, self.label, self.delimiter, self.header = text, label, delimiter, header
         self.columns = read_header(header.cells, f"{label}, row {header.line}")
-        # The columns that hold no numbers of a ball.
-        self.words = {*self.columns.others}
+        self.text_columns = {*self.columns.others}  # those that hold no number of a ball
         if "name" in self.columns.fields:
-            self.words.add(self.columns.fields["name"])
+            self.text_columns.add(self.columns.fields["name"])
         index = {
             position
             for position, title in enumerate(header.cells)
             if (_INDEX_TITLE.fullmatch(title) or (position, title) == (0, ""))
             and self._is_index(position)
         }
-        self.words |= index
+        self.text_columns |= index
         self.untitled = [k for k, title in enumerate(header.cells) if not title and k not in index]
-        self._pass_over_prose([k for k in self.columns.others if k not in index])
+        self._check_unknown_columns([k for k in self.columns.others if k not in index])
         self.has_summary_label = False
         self.numbers = Numbers(delimiter, self._numeric_cells)
-        self.number = lru_cache(maxsize=1 << 12)(self._read_number)
+        self.number = lru_cache(maxsize=1 << 12)(self._read_number)  # a rough size; cells repeat
         self._refuse_data_above_header()
 
     def body(self) -> Iterator[Row]:
@@ -94,14 +93,14 @@ class _BallTable:
     def _is_comment(self, cells: list[str]) -> bool:
         """Tell a comment, or a header that is written as one, from a ball with a name like #3."""
         if self.delimiter == " ":
-            return cells[0] == "#" or 0 not in self.words
+            return cells[0] == "#" or 0 not in self.text_columns
         return not any(cells[1:]) or [cells[0][1:].strip(), *cells[1:]] == self.header.cells
 
     def read_ball(self, row: Row, shared: SharedFields) -> Ball:
         self._refuse_stray_cells(row)
         if self.delimiter == " " and row.cells[0].startswith("#"):
             warn(f"{self.label}, row {row.line}: this is read as a ball; start a comment with '# '")
-        self.has_summary_label |= bool(self.words and self._summary_label(row))
+        self.has_summary_label |= bool(self.text_columns and self._summary_label(row))
         center = [self._read(row, position, self.number) for position in self.columns.center]
         readers: dict[str, Callable[[str], Any]] = {"name": read_name, "strict": read_truth}
         keywords = {
@@ -115,7 +114,7 @@ class _BallTable:
         try:
             return shared.ball(center=center, box=box or None, **keywords)
         except InputError as error:
-            # The cells are numbers by now, so of them only the degree or the size can be wrong.
+            # The cells are numbers by now, so only the degree or the size (radius, bound) can fail.
             size = next(size for size in SIZES if size in keywords)
             field = "degree" if str(error).startswith("degree") else size
             position = self.columns.fields[field]
@@ -130,8 +129,8 @@ class _BallTable:
         try:
             if not cell and read is not read_name:
                 is_end = any(position in pair for pair in self.columns.box)
-                mend = "fill it in, or write none for an open side" if is_end else "fill it in"
-                raise InputError(f"the cell is empty; {mend}")
+                advice = "fill it in, or write none for an open side" if is_end else "fill it in"
+                raise InputError(f"the cell is empty; {advice}")
             return read(cell)
         except InputError as error:
             raise InputError(f"{self._place(row, position)}: {error}") from None
@@ -148,15 +147,12 @@ class _BallTable:
 
     def _numeric_cells(self) -> Iterator[str]:
         for row in self.body():
-            yield from (
-                cell for position, cell in enumerate(row.cells) if position not in self.words
-            )
+            yield from (cell for k, cell in enumerate(row.cells) if k not in self.text_columns)
 
     def _is_index(self, position: int) -> bool:
         """Say whether a column labels the rows, like the untitled first one of pandas and R."""
-        labels = [
-            cell for row in self.body() for cell in row.cells[position : position + 1] if cell
-        ]
+        cells = (row.cells[position] for row in self.body() if position < len(row.cells))
+        labels = list(filter(None, cells))
         if any(is_numeric(label) and not label.isdecimal() for label in labels):
             return False
         first = int(labels[:1] == ["1"])
@@ -164,24 +160,24 @@ class _BallTable:
             warn(f"{self.label}: column {position + 1} is taken for the rows' labels, and ignored")
         return True
 
-    def _pass_over_prose(self, positions: list[int]) -> None:
-        """Warn of unknown columns of words. Refuse any other, which may be meant for the balls."""
-        lead = dict.fromkeys(positions, 0)
+    def _check_unknown_columns(self, positions: list[int]) -> None:
+        """Ignore, with a warning, those that are empty or mostly prose. Refuse the others."""
+        prose_surplus = dict.fromkeys(positions, 0)  # cells of prose, minus the other filled ones
         filled = set()
         for row in self.body() if positions else ():
             for position in positions:
                 if position < len(row.cells) and not is_missing(row.cells[position]):
-                    lead[position] += 1 if is_prose(row.cells[position]) else -1
+                    prose_surplus[position] += 1 if is_prose(row.cells[position]) else -1
                     filled.add(position)
         for position in positions:
             title = self.header.cells[position]
-            if position in filled and lead[position] <= 0:
+            if position in filled and prose_surplus[position] <= 0:
                 raise unknown_column(title, f"{self.label}, row {self.header.line}")
             warn(f"{self.label}: the column {quoted(title)} is ignored")
 
     def warn_of_summaries(self, balls: list[Ball]) -> None:
         """Warn of each row that adds up others. It is kept, since it may be a ball after all."""
-        # A sum's radius is the largest, which spares most files a second reading.
+        # An unlabelled total comes last and has the largest size, so most files need no search.
         if not self.has_summary_label and not _is_last_largest(balls):
             return
         size = next(self.columns.fields[size] for size in SIZES if size in self.columns.fields)
@@ -201,7 +197,7 @@ class _BallTable:
             )
 
     def _summary_label(self, row: Row) -> str | None:
-        return summary_label(row.cells[k] for k in self.words if k < len(row.cells))
+        return summary_label(row.cells[k] for k in self.text_columns if k < len(row.cells))
 
     def _refuse_stray_cells(self, row: Row) -> None:
         if self.delimiter == " " and len(row.cells) != len(self.header.cells):
@@ -248,7 +244,7 @@ def format_balls(balls: list[Ball], delimiter: str) -> Iterator[str]:
         csv.writer(buffer, delimiter=delimiter, lineterminator="\n").writerow(cells)
         return buffer.getvalue()
 
-    # Without the mark, Excel would take the names for a legacy code page.
+    # Without a byte-order mark, Excel would take the names for a legacy code page.
     mark = "" if all((ball.name or "").isascii() for ball in balls) else "\ufeff"
     titles = ["name"] * has_name + [f"x{k}" for k in coordinates] + ["bound"]
     titles += ["degree"] * has_degree + ["strict"] * has_strict

@@ -1,4 +1,4 @@
-"""Balls in JSON: `{"format": 1, "balls": [...]}`, each with the keywords of `Ball`."""
+"""Reads and writes `{"format": 1, "balls": [...]}`, where a ball has the keywords of `Ball`."""
 
 import json
 import re
@@ -23,7 +23,8 @@ _KEYWORDS = ("center", "dim", "radius", "radius_sq", "bound", "degree", "strict"
 _DESCRIPTIONS = ("name", "title", "description", "comment", "note", "warnings")
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _STRING_OR_BRACE = re.compile(rf"{_STRING}|[{{}}]")
-# Finds an overlong list of numbers, texts or pairs without building it.
+# Finds an overlong list of numbers, texts or pairs without building it. A pair is an inner
+# list of up to 200 characters: a rough cap that keeps the scan of each short.
 _ITEM = rf'(?:[^,"\\\[\]{{}}]++|{_STRING}|\[[^\[\]]{{0,200}}+\])*+'
 _OVERLONG_LIST = re.compile(rf"\[(?:{_ITEM},){{{MAX_ENTRIES}}}+")
 # About what CPython keeps for a ball whose coordinates are shared objects.
@@ -42,7 +43,7 @@ class _Object(dict[str, Any]):
 def parse_balls(text: str, label: str, budget: Budget, shared: SharedFields) -> list[Ball]:
     """Return the balls in `text`. Numbers stay text until `Ball` reads them, so none is rounded."""
     entries = _entries(_load(text, label, budget), label)
-    memory = sum(_BYTES_PER_BALL + _BYTES_PER_COORDINATE * _pointers(entry) for entry in entries)
+    memory = sum(_BYTES_PER_BALL + _BYTES_PER_COORDINATE * _slots(entry) for entry in entries)
     budget.admit(f"reading {label}", memory=memory)
     balls = []
     for number, entry in enumerate(entries, 1):
@@ -80,10 +81,10 @@ def _load(text: str, label: str, budget: Budget) -> Any:
         return entry
 
     budget.admit(f"reading {label}", memory=len(text))
-    shared = lru_cache(maxsize=1 << 12)(str)
+    keep = lru_cache(maxsize=1 << 12)(str)  # Equal numbers share a string. The size is rough.
     try:
         return json.loads(
-            text, object_pairs_hook=build, parse_int=shared, parse_float=shared, parse_constant=str
+            text, object_pairs_hook=build, parse_int=keep, parse_float=keep, parse_constant=str
         )
     except json.JSONDecodeError as error:
         raise InputError(
@@ -114,8 +115,8 @@ def _entries(document: Any, label: str) -> list[Any]:
     return document
 
 
-def _pointers(entry: Any) -> int:
-    """Return how many coordinates and sides a ball will hold: a short `dim` can ask for many."""
+def _slots(entry: Any) -> int:
+    """Return how many coordinates and box sides a ball will hold. With `dim`, that may be many."""
     if not isinstance(entry, dict):
         return 0
     dim = len(center) if isinstance(center := entry.get("center"), list) else 0

@@ -1,4 +1,4 @@
-"""Files of balls, and files that hold either balls or a formula."""
+"""Reads and writes files of balls, and tells them from files that hold a formula."""
 
 import re
 from collections.abc import Iterable
@@ -25,16 +25,11 @@ from exactlat.reductions import to_balls
 from exactlat.runtime.arguments import Number
 from exactlat.runtime.budget import Budget, Progress
 
-_FORMATS = {
-    ".json": "json",
-    ".csv": "csv",
-    ".tsv": "csv",
-    ".cnf": "dimacs",
-    ".dnf": "dimacs",
-    ".dimacs": "dimacs",
-}
+_FORMATS = {".json": "json", ".csv": "csv", ".tsv": "csv"}
+_FORMATS |= dict.fromkeys((".cnf", ".dnf", ".dimacs"), "dimacs")
 _JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 _DIMACS_HEADER = re.compile(r"^[ \t]*p[ \t]+\w*[cd]nf\s", re.IGNORECASE | re.MULTILINE)
+# What a formula's models are of its balls, and the command that counts them.
 _COMMANDS = {"cnf": ("intersection", "intersect"), "dnf": ("union", "union")}
 
 
@@ -74,7 +69,7 @@ def read_balls_or_formula(
 ) -> list[Ball] | Formula:
     """Read a file of balls or a DIMACS file of `kind`, told apart by extension or else by content.
 
-    A formula stays one, unless a box cuts its balls.
+    `kind` is "cnf" or "dnf". A formula is returned as it is, or as balls if a `box` is given.
     """
     with Budget(**limits) as budget:
         shared = SharedFields(degree, box)

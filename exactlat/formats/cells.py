@@ -1,4 +1,4 @@
-"""Single cells of a spreadsheet: numbers in either decimal convention, truth values and names."""
+"""Reads and writes spreadsheet cells: numbers in the style 1.5 or 1,5, truth values and names."""
 
 import json
 import re
@@ -22,7 +22,7 @@ _VALUES = {*_TRUTH, "inf", "+inf", "-inf", "oo", "+oo", "-oo"}
 _MISSING = ("", "-", "none", "na", "n/a", "#n/a", "nan", "null")
 _DIGITS_AND_MARKS = re.compile(r"[0-9.,]+")
 # 1,234 or 1.234: a decimal in one convention and over a thousand in the other.
-_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DECIMAL = re.compile(r"[0-9]*+([.,])[0-9]++")
 _GROUPED = re.compile(
     r"([-+−]?[1-9][0-9]{0,2}([.,'’\s])[0-9]{3}(?:\2[0-9]{3})*)((?!\2)[.,][0-9]+)?"
@@ -32,21 +32,19 @@ _BRACKETED_FRACTION = re.compile(r"\(-?[0-9]+/[0-9]+\)")
 _TAKES_A_LIST = re.compile(r"\b(?:log|min|max)\s*\(")
 _ROUGHLY_A_NUMBER = re.compile(r"\(?[-+−]?[0-9.,/]*[0-9]\)?")
 _DATE = re.compile(r"[0-9]{1,4}([-/])[0-9]{1,2}\1[0-9]{1,4}")
+_IN_BRACKETS = re.compile(r"\([0-9.,]+\)")
 # Each of these is also arithmetic, and would be read as a quite different number.
 _LOOKALIKES = {
     _DATE: "looks like a date, which is what spreadsheets make of fractions; write (1/3) for 1/3",
-    re.compile(
-        r"\([0-9.,]+\)"
-    ): "is negative to an accountant; drop the brackets, or write a minus",
+    _IN_BRACKETS: "is negative to an accountant; drop the brackets, or write a minus",
 }
 _TWO_NUMBERS = re.compile(r"[-+−]?[0-9.,]+(?:\s+[-+−][0-9.,]+)+")
+# A spreadsheet runs a cell that starts with one of these as a formula.
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _HIDDEN_FORMULA = re.compile(r'[,;][\s"]*[=+@-]')
-_HIDING_ESCAPES = {ord(mark): f"\\u{ord(mark):04x}" for mark in ",;"}
-# A fraction at the limit on digits, with its sign and brackets.
-_LONGEST_NUMBER = 2 * MAX_DIGITS + 5
-# A spreadsheet keeps a decimal of this many digits exactly.
-_SPREADSHEET_DIGITS = 15
+_DELIMITER_ESCAPES = {ord(mark): f"\\u{ord(mark):04x}" for mark in ",;"}
+_LONGEST_NUMBER = 2 * MAX_DIGITS + 5  # the longest fraction, with its sign and brackets
+_SPREADSHEET_DIGITS = 15  # A spreadsheet keeps a decimal of this many digits exactly.
 
 
 class Numbers:
@@ -72,10 +70,10 @@ class Numbers:
         if _BRACKETED_FRACTION.fullmatch(text):
             return text[1:-1]  # Only a bare fraction may be longer than an expression.
         grouped = _GROUPED.fullmatch(text)
-        if grouped and not _EITHER_WAY.fullmatch(text.lstrip("-+−")):
+        if grouped and not _AMBIGUOUS.fullmatch(text.lstrip("-+−")):
             return grouped[1].replace(grouped[2], "") + (grouped[3] or "").replace(",", ".")
         if _TAKES_A_LIST.search(text) and re.search(r",[0-9]", text):
-            if self._usual_mark == "," or "," in self._shown_marks:
+            if self._usual_mark == "," or "," in self._implied_marks:
                 raise InputError(
                     f"a comma in {quoted(cell)} may be a decimal mark or part two arguments; "
                     "write decimal points, and a space after each comma"
@@ -85,7 +83,7 @@ class Numbers:
 
     def _with_point(self, match: re.Match[str]) -> str:
         number = match[0]
-        if _reads_either_way(match) and not self._is_decimal_mark(number[-4]):
+        if _is_ambiguous(match) and not self._is_decimal_mark(number[-4]):
             whole, rest = number[:-4], number[-3:]
             raise InputError(
                 f"{quoted(number)} is ambiguous in this file; write {whole}{rest} if the mark "
@@ -94,27 +92,27 @@ class Numbers:
         return number.replace(",", ".") if _DECIMAL.fullmatch(number) else number
 
     def _is_decimal_mark(self, mark: str) -> bool:
-        if self._shown_marks:
-            return self._shown_marks == {mark}
+        if self._implied_marks:
+            return self._implied_marks == {mark}
         return mark == (self._usual_mark or ".")
 
     @cached_property
-    def _shown_marks(self) -> set[str]:
+    def _implied_marks(self) -> set[str]:
         """The decimal marks that follow from the numbers that can be read in only one way."""
         marks: set[str] = set()
         for cell in self._cells():
             if ("." in cell or "," in cell) and not _TAKES_A_LIST.search(cell):
-                marks.update(filter(None, map(_shown_mark, _DIGITS_AND_MARKS.finditer(cell))))
+                marks.update(filter(None, map(_implied_mark, _DIGITS_AND_MARKS.finditer(cell))))
         return marks
 
 
-def _reads_either_way(number: re.Match[str]) -> bool:
+def _is_ambiguous(number: re.Match[str]) -> bool:
     has_exponent = number.string.startswith(("e", "E"), number.end())
-    return not has_exponent and _EITHER_WAY.fullmatch(number[0]) is not None
+    return not has_exponent and _AMBIGUOUS.fullmatch(number[0]) is not None
 
 
-def _shown_mark(number: re.Match[str]) -> str | None:
-    if _reads_either_way(number):
+def _implied_mark(number: re.Match[str]) -> str | None:
+    if _is_ambiguous(number):
         return None
     if decimal := _DECIMAL.fullmatch(number[0]):
         return decimal[1]
@@ -173,7 +171,7 @@ def name_cell(name: str | None) -> str:
         return ""
     if not name or name != name.strip() or not name.isprintable() or _HIDDEN_FORMULA.search(name):
         # A spreadsheet that expects another delimiter would start a new cell inside the name.
-        return "'" + json.dumps(name).translate(_HIDING_ESCAPES)
+        return "'" + json.dumps(name).translate(_DELIMITER_ESCAPES)
     return "'" + name if name.startswith((*_FORMULA_STARTS, "'")) else name
 
 

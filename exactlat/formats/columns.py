@@ -1,4 +1,4 @@
-"""The header of a CSV file of balls: what each column means."""
+"""Works out what each column means from the header of a CSV file of balls."""
 
 import re
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from exactlat.errors import InputError, quoted
 from exactlat.formats.text import check_entries
 
-SIZES = ("radius", "radius_sq", "bound")
+SIZES = ("radius", "radius_sq", "bound")  # A file gives the balls' size in exactly one of these.
 
 _FIELDS = {
     **{field: field for field in (*SIZES, "name", "degree", "strict")},
@@ -19,8 +19,8 @@ _NUMBERED = re.compile(r"(x|lo|hi)_?(0|[1-9][0-9]{0,8})")
 # cx, xc, center_x and x_centre all mean x. So does x0, where y0 stands beside it.
 _CENTRED = re.compile(r"(?:c|cent(?:er|re))[_.]?([xyz])|([xyz])[_.]?(?:c|cent(?:er|re))|([yz])_?0")
 # Columns with these titles would change a ball, so they are never passed over as remarks.
-_UNREAD = ("box", "center", "centre", "dim", "lattice", "metric", "norm", "surface")
-_KNOWN = (
+_UNSUPPORTED = ("box", "center", "centre", "dim", "lattice", "metric", "norm", "surface")
+_COLUMNS_HELP = (
     "the columns are x, y, z (or cx, cy, cz), or x1, x2, ... (or from x0); "
     "one of radius, r, radius_sq and bound; "
     "and optionally name (or id, label), degree, strict, and lo1, hi1, ..."
@@ -34,11 +34,11 @@ class Columns:
     center: list[int]
     fields: dict[str, int]  # the keywords of Ball that take one cell
     box: list[tuple[int | None, int | None]]  # empty if no coordinate is limited
-    others: list[int]  # those with a title that is not ours
+    others: list[int]  # those with an unknown title
 
 
 def meaning(title: str) -> str | None:
-    """Return the one spelling of a column's title, or None if it is not ours."""
+    """Return the standard spelling of a column's title, or None if it is unknown."""
     word = "_".join(title.lower().split(maxsplit=2))
     if centred := _CENTRED.fullmatch(word):
         return "".join(centred.groups(""))
@@ -49,7 +49,7 @@ def meaning(title: str) -> str | None:
 
 def unknown_column(title: str, place: str) -> InputError:
     """Return the error for a column that can be neither read nor passed over."""
-    return InputError(f"{place}: unknown column {quoted(title)}; {_KNOWN}")
+    return InputError(f"{place}: unknown column {quoted(title)}; {_COLUMNS_HELP}")
 
 
 def read_header(titles: list[str], place: str) -> Columns:
@@ -61,7 +61,7 @@ def read_header(titles: list[str], place: str) -> Columns:
         if not title:
             continue
         key = meaning(title)
-        if key is None and title.lower() in _UNREAD:
+        if key is None and title.lower() in _UNSUPPORTED:
             raise unknown_column(title, place)
         if key is None:
             others.append(position)
@@ -75,7 +75,7 @@ def read_header(titles: list[str], place: str) -> Columns:
     try:
         return _arrange(found, others, titles, place)
     except InputError:
-        if others:  # What is missing is probably there, under a title that is not ours.
+        if others:  # What is missing is probably there, under an unknown title.
             raise unknown_column(titles[others[0]], place) from None
         raise
 

@@ -1,7 +1,7 @@
 """The compressed formats that are read and written like plain text."""
 
 import io
-from collections.abc import Callable
+import re
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ class Compression(NamedTuple):
     name: str
     suffix: str
     module: str
-    starts: Callable[[bytearray], bool]
+    magic: re.Pattern[bytes]  # how a file starts
 
     def reader(self, data: bytearray) -> io.BufferedIOBase:
         """Return a file that gives the unpacked bytes."""
@@ -21,6 +21,7 @@ class Compression(NamedTuple):
 
     def packed(self, data: bytearray) -> bytes:
         """Return the data compressed, in the same bytes every time."""
+        # Level 6 is the gzip program's default, and quicker than Python's 9.
         settings = {"compresslevel": 6, "mtime": 0} if self.name == "gzip" else {}
         return bytes(self._library().compress(data, **settings))
 
@@ -34,15 +35,10 @@ class Compression(NamedTuple):
 
 
 COMPRESSIONS = (
-    Compression("gzip", ".gz", "gzip", lambda data: data.startswith(b"\x1f\x8b")),
-    Compression("xz", ".xz", "lzma", lambda data: data.startswith(b"\xfd7zXZ\0")),
+    Compression("gzip", ".gz", "gzip", re.compile(rb"\x1f\x8b")),
+    Compression("xz", ".xz", "lzma", re.compile(rb"\xfd7zXZ\x00")),
     # A level from 1 to 9 stands between "BZh" and the mark of a block, or of an empty file's end.
-    Compression(
-        "bzip2",
-        ".bz2",
-        "bz2",
-        lambda data: data.startswith(b"BZh") and bytes(data[4:10]) in (b"1AY&SY", b"\x17rE8P\x90"),
-    ),
+    Compression("bzip2", ".bz2", "bz2", re.compile(rb"BZh.(?:1AY&SY|\x17rE8P\x90)", re.DOTALL)),
 )
 
 

@@ -1,4 +1,4 @@
-"""The rows of a table in text, and which of them is the header."""
+"""Splits the text of a table into rows, and finds its delimiter and its header."""
 
 import csv
 from collections import Counter
@@ -12,13 +12,12 @@ from exactlat.formats.text import MAX_ENTRIES, MAX_FILE_BYTES, check_entries, sp
 from exactlat.reals.interrupts import paced
 
 _DELIMITERS = ",;\t|"
-# The header is looked for among this many rows that are not empty.
-_TITLE_ROWS = 100
-# A row with more of our column titles than this is the header, whatever else it holds.
-_TITLE_WORDS = 10
-# A coordinate takes up to three columns, and a few more describe the whole ball.
+# Rough limits on the search for the header: it looks at this many rows that are not empty, and
+# stops at a row with more than this many known column titles.
+_TITLE_ROWS, _TITLE_WORDS = 100, 10
+# A coordinate takes up to three columns (x, lo, hi), and 100 is ample for all the others.
 MAX_COLUMNS = 3 * MAX_ENTRIES + 100
-# No text holds this, so it is a row of its own unless a quotation is still open.
+# Fed to the reader last. No text holds it, so it is a row of its own unless a quotation is open.
 _END = "\0"
 
 
@@ -47,7 +46,7 @@ def read_rows(text: str, label: str, delimiter: str, skip: int = 0) -> Iterator[
 
     reader, line = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True), skip + 1
     while True:
-        # The module's limit on a cell is process-wide, and below ours on a fraction.
+        # The module's limit on a cell is process-wide, and too low for our longest fractions.
         limit = csv.field_size_limit(MAX_FILE_BYTES)
         try:
             cells = [cell.strip() for cell in next(reader)]
@@ -65,11 +64,11 @@ def read_rows(text: str, label: str, delimiter: str, skip: int = 0) -> Iterator[
 def find_header(text: str, label: str) -> tuple[str, Row] | None:
     """Return the delimiter and the header.
 
-    Only if no line will do as it stands may spaces part the columns, or the header be a comment,
-    as NumPy's `savetxt` writes it.
+    Space as the delimiter, and a header after `#` as NumPy's `savetxt` writes it, are tried only
+    if no line is a perfect header without them.
     """
     best = _best_header(text, label, _DELIMITERS, "")
-    if best is None or not best[0].is_wholly_ours:
+    if best is None or not best[0].is_perfect:
         other = _best_header(text, label, _DELIMITERS + " ", "#")
         to_beat = best[0].titles if best and best[0].has_size else 1
         if other and other[0].has_size and other[0].titles > to_beat:
@@ -78,9 +77,9 @@ def find_header(text: str, label: str) -> tuple[str, Row] | None:
 
 
 class _Score(NamedTuple):
-    is_wholly_ours: bool
-    has_size: bool
-    titles: int  # how many of ours it has
+    is_perfect: bool  # It has a size, another known title, and no unknown one.
+    has_size: bool  # It has a column for the radius or the bound.
+    titles: int  # how many known ones it has
 
 
 def _best_header(
@@ -91,10 +90,9 @@ def _best_header(
     lines = ((number, line) for number, line in enumerate(split_lines(text), 1) if line.strip())
     for number, line in islice(lines, _TITLE_ROWS):
         for delimiter in [mark for mark in delimiters if mark in line] or delimiters[0]:
+            rows = read_rows(line.removeprefix(comment), label, delimiter)
             try:
-                cells = next(
-                    read_rows(line.removeprefix(comment), label, delimiter), Row(number, [])
-                ).cells
+                cells = next(rows, Row(number, [])).cells
             except InputError:  # A title may hold a lone quotation mark.
                 continue
             meanings = Counter(map(meaning, paced(filter(None, cells))))
@@ -102,6 +100,6 @@ def _best_header(
             score = _Score(has_size and not unknown and len(meanings) > 1, has_size, len(meanings))
             if score > best_score:
                 best, best_score = (score, delimiter, Row(number, cells)), score
-        if best_score.is_wholly_ours or best_score.titles > _TITLE_WORDS:
+        if best_score.is_perfect or best_score.titles > _TITLE_WORDS:
             break
     return best

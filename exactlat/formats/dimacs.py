@@ -1,4 +1,4 @@
-"""DIMACS CNF and DNF files, as benchmark sets and solvers' test suites really hold them."""
+"""Reads DIMACS CNF and DNF files, with the quirks of benchmark sets and solvers' test suites."""
 
 import re
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ _EXTENSIONS = {
 _SPACE = re.compile(r"\s")
 # A longer line is split piece by piece, so that a limit stops it before it fills the memory.
 _PIECE_CHARACTERS = 1 << 16
-_LINES_PER_REPORT = 1 << 12
+_LINES_PER_REPORT = 1 << 12  # Both sizes are rough: they set how often limits are checked.
 
 
 def read_dimacs(
@@ -61,7 +61,7 @@ def parse_dimacs(text: str, path: PathLike, budget: Budget) -> Formula:
 
 
 def _natural(digits: str) -> int:
-    """Return the number that `digits` spell, or some other number past the limit if it is."""
+    """Return the number in `digits`. A huge one is cut short, but stays above MAX_ENTRIES."""
     return int(digits.lstrip("0")[: len(str(MAX_ENTRIES)) + 1] or "0")
 
 
@@ -82,9 +82,9 @@ class _DimacsReader:
         self.open_clause: list[int] = []
         self.first_line = self.last_line = 0  # of those that hold literals
         self.literals: dict[str, int] = {}  # each spelling is checked once, and its int shared
-        self.size = 0
-        self.trailer_line = 0
-        self.ignored: dict[str, int] = {}
+        self.words_read = 0
+        self.trailer_line = 0  # of the lone % with which SATLIB's files end the formula
+        self.ignored: dict[str, int] = {}  # the first line of each kind that we skip
 
     @property
     def place(self) -> str:
@@ -94,14 +94,13 @@ class _DimacsReader:
         raise InputError(f"{self.place}: {reason}")
 
     def report(self) -> None:
-        # A literal is a pointer in a list and then in a tuple.
-        self.budget.admit(f"reading {self.label}", memory=16 * self.size + 64 * len(self.clauses))
+        # A literal is an 8-byte pointer in a list and then in a tuple, which adds about 64 bytes.
+        memory = 16 * self.words_read + 64 * len(self.clauses)
+        self.budget.admit(f"reading {self.label}", memory=memory)
         self.budget.report("reading", self.line - 1, self.lines)
 
     def read(self, line: str) -> None:
-        if not line:
-            return
-        if line[0] not in "-0123456789" and self.read_directive(line):
+        if not line or (line[0] not in "-0123456789" and self.read_directive(line)):
             return
         if "c" in line or "C" in line or "#" in line or "%" in line:
             line = _TRAILING_COMMENT.split(line, 1)[0].rstrip()
@@ -123,12 +122,13 @@ class _DimacsReader:
                 self.report()
 
     def read_directive(self, line: str) -> bool:
-        """Take in a line that is neither a header nor clauses, and say whether it was one."""
+        """Handle a comment or an extension of the format. Return False for any other line."""
         for pattern, name in ((_WEIGHT, "weights"), (_PROJECTION, "a projection")):
             if pattern.match(line):
                 self.ignored.setdefault(name, self.line)
                 return True
-        if line == "%" and (self.clauses or self.open_clause or self.is_complete()):
+        declares_no_clauses = self.header is not None and self.header[2] == 0
+        if line == "%" and (self.clauses or self.open_clause or declares_no_clauses):
             self.trailer_line = self.trailer_line or self.line
         if line[0] in "cC#%":
             return True
@@ -136,9 +136,6 @@ class _DimacsReader:
             if pattern.match(line):
                 self.fail(f"{quoted(line)} is {reason}")
         return False
-
-    def is_complete(self) -> bool:
-        return self.header is not None and self.header[2] == len(self.clauses)
 
     def read_header(self, line: str) -> None:
         match = _HEADER.fullmatch(line)
@@ -156,7 +153,7 @@ class _DimacsReader:
 
     def read_literals(self, text: str) -> None:
         known, clause, words = self.literals, self.open_clause, text.split()
-        self.size += len(words)
+        self.words_read += len(words)
         for word in words:
             literal = known[word] if word in known else self.read_literal(word)
             if literal:

@@ -1,4 +1,4 @@
-"""Numbers as the ball files spell them."""
+"""Writes numbers as text for a file of balls, making sure that they can be read back."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -7,8 +7,7 @@ from exactlat.reals.convert import to_real
 from exactlat.reals.irrational import Real
 from exactlat.reals.render import to_text
 
-# A fraction this short is within every limit of the grammar.
-_SURELY_READABLE = 1000
+_SURELY_READABLE = 1000  # characters; a fraction this short is within every limit of the grammar
 
 
 def readable_text(value: Real | int, name: str) -> str:
@@ -19,7 +18,7 @@ def readable_text(value: Real | int, name: str) -> str:
 
 
 def readable(text: str, name: str) -> str:
-    """Return `text`, once the grammar has read it."""
+    """Return `text`, or raise an error that names `name` if it does not parse as a number."""
     to_real(text, f"{name} could not be read back from a file")
     return text
 

@@ -1,4 +1,4 @@
-"""The one decoder for text files, and output that replaces a file only once it is complete."""
+"""Reads text in any common encoding, and replaces a file only once the new one is complete."""
 
 import codecs
 import errno
@@ -16,11 +16,12 @@ from exactlat.reals.interrupts import check_interrupt
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+# Round limits on a file's size, and on its balls, clauses or coordinates: all is held in memory.
 MAX_FILE_BYTES = 256 << 20
 MAX_ENTRIES = 1_000_000
-_CHUNK_BYTES = 1 << 20
+_CHUNK_BYTES = 1 << 20  # handled between checks for an interrupt; a rough choice
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -66,7 +67,7 @@ def read_text(path: PathLike) -> tuple[str, bool]:
     except ValueError as error:
         raise InputError(f"cannot read {quoted(label)}: {error}") from None
     text, is_guessed = _decode(_unpacked(data, label), label)
-    # Old DOS programs end a file with Ctrl-Z, and joined files hold a mark at each joint.
+    # Old DOS programs end a file with Ctrl-Z, and joined files keep their byte-order marks.
     if "\x1a" in text[len(body := text.rstrip("\x1a\r\n")) :]:
         text = body + "\n"
     text = text.lstrip("\ufeff").replace("\n\ufeff", "\n")
@@ -114,7 +115,7 @@ def _read_limited(file: BinaryIO | io.BufferedIOBase, label: str) -> bytearray:
 
 
 def _unpacked(data: bytearray, label: str) -> bytearray:
-    kind = next((kind for kind in COMPRESSIONS if kind.starts(data)), None)
+    kind = next((kind for kind in COMPRESSIONS if kind.magic.match(data)), None)
     if kind is None:
         return data
     try:
@@ -131,10 +132,10 @@ def _decode(data: bytearray, label: str) -> tuple[str, bool]:
     for magic, kind in _ARCHIVES.items():
         if data.startswith(magic):
             raise InputError(f"{label} is {kind}; unpack it or save it as plain text")
-    if data[257:262] == b"ustar":
+    if data[257:262] == b"ustar":  # where a tar header has its magic word
         raise InputError(f"{label} is a tar archive; unpack it, and give one of its files")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    # Without a mark, UTF-16 shows in the zero half of each ASCII character.
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    # In UTF-16 one byte of each ASCII character is 0. Look for that in most of the first 2,048.
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
     if encoding is None and 4 * max(even, odd) > min(len(data), 4096):
         encoding = "utf-16-be" if even > odd else "utf-16-le"
@@ -156,6 +157,7 @@ def _decode_legacy(data: bytearray) -> str:
     if data.decode("utf-8", "ignore").isascii():
         return data.decode("cp1252", "replace")
     # UTF-8 with a few bytes pasted in from elsewhere: only those are guessed.
+    # `surrogateescape` turns each such byte into the code point 0xDC00 + byte.
     strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
     return data.decode("utf-8", "surrogateescape").translate(strays)
 

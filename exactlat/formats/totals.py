@@ -1,4 +1,4 @@
-"""Rows of a spreadsheet that sum up the others. They read as balls, and only earn a warning."""
+"""Finds the rows of a spreadsheet that hold sums or means of others, and may not be balls."""
 
 import math
 import re
@@ -11,7 +11,7 @@ _LABEL = re.compile(
     r"|(?P<means>means?|average|avg|mittelwert|moyenne))\b",
     re.IGNORECASE,
 )
-# A spreadsheet may save a summary as it shows it, to a few digits.
+# A row labelled as a total may be rounded to three digits. Any other must match to float accuracy.
 _LABELLED_TOLERANCE, _UNLABELLED_TOLERANCE = 5e-3, 1e-9
 # Fewer rows than this add up to the next too often by chance, as 1 + 2 = 3 does.
 _LEAST_UNLABELLED = 3
@@ -19,9 +19,9 @@ _LEAST_UNLABELLED = 3
 
 class NumberRow(NamedTuple):
     line: int
-    label: str | None  # what `summary_label` makes of its words
+    label: str | None  # "sums" or "means", from `summary_label`
     is_last: bool
-    numbers: list[float]  # the centre, and then the size
+    numbers: list[float]  # the centre, and then the radius or bound
 
 
 class _Sums:
@@ -32,7 +32,7 @@ class _Sums:
         before = self.columns or [0.0] * len(numbers)
         self.rows, self.columns = self.rows + 1, [*map(sum, zip(before, numbers, strict=True))]
 
-    def give(self, numbers: list[float], divisor: int, tolerance: float) -> bool:
+    def match(self, numbers: list[float], divisor: int, tolerance: float) -> bool:
         return self.rows > 0 and all(
             math.isclose(total / divisor, number, rel_tol=tolerance, abs_tol=tolerance)
             for total, number in zip(self.columns, numbers, strict=True)
@@ -52,15 +52,14 @@ def summary_rows(rows: Iterable[NumberRow]) -> Iterator[tuple[int, str]]:
             labelled.append((row, section))
             section = _Sums()
             continue
-        is_telling = whole.rows >= _LEAST_UNLABELLED and any(row.numbers[:-1])
-        if row.is_last and is_telling and whole.give(row.numbers, 1, _UNLABELLED_TOLERANCE):
+        is_testable = whole.rows >= _LEAST_UNLABELLED and any(row.numbers[:-1])
+        if row.is_last and is_testable and whole.match(row.numbers, 1, _UNLABELLED_TOLERANCE):
             yield row.line, "sums"
         whole.add(row.numbers)
         section.add(row.numbers)
     for row, above in labelled:
         for sums in (whole, above):
-            if sums.give(
-                row.numbers, sums.rows if row.label == "means" else 1, _LABELLED_TOLERANCE
-            ):
+            divisor = sums.rows if row.label == "means" else 1
+            if sums.match(row.numbers, divisor, _LABELLED_TOLERANCE):
                 yield row.line, str(row.label)
                 break

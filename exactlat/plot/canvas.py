@@ -12,15 +12,11 @@ from exactlat.runtime.extras import import_extra
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 INK = "#222222"
-# A legend that named more balls would crowd out the picture.
-MAX_NAMED_BALLS = 12
+MAX_NAMED_BALLS = 12  # A longer legend would leave too little space for the picture.
 
 # Without a date, the same picture is the same file.
-_METADATA: dict[str, dict[str, None]] = {
-    "png": {},
-    "svg": {"Date": None},
-    "pdf": {"CreationDate": None},
-}
+_METADATA: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+# The colours and sizes, here and wherever we draw, affect only the look.
 _STYLE = {
     "axes.edgecolor": "#888888",
     "axes.spines.right": False,

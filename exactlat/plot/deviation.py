@@ -1,4 +1,4 @@
-"""How far a ball's count is from its volume, as its radius grows."""
+"""Draws how far a ball's count is from its volume, as its radius grows."""
 
 import math
 from collections.abc import Sequence
@@ -20,16 +20,16 @@ from exactlat.reals.functions import integer_power
 from exactlat.reals.precision import working_precision
 from exactlat.runtime.budget import Budget
 
-# A prime, so that a round radius is not sampled only at integers, whose shells are unusually full.
+# How many radii are sampled. A prime, so that a round radius is not sampled only at integers,
+# whose spheres hold unusually many points.
 RADII = 601
-# Matplotlib overflows on values near the largest float, so larger ones are drawn in units.
+# Matplotlib overflows on values near the largest float, so larger ones are scaled down.
 _MAX_LOG10 = 100
-# Enough for a value that is about to become a float.
-_FLOAT_PRECISION = 64
+_FLOAT_PRECISION = 64  # bits; enough for a value that is about to become a float
 
 
 class Deviation(NamedTuple):
-    """`difference` is the count minus the volume, and `relative` its share of it, as Arb balls."""
+    """`difference` is the count minus the volume, and `relative` that over the volume, in Arb."""
 
     radius: float
     difference: Any
@@ -48,11 +48,10 @@ def deviations(ball: Geometry, budget: Budget, radii: int = RADII) -> list[Devia
     found = []
     for step in range(1, radii + 1):
         budget.report("counting", step - 1, radii)
-        smaller = replace(
-            ball, bound=ball.bound * integer_power(Fraction(step, radii), ball.degree)
-        )
+        shrink = integer_power(Fraction(step, radii), ball.degree)
+        smaller = replace(ball, bound=ball.bound * shrink)
         count = count_geometry(smaller, budget)
-        precision = count.bit_length() + 128
+        precision = count.bit_length() + 128  # Subtracting the volume cancels the leading bits.
         with working_precision(precision):
             radius = to_arb(smaller.bound, precision) ** (1 / flint.arb(ball.degree))
             volume = ball_volume(ball.dim, radius, ball.degree)

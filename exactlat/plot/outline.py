@@ -1,4 +1,4 @@
-"""The edge of a 2-D ball within its box, as a polygon of floats."""
+"""Traces the edge of a disc (a 2-D ball of any degree) within its box, as a polygon of floats."""
 
 import math
 
@@ -8,13 +8,11 @@ from exactlat.reals.decide import sign
 from exactlat.reals.enclosure import to_arb, to_float
 from exactlat.reals.precision import working_precision
 
-_SEGMENTS = 240
+_SEGMENTS = 240  # for each of the upper and lower halves; a rough choice that looks smooth
 # Past this a float no longer places a point to within a thousandth of the lattice's spacing.
 _MAX_EXTENT = 1e12
-# A ball of higher degree is a square at any size of picture.
-_MAX_DEGREE = 10_000
-# Leaves a float's worth of bits, even after some cancellation.
-_PRECISION = 256
+_MAX_DEGREE = 10_000  # A ball of higher degree is a square at any size of picture.
+_PRECISION = 256  # Leaves a float's worth of bits, even after some cancellation.
 
 
 def radius_of(ball: Geometry) -> float:
@@ -37,13 +35,9 @@ def outline_of(disc: Geometry, origin: Point) -> list[tuple[float, float]]:
         return []
     radius, degree = radius_of(disc), min(disc.degree, _MAX_DEGREE)
     x, y = (_drawable(to_float(c - o)) for c, o in zip(disc.center, origin, strict=True))
-    (left, right), (bottom, top) = (
-        (
-            -math.inf if low is None else to_float(low - o),
-            math.inf if high is None else to_float(high - o),
-        )
-        for (low, high), o in zip(disc.sides, origin, strict=True)
-    )
+    sides = list(zip(disc.sides, origin, strict=True))
+    left, bottom = (-math.inf if low is None else to_float(low - o) for (low, _), o in sides)
+    right, top = (math.inf if high is None else to_float(high - o) for (_, high), o in sides)
 
     def half_chord(distance: float) -> float:
         share = min(abs(distance) / radius, 1) if radius else 1

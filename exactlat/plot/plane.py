@@ -1,4 +1,4 @@
-"""Balls in a plane, with their lattice points and the points on their spheres."""
+"""Draws the slices of balls by a plane, called discs, with their lattice points."""
 
 import math
 from collections import Counter
@@ -11,14 +11,12 @@ from exactlat.errors import warn
 from exactlat.geometry import Geometry, Point
 from exactlat.plot.canvas import INK, MAX_NAMED_BALLS, colour_of
 from exactlat.plot.outline import outline_of
-from exactlat.plot.slices import Plane, dots_of, members, nearest_point, sizes_of, slice_of
+from exactlat.plot.slices import Plane, dots_of, nearest_point, sizes_of, slice_of
 from exactlat.runtime.budget import Budget
 from exactlat.syntax.digits import format_int
 
-# More dots than this merge into a blot.
-MAX_DOTS = 40_000
-_MAX_BACKGROUND_DOTS = 4_000
-_MAX_NAMED_COORDINATES = 6
+# Rough limits for legibility: on the discs' points, the grey lattice behind them, and the title.
+MAX_DOTS, _MAX_BACKGROUND_DOTS, _MAX_NAMED_COORDINATES = 40_000, 4_000, 6
 # Coordinates larger than this are shown as offsets, which floats hold and a tick has room for.
 _MAX_COORDINATE = 10**5
 _AXES_POINTS = 300  # about the width of the axes, in printer's points
@@ -35,19 +33,19 @@ def draw_plane(
     for done, disc in enumerate(discs):
         budget.report("counting", done, len(discs))
         sizes.append(sizes_of(disc, budget))
-    sheet = _Sheet(figure.subplots(), origin)
-    sheet.frame([corner for outline in outlines for corner in outline] or [(0, 0)], plane)
-    keys = []
+    picture = _LatticePicture(figure.subplots(), origin)
+    picture.frame([corner for outline in outlines for corner in outline] or [(0, 0)], plane)
+    legend = []
     for index, (label, _) in enumerate(balls):
-        patch = sheet.region(outlines[index], colour_of(index), discs[index].strict)
-        keys.append((patch, f"{label}: {_describe(*sizes[index], discs[index].strict)}"))
-    keys = keys if len(keys) <= MAX_NAMED_BALLS else []
+        patch = picture.region(outlines[index], colour_of(index), discs[index].strict)
+        legend.append((patch, f"{label}: {_describe(*sizes[index], discs[index].strict)}"))
+    legend = legend if len(legend) <= MAX_NAMED_BALLS else []
     if sum(map(sum, sizes)) <= MAX_DOTS:
-        keys += _draw_points(sheet, discs, budget)
+        legend += _draw_points(picture, discs, budget)
     else:
         warn(f"there are over {MAX_DOTS:,} points, so only the outlines are drawn")
-    if keys:
-        figure.legend(*zip(*keys, strict=True), loc="outside lower center")
+    if legend:
+        figure.legend(*zip(*legend, strict=True), loc="outside lower center")
 
 
 def _describe(inside: int, on_sphere: int, strict: bool) -> str:
@@ -58,27 +56,30 @@ def _describe(inside: int, on_sphere: int, strict: bool) -> str:
     return f"{text}, {'without the ' if strict else ''}{on_sphere:,} on the sphere"
 
 
-def _draw_points(sheet: "_Sheet", discs: list[Geometry], budget: Budget) -> list[tuple[Any, str]]:
+def _draw_points(
+    picture: "_LatticePicture", discs: list[Geometry], budget: Budget
+) -> list[tuple[Any, str]]:
     """Draw every disc's points, and return the legend's rows for the special ones."""
-    thickness: Counter[Point] = Counter()
+    multiplicity: Counter[Point] = Counter()
     on_sphere: set[Point] = set()
     for index, disc in enumerate(discs):
         budget.report("drawing", index, len(discs))
         dots = dots_of(disc)
-        sheet.dots(members(disc, dots), colour_of(index))
-        thickness.update(members(disc, dots))
+        members = dots.inside if disc.strict else dots.inside + dots.on_sphere
+        picture.dots(members, colour_of(index))
+        multiplicity.update(members)
         on_sphere.update(dots.on_sphere)
-    keys = []
-    if shared := [point for point, times in thickness.items() if times > 1]:
-        label = f"{len(shared):,} in several balls, of {len(thickness):,} in the union"
-        keys.append((sheet.dots(shared, INK), label))
+    legend = []
+    if shared := [point for point, times in multiplicity.items() if times > 1]:
+        label = f"{len(shared):,} in several balls, of {len(multiplicity):,} in the union"
+        legend.append((picture.dots(shared, INK), label))
     if on_sphere:
-        keys.append((sheet.rings(sorted(on_sphere)), "exactly on a sphere"))
-    return keys
+        legend.append((picture.rings(sorted(on_sphere)), "exactly on a sphere"))
+    return legend
 
 
 @dataclass
-class _Sheet:
+class _LatticePicture:
     """Axes on which the lattice point `origin` is drawn at (0, 0)."""
 
     axes: Any
@@ -91,12 +92,12 @@ class _Sheet:
         width = max(high - low for low, high in spans)
         pad = max(0.8, width / 25)
         limits = [(low - pad, high + pad) for low, high in spans]
+        # A dot spans 0.3 of the lattice's spacing, within limits that are chosen for looks.
         self.dot_size = min(max(0.3 * _AXES_POINTS / (width + 2 * pad), 0.6), 6.5)
         self.axes.set(xlim=limits[0], ylim=limits[1], aspect="equal", title=_slice_title(plane))
         self.axes.locator_params(integer=True, min_n_ticks=1)
-        for axis, k, shift in zip(
-            (self.axes.xaxis, self.axes.yaxis), plane.axes, self.origin, strict=True
-        ):
+        both = self.axes.xaxis, self.axes.yaxis
+        for axis, k, shift in zip(both, plane.axes, self.origin, strict=True):
             offset = f" {'−' if shift > 0 else '+'} {_short(abs(shift))}" if shift else ""
             axis.set_label_text(_coordinate(k, plane) + offset)
         ranges = [range(math.ceil(low), math.floor(high) + 1) for low, high in limits]
@@ -126,7 +127,7 @@ def _coordinate(k: int, plane: Plane) -> str:
 
 def _short(number: int) -> str:
     digits = format_int(number)
-    return digits if len(digits) <= 24 else f"{digits[:10]}…{digits[-10:]}"
+    return digits if len(digits) <= 24 else f"{digits[:10]}…{digits[-10:]}"  # to fit a label
 
 
 def _slice_title(plane: Plane) -> str:

@@ -1,6 +1,5 @@
-"""The exact part of a picture: a ball's slice by a plane, and the lattice points in it."""
+"""Computes exactly a ball's slice by a plane, called a disc, and the lattice points in it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -67,8 +66,3 @@ def dots_of(disc: Geometry) -> Dots:
     for point in iterate_points(replace(disc, strict=False)):
         (dots.inside if interior.holds(point) else dots.on_sphere).append(point)
     return dots
-
-
-def members(disc: Geometry, dots: Dots) -> Sequence[Point]:
-    """Return the points that belong to the disc."""
-    return dots.inside if disc.strict else dots.inside + dots.on_sphere

@@ -1,4 +1,4 @@
-"""The errata page, from the JSON of a run.
+"""Writes the errata page in Markdown, from the JSON of a run of the audit.
 
 proofs-check paper --json | python -m proofs_check.paper.errata > docs/errata.md
 """
@@ -46,12 +46,11 @@ def _preamble(report: ClaimTable, graded: Mapping[str, Sequence[ClaimTable]]) ->
         "[The audit](audit.md) says which results survive, and how this page is generated from "
         "a run. Do not edit it."
     )
-    yield "\n".join(f"- {_plain(reading)}" for reading in report["readings"])
+    yield "\n".join(f"- {_escape(reading)}" for reading in report["readings"])
     tally = ", ".join(f"{number} {verdict}" for verdict, number in report["summary"].items())
     yield f"The run has {len(report['claims'])} entries, repairs included: {tally}."
-    rows = (
-        f"| {key} | {len(graded[key])} | {text} |" for key, text in report["severities"].items()
-    )
+    meanings = report["severities"]
+    rows = (f"| {key} | {len(graded[key])} | {text} |" for key, text in meanings.items())
     yield "\n".join(["| severity | entries | meaning |", "|---|---|---|", *rows])
     yield "In formulas `log` is natural, and these names are the paper's parameters:"
     binary = (pair for pair in shared_definitions().items() if not pair[0].endswith("_ln"))
@@ -59,17 +58,17 @@ def _preamble(report: ClaimTable, graded: Mapping[str, Sequence[ClaimTable]]) ->
 
 
 def _erratum(claim: ClaimTable, repairs: Sequence[ClaimTable]) -> Iterator[str]:
-    yield f"### {_plain(claim['where'])} ({claim['id']})"
+    yield f"### {_escape(claim['where'])} ({claim['id']})"
     lines = [f"- **Claim.** {_statement(claim)}", f"- **Witness.** {_witness(claim)}"]
-    lines.append(f"- **Cause.** {_plain(claim['note'])}")
+    lines.append(f"- **Cause.** {_escape(claim['note'])}")
     for repair in repairs:
-        text = f"{_statement(repair)} {_plain(repair['note'])}".strip()
+        text = f"{_statement(repair)} {_escape(repair['note'])}".strip()
         lines.append(f"- **Repair, {repair['verdict']}.** {text}")
     yield "\n".join(lines)
 
 
 def _statement(claim: ClaimTable) -> str:
-    title = _plain(claim["title"])
+    title = _escape(claim["title"])
     if not claim["statement"]:
         return title
     shared = shared_definitions()
@@ -81,7 +80,7 @@ def _statement(claim: ClaimTable) -> str:
 def _witness(claim: ClaimTable) -> str:
     point = _code([f"{name} = {value}" for name, value in claim["witness"].items()])
     if claim["left"] is None:
-        reason = _plain(claim["reason"]).rstrip(".")
+        reason = _escape(claim["reason"]).rstrip(".")
         return f"{point}. {reason[0].upper()}{reason[1:]}."
     return f"{point}. The sides are `{claim['left']}` and `{claim['right']}`."
 
@@ -90,7 +89,7 @@ def _code(texts: Sequence[str]) -> str:
     return ", ".join(f"`{text}`" for text in texts)
 
 
-def _plain(text: str) -> str:
+def _escape(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", text)
 
 

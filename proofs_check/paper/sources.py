@@ -1,10 +1,10 @@
-"""Where the catalogue's text comes from: its files, and the library's own equations."""
+"""Finds the catalogue (the paper's claims, in TOML) and the definitions that its claims share."""
 
 from pathlib import Path
 
 from exactlat.syntax.grammar import with_names_replaced
 
-_STAGES = "floor(log(z_max/z_min)/log(f1)) + 1"
+_STAGES = "floor(log(z_max/z_min)/log(f1)) + 1"  # how many stages Algorithm 1 runs
 
 
 def catalogue_files() -> list[Path]:

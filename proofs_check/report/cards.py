@@ -1,4 +1,4 @@
-"""One claim on the web page: what it says, where, its verdict and the grounds."""
+"""Draws a claim's card on the web page: what it says, where, its verdict and the grounds."""
 
 from collections import Counter
 from collections.abc import Container, Iterator, Mapping, Sequence
@@ -13,7 +13,7 @@ from proofs_check.report.markup import Content, Markup, join, tag
 from proofs_check.report.section import section_through
 from proofs_check.report.wording import assignments, method_of
 
-# Each picture takes some tenths of a second, so a page with very many errors draws the first.
+# Each picture takes some tenths of a second, so a page with very many errors draws only these.
 _MOST_FIGURES = 300
 
 
@@ -48,13 +48,16 @@ class Cards:
     def card(self, outcome: Outcome, is_repair: bool = False) -> Markup:
         entry, claim = outcome.entry, outcome.entry.claim
         facts = [*self._domain(claim)] if claim else []
-        facts += [*_grounds(outcome), *self._repairs(outcome)]
+        repairs = self.repairs.get(entry.id, ())
+        links = [join(link_to(repair.entry.id), " ", badge(repair.verdict)) for repair in repairs]
+        facts += [*_grounds(outcome), ("Repair", _listed(links))]
         rows = [join(tag("dt", label), tag("dd", content)) for label, content in facts if content]
+        formula = mathml.chain(claim.parse().chain, outcome.link) if claim else None
         return tag(
             "article",
             _heading(outcome, is_repair),
             self._paragraph(entry.title, "title"),
-            _formula(claim, outcome.link) if claim else None,
+            tag("div", formula, class_="formula") if claim else None,
             tag("div", tag("dl", rows), self._figure(outcome), class_="facts"),
             self._paragraph(entry.note, "note"),
             tag("details", tag("summary", "As typed"), _source(claim)) if claim else None,
@@ -79,10 +82,6 @@ class Cards:
         counts = Counter(looks.values())
         if alike := [name for name, look in looks.items() if counts[look] > 1]:
             yield "Beware", f"different names look alike here: {', '.join(alike)}. See “As typed”."
-
-    def _repairs(self, outcome: Outcome) -> Iterator[tuple[str, Content]]:
-        repairs = self.repairs.get(outcome.entry.id, ())
-        yield "Repair", _listed([join(link_to(r.entry.id), " ", badge(r.verdict)) for r in repairs])
 
     def _figure(self, outcome: Outcome) -> Markup | None:
         claim, link = outcome.entry.claim, outcome.link
@@ -130,10 +129,6 @@ def _grounds(outcome: Outcome) -> Iterator[tuple[str, Content]]:
 
 def _listed(items: Sequence[Markup]) -> Markup | None:
     return tag("ul", (tag("li", item) for item in items)) if items else None
-
-
-def _formula(claim: Claim, marked: int | None) -> Markup:
-    return tag("div", mathml.chain(claim.parse().chain, marked), class_="formula")
 
 
 def _source(claim: Claim) -> Markup:

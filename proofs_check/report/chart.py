@@ -1,4 +1,7 @@
-"""A section through a witness, drawn as inline SVG."""
+"""Draws both sides of a refuted claim as inline SVG, as one variable moves past the witness.
+
+The witness is the counterexample, and the margin is by how much the inequality holds.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -11,13 +14,13 @@ from proofs_check.report import mathml
 from proofs_check.report.markup import Markup, join, tag
 from proofs_check.report.section import Sample, Section
 
+# Lengths are in SVG units. They and the thresholds below are rough choices that affect only looks.
 _WIDTH, _LEFT, _RIGHT, _TOP, _BELOW = 380, 56, 16, 8, 22
 _SIDES_HEIGHT, _MARGIN_HEIGHT = 170, 90
-# Positive values that span more than this factor get a logarithmic axis.
-_LOG_SPAN = 1000
+_LOG_SPAN = 1000  # Positive values that span more than this factor get a logarithmic axis.
 # Sides that differ by less than this share of the axis overlap, so their margin is drawn too.
 _INDISTINCT = 0.04
-# The margin's axis ends at this multiple of the deepest failure, which so stays visible.
+# The margin's axis ends at this multiple of the deepest failure, to keep that visible.
 _MARGIN_HEADROOM = 4
 # A point further above its axis than this many heights is drawn there, to keep numbers short.
 _FAR_ABOVE = Fraction(20)
@@ -42,9 +45,8 @@ def figure(section: Section, relation: str, has_others: bool) -> Markup:
     panels = [canvas.panel(axis, ("left", "right"), _SIDES_HEIGHT)]
     keys = [("left", "left side"), ("right", "right side")]
     failing = [sample for sample in samples if sample.margin and canvas.fails(sample)]
-    if failing and all(
-        abs(axis.share(s.left) - axis.share(s.right)) < _INDISTINCT for s in failing
-    ):
+    gaps = (abs(axis.share(sample.left) - axis.share(sample.right)) for sample in failing)
+    if failing and all(gap < _INDISTINCT for gap in gaps):
         depth = max(abs(sample.margin) for sample in failing)
         values = [0.0, *(sample.margin for sample in samples)]
         margins = _vertical_linear(min(values), min(max(values), _MARGIN_HEADROOM * depth))
@@ -97,9 +99,8 @@ class _Canvas(NamedTuple):
             size = 5 if curve == "left" else 3.5
             for sample in self.samples if self.section.is_discrete else [*alone, witness]:
                 place = {"cx": self.x(sample.at), "cy": y(getattr(sample, curve))}
-                marks.append(
-                    tag("circle", **place, r=size if sample == witness else 2, class_=curve)
-                )
+                radius = size if sample == witness else 2
+                marks.append(tag("circle", **place, r=radius, class_=curve))
             parts.append(tag("svg", marks))  # It cuts off a curve that leaves by the top.
         what = "The margin" if "margin" in curves else "Both sides"
         return tag(
@@ -142,10 +143,12 @@ class _Canvas(NamedTuple):
 
 def _vertical(values: list[float]) -> _ChartAxis:
     low, high = min(values), max(values)
-    # A curve that only dips towards 0 at its very end is better seen on a linear axis.
+    # Ignore the lowest eighth: a curve that only dips towards 0 is better seen on a linear axis.
     if low > 0 and high > sorted(values)[len(values) // 8] * _LOG_SPAN:
         powers = _vertical_linear(math.log10(low), math.log10(high))
-        marks = [int(k) for k, _ in powers.ticks if k == int(k) and abs(k) < 308]
+        marks = [
+            int(k) for k, _ in powers.ticks if k == int(k) and abs(k) < 308
+        ]  # the floats' range
         ticks = [(10.0**k, _label(Fraction(10) ** k)) for k in marks]
         return _ChartAxis(lambda value: powers.share(math.log10(value)), ticks, is_log=True)
     return _vertical_linear(low, high)

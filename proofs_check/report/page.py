@@ -1,4 +1,4 @@
-"""A report as one web page, errors first, that loads nothing."""
+"""Builds a report as one self-contained web page, with the errors first."""
 
 from base64 import b64encode
 from collections import Counter, defaultdict
@@ -21,15 +21,14 @@ _SECTIONS = {
     **dict.fromkeys(("proved", "checked"), "Confirmed"),
     "not-checked": "Not checked",
 }
-# A definition that this many claims share is shown once, and not on each card.
-_SHARED_BY = 4
-# Fewer errors than this need no table of contents.
-_INDEXED_FROM = 4
+# Rough choices of layout.
+_SHARED_BY = 4  # A definition that this many claims share is shown once, and not on each card.
+_INDEXED_FROM = 4  # Fewer errors than this need no table of contents.
 
 
 def html_page(report: Report) -> str:
     """Return the page. Its policy allows only its own style and script, and no request."""
-    style, script = (Markup(_asset(name)) for name in ("page.css", "page.js"))
+    style, script = _asset("page.css"), _asset("page.js")
     policy = f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}"
     head = [
         opening("meta", charset="utf-8"),
@@ -52,8 +51,8 @@ def html_page(report: Report) -> str:
     return f"<!DOCTYPE html>\n{tag('html', tag('head', head), body, lang='en')}\n"
 
 
-def _asset(name: str) -> str:
-    return files("proofs_check.report").joinpath(name).read_text(encoding="utf-8")
+def _asset(name: str) -> Markup:
+    return Markup(files("proofs_check.report").joinpath(name).read_text(encoding="utf-8"))
 
 
 def _digest(text: str) -> str:
@@ -83,18 +82,19 @@ def _shared_definitions(report: Report) -> dict[str, str]:
 
 
 def _sections(report: Report) -> dict[str, list[Outcome]]:
-    """Sort the claims under headings. A repair that worked is left to follow its claim."""
-    leading = {o.entry.id for o in report.outcomes if not _can_follow(o)}
+    """Sort the claims under headings. A repair that worked is shown under its claim instead."""
+    top_level = {o.entry.id for o in report.outcomes if not _can_nest(o)}
     sections: dict[str, list[Outcome]] = {name: [] for name in _SECTIONS.values()}
     for outcome in report.outcomes:
-        if not (_can_follow(outcome) and outcome.entry.repairs in leading):
+        if not (_can_nest(outcome) and outcome.entry.repairs in top_level):
             sections[_SECTIONS[outcome.verdict]].append(outcome)
     ranks = {severity: rank for rank, severity in enumerate(SEVERITIES)}
     sections["Errors"].sort(key=lambda o: (o.as_expected, ranks.get(o.entry.severity, len(ranks))))
     return {name: outcomes for name, outcomes in sections.items() if outcomes}
 
 
-def _can_follow(outcome: Outcome) -> bool:
+def _can_nest(outcome: Outcome) -> bool:
+    """Say whether this is a repair that is neither an error nor open, so may follow its claim."""
     return bool(outcome.entry.repairs) and _SECTIONS[outcome.verdict] not in ("Errors", "Open")
 
 
@@ -102,8 +102,8 @@ def _section(heading: str, outcomes: list[Outcome], cards: Cards) -> Markup:
     def each_card() -> Iterator[Markup]:
         for outcome in outcomes:
             yield cards.card(outcome)
-            if not _can_follow(outcome):
-                repairs = filter(_can_follow, cards.repairs.get(outcome.entry.id, ()))
+            if not _can_nest(outcome):
+                repairs = filter(_can_nest, cards.repairs.get(outcome.entry.id, ()))
                 yield from (cards.card(repair, is_repair=True) for repair in repairs)
 
     return tag("section", tag("h2", heading), each_card(), class_="claims")
@@ -149,11 +149,8 @@ def _severities(report: Report) -> Markup | None:
         for name, text in report.severities.items()
         if (n := counts[name])
     ]
-    return (
-        join(tag("h2", "How much the errors matter"), tag("table", rows, class_="tally"))
-        if rows
-        else None
-    )
+    heading = tag("h2", "How much the errors matter")
+    return join(heading, tag("table", rows, class_="tally")) if rows else None
 
 
 def _index(errors: list[Outcome], cards: Cards) -> Markup | None:
@@ -164,23 +161,15 @@ def _index(errors: list[Outcome], cards: Cards) -> Markup | None:
         entry = outcome.entry
         verdicts = dict.fromkeys(repair.verdict for repair in cards.repairs.get(entry.id, ()))
         summary = entry.title or (entry.claim.statement if entry.claim else "")
-        groups[entry.severity or outcome.verdict].append(
-            tag(
-                "li",
-                link_to(entry.id, entry.where),
-                tag("span", mathml.prose(summary, cards.names)),
-                tag("span", verdicts and f"repair {', '.join(verdicts)}", class_="mend"),
-            )
-        )
-    lists = (
-        tag(
-            "details",
-            tag("summary", f"{name.capitalize()} ({len(rows):,})"),
-            tag("ul", rows, class_="index"),
-            open=None if place else "",
-        )
-        for place, (name, rows) in enumerate(groups.items())
-    )
+        claim = tag("span", mathml.prose(summary, cards.names))
+        repaired = tag("span", verdicts and f"repair {', '.join(verdicts)}", class_="mend")
+        row = tag("li", link_to(entry.id, entry.where), claim, repaired)
+        groups[entry.severity or outcome.verdict].append(row)
+    lists: list[Markup] = []
+    for name, rows in groups.items():
+        heading = tag("summary", f"{name.capitalize()} ({len(rows):,})")
+        is_open = None if lists else ""  # Only the first group starts unfolded.
+        lists.append(tag("details", heading, tag("ul", rows, class_="index"), open=is_open))
     lead = tag("p", "Each of these claims fails as it is stated.", class_="lead")
     return tag("nav", tag("h2", "The errors at a glance"), lead, lists)
 
@@ -203,17 +192,10 @@ def _notation(claims: list[Claim], shared: Mapping[str, str]) -> Markup | None:
 
 
 def _filters(report: Report) -> Markup:
-    buttons = [
-        tag(
-            "button",
-            verdict or "all",
-            tag("span", f"{count:,}"),
-            type="button",
-            value=verdict,
-            aria_pressed=str(not verdict).lower(),
-        )
-        for verdict, count in {"": len(report.outcomes), **report.tally}.items()
-    ]
+    buttons = []
+    for verdict, count in {"": len(report.outcomes), **report.tally}.items():
+        label, pressed = [verdict or "all", tag("span", f"{count:,}")], str(not verdict).lower()
+        buttons.append(tag("button", label, type="button", value=verdict, aria_pressed=pressed))
     search = opening("input", type="search", placeholder="Search", aria_label="Search the claims")
     # The script shows the form, which would do nothing without it.
     return join(

@@ -1,6 +1,7 @@
-"""Both sides of a failing link along one variable, through the witness.
+"""Samples a cross-section of a refuted claim: both sides, as one variable moves past the witness.
 
-These floats only draw a picture; no verdict rests on them.
+The witness is the counterexample. `link` says which comparison of a chain such as a < b <= c fails.
+The floats only draw a picture, so no verdict rests on them or on the rough constants below.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -21,32 +23,28 @@ from exactlat.syntax.tree import Node
 from proofs_check.claims import Claim, Parsed
 from proofs_check.point_check import Evaluator, NoValue, Unsure, decided
 
-_SAMPLES = 96
-# Integers are drawn one by one in a window of at most this many.
-_MOST_DOTS = 40
+_SAMPLES = 96  # evenly spaced steps across the window
+_MOST_DOTS = 40  # Integers are drawn one by one in a window no wider than this.
 # The distances, as multiples of the witness's size, at which we look for the claim to hold again.
 _PROBES = tuple(map(Fraction, ("1/4", "3/4", "15/16", "4095/4096", "2", "8", "64", "4096")))
-# Each step narrows the window fourfold, so this reaches a failure 1e-36 wide.
-_MOST_ZOOMS = 60
+_MOST_ZOOMS = 60  # Each narrows the window fourfold, so this reaches a failure 1e-36 wide.
 # A claim that is very slow to evaluate goes without a picture. CPU time, so load does not matter.
 _MAX_SECONDS = 3.0
 # A value is drawn once this many of its bits are right, or once it is too small for a float.
 _DRAWN_BITS = 40
 _NEGLIGIBLE = 1e-307
-# An irrational witness is placed to this many bits, which the deepest zoom needs.
-_PLACED_BITS = 200
-# Past this power of 2, its place would be too long a fraction to compute with.
-_MAX_EXPONENT = 100_000
+_WITNESS_BITS = 200  # An irrational witness is rounded to these; the deepest zoom takes 120.
+_MAX_EXPONENT = 100_000  # Past this power of 2, it would be too long a fraction to compute with.
 # As shares of an axis: how far a curve may be from a line, and how far past the line's ends.
 _BEND, _OVERSHOOT = 0.02, 0.1
-# A curve is probed off centre, where a wave that keeps time with the samples shows itself.
+# Where to probe between two samples. Near the golden section, so that a wave whose period divides
+# their spacing is unlikely to be missed.
 _OFF_CENTRE = Fraction(233, 610)
-# A rise that no line fits after this many cuts is a jump.
-_MOST_CUTS = 14
+_MOST_SPLITS = 14  # A rise that no line fits after this many splits is a jump.
 
 
 class Sample(NamedTuple):
-    """`margin` is positive where an inequality has room to spare.
+    """`margin` is positive where an inequality holds with something to spare.
 
     `holds` and `is_tie` are decided before rounding. `holds` is None if that could not be done.
     """
@@ -62,7 +60,7 @@ class Sample(NamedTuple):
 class Section(NamedTuple):
     """Samples in increasing order of `variable`; `None` marks a gap in the domain.
 
-    `breaks` names each curve and sample that no line may reach from the sample before.
+    `breaks` holds (curve, position) wherever a sample must not be joined to the one before.
     """
 
     variable: str
@@ -85,10 +83,11 @@ def section_through(claim: Claim, witness: Mapping[str, str], link: int) -> Sect
 
 
 def _best_section(lines: list[_Line]) -> Section | None:
-    """Prefer a real variable along which the claim comes true again, then one that matters."""
-    lines.sort(key=lambda line: line.is_integer)
+    """Prefer a variable along which the claim holds again, then one that changes the margin."""
+    lines.sort(key=lambda line: line.is_integer)  # Real variables come first.
     for line in lines:
-        if (reach := line.distance_to_truth()) and (found := line.section(reach * 5 / 2)):
+        # A window 5/2 times as wide shows the claim both failing and holding.
+        if (distance := line.distance_to_truth()) and (found := line.section(distance * 5 / 2)):
             return found
     flat = None
     for found in filter(None, (line.section(line.scale) for line in lines)):
@@ -110,20 +109,21 @@ class _Line:
 
     def __post_init__(self) -> None:
         self.is_integer = self.claim.ranges[self.variable].integer
-        self.middle = decided(self._place, self.claim, self.witness)
+        self.middle = decided(self._witness_value, self.claim, self.witness)
         self._samples: dict[Fraction, Sample | None] = {}
+        # The default half-width of the window. An integer variable gets at least 10 each way.
         self.scale = max(abs(self.middle), Fraction(10 * self.is_integer)) or Fraction(1)
 
-    def _place(self, at: Evaluator) -> Fraction:
+    def _witness_value(self, at: Evaluator) -> Fraction:
         value = at.value(self.witness[self.variable])
         if isinstance(value, fmpq):
             return Fraction(int(value.p), int(value.q))
-        if value.rel_accuracy_bits() < _PLACED_BITS:
+        if value.rel_accuracy_bits() < _WITNESS_BITS:
             raise Unsure
         mantissa, exponent = map(int, value.mid().man_exp())
         if abs(exponent) > _MAX_EXPONENT:
             raise Unsure
-        excess = max(mantissa.bit_length() - _PLACED_BITS, 0)
+        excess = max(mantissa.bit_length() - _WITNESS_BITS, 0)
         return (mantissa >> excess) * Fraction(2) ** (exponent + excess)
 
     def sample(self, at: Fraction) -> Sample | None:
@@ -135,9 +135,7 @@ class _Line:
             if at != self.middle:
                 point[self.variable] = Node("num", value=at)
             try:
-                self._samples[at] = decided(
-                    lambda values: self._read(values, at), self.claim, point
-                )
+                self._samples[at] = decided(partial(self._read, at=at), self.claim, point)
             except (NoValue, Unsure):
                 self._samples[at] = None
         return self._samples[at]
@@ -164,6 +162,7 @@ class _Line:
         return sample is not None and bool(sample.holds) and not sample.is_tie
 
     def distance_to_truth(self) -> Fraction | None:
+        """Return roughly how far from the witness the claim holds again, or None if not seen."""
         distances = [Fraction(1)] * self.is_integer + [self.scale * probe for probe in _PROBES]
         offsets = (distance * side for distance in distances for side in (1, -1))
         offset = next(filter(self.holds_at, offsets), None)
@@ -175,13 +174,13 @@ class _Line:
             offset /= 4
         return self.scale  # It fails at the witness alone, so there is nothing to zoom in on.
 
-    def section(self, reach: Fraction) -> Section | None:
+    def section(self, half_width: Fraction) -> Section | None:
         witness = self.sample(self.middle)
         # Sides that are too small for a float would be drawn as equal.
         if witness is None or not (witness.left or witness.right or witness.is_tie):
             return None
-        reach = max(reach, Fraction(6 * self.is_integer))
-        low, high = self._end(-reach), self._end(reach)
+        half_width = max(half_width, Fraction(6 * self.is_integer))  # enough dots to show a trend
+        low, high = self._end(-half_width), self._end(half_width)
         is_discrete = self.is_integer and high - low <= _MOST_DOTS
         steps = int(high - low) if is_discrete else _SAMPLES
         if high == low:
@@ -202,8 +201,8 @@ class _Line:
                 if a and b:
                     yield from ((c, b.at) for c in curves if not self._joins(a, b, c, height))
 
-    def _joins(self, a: Sample, b: Sample, curve: str, height: float, cuts: int = 0) -> bool:
-        """Say whether a line is fair to the curve: it hides no gap, pole, jump or wave."""
+    def _joins(self, a: Sample, b: Sample, curve: str, height: float, splits: int = 0) -> bool:
+        """Say whether a straight line from a to b would hide no gap, pole, jump or wave."""
         if self.is_integer and b.at - a.at <= 1:
             return True
         start, end = getattr(a, curve), getattr(b, curve)
@@ -214,10 +213,10 @@ class _Line:
             value, share = getattr(probe, curve), float((probe.at - a.at) / (b.at - a.at))
             if abs(start * (1 - share) + end * share - value) > _BEND * height:
                 overshoot = max(min(start, end) - value, value - max(start, end))
-                if overshoot > _OVERSHOOT * height or cuts == _MOST_CUTS:
+                if overshoot > _OVERSHOOT * height or splits == _MOST_SPLITS:
                     return False
                 halves = (a, probe), (probe, b)
-                return all(self._joins(*half, curve, height, cuts + 1) for half in halves)
+                return all(self._joins(*half, curve, height, splits + 1) for half in halves)
         return True
 
     def _end(self, offset: Fraction) -> Fraction:
@@ -225,7 +224,7 @@ class _Line:
         inside, outside = self.middle, self.middle + offset
         if sample := self.sample(outside):
             return sample.at
-        for _ in range(10):
+        for _ in range(10):  # to a thousandth of the offset, finer than the picture shows
             halfway = (inside + outside) / 2
             if sample := self.sample(halfway):
                 inside = sample.at
@@ -234,10 +233,10 @@ class _Line:
         return inside
 
 
-def _to_float(ball: Any) -> float:
-    """Return a ball's value, or raise Unsure so that it is computed to more digits."""
-    if abs(ball) < _NEGLIGIBLE:
+def _to_float(value: Any) -> float:
+    """Return an Arb number as a float, or raise Unsure so that it is computed to more digits."""
+    if abs(value) < _NEGLIGIBLE:
         return 0.0
-    if ball.rel_accuracy_bits() < _DRAWN_BITS:
+    if value.rel_accuracy_bits() < _DRAWN_BITS:
         raise Unsure
-    return float(ball)
+    return float(value)

@@ -1,4 +1,4 @@
-"""A report as plain text: a table, an account of each surprise, and a summary."""
+"""Prints a report as text: a table, an account of each unexpected verdict, and a summary."""
 
 import shutil
 import sys
@@ -9,12 +9,7 @@ from textwrap import fill
 from exactlat.cli.runner import printable
 from proofs_check.audit.entries import SEVERITIES
 from proofs_check.audit.outcomes import Outcome, Report
-from proofs_check.report.wording import (
-    assignments,
-    expectation_sentence,
-    method_of,
-    tally_sentence,
-)
+from proofs_check.report.wording import assignments, expectation_sentence, method_of, tally_sentence
 
 _COLOURS = {
     **dict.fromkeys(("refuted", "undefined"), "red"),
@@ -23,9 +18,9 @@ _COLOURS = {
     "checked": "cyan",
     "not-checked": "dim",
 }
-# One long id or place overhangs its column, and does not push every row to the right.
-_WIDEST_COLUMN = 32
-_PROSE_WIDTH = 100
+# Widths in characters, chosen for looks.
+_WIDEST_COLUMN = 32  # A longer id or place overhangs, and does not push every row to the right.
+_PROSE_WIDTH, _LEAST_DETAIL = 100, 20
 
 
 def explanation(outcome: Outcome, heading: bool = True) -> str:
@@ -114,5 +109,5 @@ def _print_in_colour(lines: list[tuple[str, str, str]]) -> None:
         line = Text.assemble(start, (verdict, _COLOURS.get(verdict.split()[0], "bold")), detail)
         # Only the detail is cut to fit, and never a witness: half of a number would mislead.
         if not detail.startswith(("  at ", "  left ")):
-            line.truncate(max(columns, len(start + verdict) + 20), overflow="ellipsis")
+            line.truncate(max(columns, len(start + verdict) + _LEAST_DETAIL), overflow="ellipsis")
         console.print(line, soft_wrap=True)

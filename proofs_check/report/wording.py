@@ -1,4 +1,4 @@
-"""The phrases that every view uses."""
+"""The phrases that the terminal, JUnit and web views of a report share."""
 
 from collections.abc import Mapping
 

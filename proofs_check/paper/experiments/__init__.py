@@ -1,6 +1,8 @@
 """Experiments on the library, in exact arithmetic, for claims that are not inequalities.
 
-An experiment is a generator of `Case`s. The first case that fails refutes the claim.
+An experiment is a generator of `Case`s. The first case that fails refutes the claim, so the
+order of the instances picks the witness. Unless a comment says more, the dimensions, radii and
+other values tried are rough choices: varied, and small enough to run quickly.
 """
 
 from collections.abc import Mapping
@@ -23,6 +25,6 @@ def run_experiment(name: str, args: Mapping[str, Any], budget: Budget) -> Experi
     if module is None or function not in module.__all__:
         raise InputError(f"there is no experiment named {quoted(name)}")
     experiment = getattr(module, function)
-    # The budget is checked between cases. An experiment with one long case asks for it too.
+    # The budget is checked between cases. An experiment with a slow case also takes it itself.
     extra = {"budget": budget} if "budget" in signature(experiment).parameters else {}
     return judge(experiment(**args, **extra), budget)

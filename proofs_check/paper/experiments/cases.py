@@ -1,4 +1,4 @@
-"""One instance of a claim, and the verdict on many."""
+"""A `Case` is one instance of a claim. `judge` turns many of them into a verdict."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -13,19 +13,20 @@ from exactlat.reals.render import to_text
 from exactlat.runtime.budget import Budget
 
 Value: TypeAlias = Real | int
+Instance: TypeAlias = Mapping[str, object]  # the values of a claim's parameters, by name
 
 _SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), ">=": (0, 1), ">": (1,)}
 _WORDS = {"<": "below", "<=": "at most", "==": "to be", ">=": "at least", ">": "above"}
-# A longer fraction is shown as a decimal, which is easier to read. No verdict uses the decimal.
+# For readable messages only: p/q is shown as a decimal once |p| q reaches this.
 _MAX_EXACT = 10**6
-_MAX_LISTED = 4
+_MAX_LISTED = 4  # More values of one parameter are summarised, not listed.
 
 
 @dataclass(frozen=True)
 class Case:
     """The claim `left relation right`, on one instance. `subject` says what `left` is."""
 
-    instance: Mapping[str, object]
+    instance: Instance
     subject: str
     left: Value
     relation: str
@@ -67,14 +68,11 @@ def judge(cases: Iterable[Case], budget: Budget) -> ExperimentResult:
     if not comparisons:
         raise UndecidedError("the experiment found no instance to try")
     ranges = "; ".join(_describe_values(name, list(values)) for name, values in tried.items())
-    return ExperimentResult(
-        "checked", None, f"All {comparisons:,} exact comparisons held. Tried: {ranges}."
-    )
+    detail = f"All {comparisons:,} exact comparisons held. Tried: {ranges}."
+    return ExperimentResult("checked", None, detail)
 
 
-def between(
-    instance: Mapping[str, object], subject: str, low: Value, x: Value, high: Value
-) -> Cases:
+def between(instance: Instance, subject: str, low: Value, x: Value, high: Value) -> Cases:
     """Yield the two halves of `low <= x <= high`."""
     yield Case(instance, subject, x, ">=", low)
     yield Case(instance, subject, x, "<=", high)

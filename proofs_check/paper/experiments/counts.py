@@ -1,4 +1,4 @@
-"""The introduction's facts about counts, and Lemmas 22 and 23."""
+"""Tests the facts about counts in the paper's introduction, and its Lemmas 22 and 23."""
 
 from fractions import Fraction
 from itertools import combinations, product
@@ -19,10 +19,11 @@ __all__ = [
     "volume_formula",
 ]
 
-_PRIMES = (3, 5, 2, 7, 11, 13, 17, 19)
+_PRIMES = (3, 5, 2, 7, 11, 13, 17, 19)  # 3 is first, so that a witness is an odd prime.
 
 
 def _shell(n: int, method: str) -> int:
+    """Return the number of points of Z^4 whose squared length is n."""
     outer, inner = (count(Ball(dim=4, radius_sq=bound), method=method) for bound in (n, n - 1))
     return outer - inner
 
@@ -49,10 +50,10 @@ def factoring() -> Cases:
 
 
 def volume_formula() -> Cases:
-    """The cubes around the points fill one ball and fit in another, which pins the constant."""
+    """Unit cubes around the points cover a smaller ball and fit in a larger one."""
     for dim, radius in product(range(1, 9), (10, 100)):
-        reach = sqrt(dim) * HALF
-        low, high = volume(dim, radius - reach), volume(dim, radius + reach)
+        half_diagonal = sqrt(dim) * HALF
+        low, high = volume(dim, radius - half_diagonal), volume(dim, radius + half_diagonal)
         size = lattice_count(origin(dim), radius**2)
         yield from between({"d": dim, "r": radius}, "The count", low, size, high)
 

@@ -28,7 +28,7 @@ def origin(dim: int) -> Center:
 
 
 def centers(dim: int) -> list[Center]:
-    """Return a lattice point, a deepest hole, and a centre with no symmetry."""
+    """Return a lattice point, the centre of a unit cube, and a centre with no symmetry."""
     uneven = tuple(islice(cycle((Fraction(1, 3), Fraction(-3, 4))), dim))
     return [origin(dim), (HALF,) * dim, uneven]
 
@@ -38,7 +38,7 @@ def ball(center: Sequence[Real], radius_sq: Value) -> Ball:
 
 
 def lattice_count(center: Sequence[Real], radius_sq: Value) -> int:
-    """Return the paper's C. With no coordinates there is one point."""
+    """Return the ball's count, the paper's C. With no coordinates there is one point."""
     return count(ball(center, radius_sq)) if center else 1
 
 

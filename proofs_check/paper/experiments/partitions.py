@@ -1,4 +1,9 @@
-"""Definition 39's partitions, and the sums over them in the proof of Theorem 41."""
+"""Tests Definition 39's partitions, and the sums over them in the proof of Theorem 41.
+
+Fixing one coordinate of a ball leaves a slice. Algorithm 5 cuts that coordinate's range into
+intervals, and merges the slices of each: it treats them as equal, since their radii differ by
+at most a factor 1 + delta. An interval's inner slice is the one nearest the centre.
+"""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -6,18 +11,20 @@ from itertools import pairwise, product
 from math import isqrt
 
 from exactlat.sampling.algorithm5 import BigBall
-from proofs_check.paper.experiments.cases import Case, Cases, between
+from proofs_check.paper.experiments.cases import Case, Cases, Instance, between
 from proofs_check.paper.experiments.measures import lattice_count, origin
 
 __all__ = ["interval_sums", "merged_slices", "partition_exists", "small_slices"]
 
+ALPHAS = (Fraction(9, 10), Fraction(1, 2))  # Large biases, since the radii grow as 1/alpha.
 
-def theorem_41_balls(dims: tuple[int, ...]) -> Iterator[tuple[int, Fraction, int]]:
-    """Yield d, alpha and a squared radius just above (2 d^3/alpha)^2: a square, and not one."""
-    for dim, alpha in product(dims, (Fraction(9, 10), Fraction(1, 2))):
+
+def theorem_41_balls(dims: tuple[int, ...]) -> Iterator[tuple[int, Fraction, int, Instance]]:
+    """Yield d, alpha, r^2 and the three by name, for r just above 2 d^3/alpha, whole or not."""
+    for dim, alpha in product(dims, ALPHAS):
         radius = 2 * dim**3 // alpha + 1
-        yield dim, alpha, radius**2
-        yield dim, alpha, radius**2 + radius
+        for radius_sq in (radius**2, radius**2 + radius):
+            yield dim, alpha, radius_sq, {"d": dim, "alpha": alpha, "r^2": radius_sq}
 
 
 def _slice_counts(interval: tuple[int, int], radius_sq: int, dim: int) -> tuple[int, int]:
@@ -28,9 +35,8 @@ def _slice_counts(interval: tuple[int, int], radius_sq: int, dim: int) -> tuple[
 
 
 def partition_exists(repaired: bool = False) -> Cases:
-    for dim, alpha, radius_sq in theorem_41_balls((2, 3)):
+    for dim, alpha, radius_sq, instance in theorem_41_balls((2, 3)):
         sampler, reach = BigBall(dim, alpha, printed=True), isqrt(radius_sq)
-        instance = {"d": dim, "alpha": alpha, "r^2": radius_sq}
         growth = (1 + sampler.delta) ** 2
         if not repaired:
             found = count_partitions([radius_sq - y**2 for y in range(1, reach + 1)], growth)
@@ -64,7 +70,7 @@ def count_partitions(squares: list[int], growth: Fraction) -> int:
 
 
 def interval_sums(question: str) -> Cases:
-    for dim, alpha, radius_sq in theorem_41_balls((2, 3)):
+    for dim, alpha, radius_sq, instance in theorem_41_balls((2, 3)):
         sampler = BigBall(dim, alpha, printed=True)
         outer_sum = inner_sum = 0
         for first, last in sampler.partition(radius_sq):
@@ -74,12 +80,11 @@ def interval_sums(question: str) -> Cases:
         loss = (1 - sampler.beta) / (1 + sampler.beta) / (1 + sampler.delta) ** (dim - 1)
         least = {"sandwich": Fraction(outer_sum), "summed": loss * inner_sum}[question]
         size = lattice_count(origin(dim), radius_sq)
-        instance = {"d": dim, "alpha": alpha, "r^2": radius_sq}
         yield from between(instance, "The count", least, size, inner_sum)
 
 
 def merged_slices(alpha: str, dim: int, slice_radius: int, printed: bool = True) -> Cases:
-    """Cut a disc that the recursion reaches, and one large enough for the repair to merge."""
+    """Partition a 2-D slice of `slice_radius`, and one so large that the repair merges too."""
     sampler = BigBall(dim, Fraction(alpha), printed=printed)
     most = (1 + sampler.beta) / (1 - sampler.beta) * (1 + sampler.delta)
     for radius in (slice_radius, 2 * dim**2 // sampler.beta):
@@ -87,14 +92,12 @@ def merged_slices(alpha: str, dim: int, slice_radius: int, printed: bool = True)
             if interval[0] < interval[1]:
                 outer, inner = _slice_counts(interval, radius**2, 2)
                 instance = {"d": dim, "alpha": alpha, "disc radius": radius, "interval": interval}
-                yield Case(
-                    instance, "The inner count over the outer", Fraction(inner, outer), "<=", most
-                )
+                ratio = Fraction(inner, outer)
+                yield Case(instance, "The inner count over the outer", ratio, "<=", most)
 
 
 def small_slices() -> Cases:
-    for dim, alpha, radius_sq in theorem_41_balls((2, 3)):
+    for dim, alpha, radius_sq, instance in theorem_41_balls((2, 3)):
         reach, limit = isqrt(radius_sq), (2 * dim**3 / alpha) ** 2
         small = sum(radius_sq - y**2 < limit for y in range(-reach, reach + 1))
-        instance = {"d": dim, "alpha": alpha, "r^2": radius_sq}
         yield Case(instance, "The number of small slices", small, "<=", 1)

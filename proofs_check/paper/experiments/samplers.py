@@ -1,4 +1,9 @@
-"""The exact probabilities of Algorithms 3 to 6. Nothing here is drawn at random."""
+"""Tests the paper's samplers by computing their exact probabilities. Nothing is drawn at random.
+
+Algorithms 3 and 4 follow a table of counts. Algorithm 5 (`BigBall`) merges slices of nearly equal
+radius; its repair leaves small ones unmerged. Algorithm 6 rejects draws from a larger ball.
+A bias of alpha means that each probability is within a factor 1 +- alpha of uniform.
+"""
 
 from fractions import Fraction
 from itertools import product
@@ -21,7 +26,7 @@ from proofs_check.paper.experiments.measures import (
     sqrt,
     threshold_radius,
 )
-from proofs_check.paper.experiments.partitions import theorem_41_balls
+from proofs_check.paper.experiments.partitions import ALPHAS, theorem_41_balls
 
 __all__ = [
     "acceptance",
@@ -54,30 +59,28 @@ def table_sampler() -> Cases:
 
 def big_ball_support() -> Cases:
     """If the points of the ball take all the probability, none is left for a dead end."""
-    for dim, alpha, radius_sq in theorem_41_balls((1, 2)):
+    for dim, alpha, radius_sq, instance in theorem_41_balls((1, 2)):
         sampler = BigBall(dim, alpha, printed=True)
         chances = [sampler.probability(radius_sq, x) for x in points(ball(origin(dim), radius_sq))]
-        instance = {"d": dim, "alpha": alpha, "r^2": radius_sq}
         yield Case(instance, "The least probability of a point", min(chances), ">", 0)
         yield Case(instance, "The probability of the ball", sum(chances, Fraction(0)), "==", 1)
 
 
 def big_ball_everywhere(printed: bool = True) -> Cases:
-    for dim, alpha, radius_sq in theorem_41_balls((1, 2)):
+    for dim, alpha, radius_sq, instance in theorem_41_balls((1, 2)):
         sampler = BigBall(dim, alpha, printed=printed)
         listed = list(points(ball(origin(dim), radius_sq)))
         for point in listed:
             share = sampler.probability(radius_sq, point) * len(listed)
-            instance = {"d": dim, "alpha": alpha, "r^2": radius_sq, "point": point}
-            yield from between(instance, _SHARE, 1 - alpha, share, 1 + alpha)
+            yield from between({**instance, "point": point}, _SHARE, 1 - alpha, share, 1 + alpha)
 
 
 def unmerged_bias() -> Cases:
     """The repair is exactly uniform on small balls, so go on to discs in which it merges."""
     yield from big_ball_everywhere(printed=False)
-    for alpha in (Fraction(9, 10), Fraction(1, 2)):
+    for alpha in ALPHAS:
         sampler = BigBall(2, alpha)
-        radius_sq = 4 * sampler.small_sq
+        radius_sq = 4 * sampler.small_sq  # twice the radius up to which slices stay unmerged
         reach, size = isqrt(radius_sq), lattice_count(origin(2), radius_sq)
         # The last coordinate is uniform, so one point stands for its line.
         for point in ((x, 0) for x in range(-reach, reach + 1)):
@@ -94,10 +97,11 @@ def big_ball_bias(
     printed: bool = True,
     telescoped: bool = False,
 ) -> Cases:
-    """Look across the disc near a pole of a ball in three dimensions."""
+    """Test a line of points across a small slice of a 3-D ball, at x = `height`."""
     bias, radius_sq = Fraction(alpha), height**2 + slice_radius**2
     _require(radius_sq > (2 * 3**3 / bias) ** 2, "Theorem 41")
     sampler = BigBall(3, bias, budget, printed=printed)
+    # With `telescoped`, test the upper bound that the proof derives, not the theorem's.
     most = ((1 + sampler.beta) / (1 - sampler.beta)) ** 4 if telescoped else 1 + bias
     size = lattice_count(origin(3), radius_sq)
     for y in sorted(range(-slice_radius, slice_radius + 1), key=abs):
@@ -109,7 +113,7 @@ def big_ball_bias(
 
 def acceptance() -> Cases:
     """Algorithm 6's chance of accepting a draw, for centres whose nearest point is the origin."""
-    for dim, alpha in product((1, 2), (Fraction(9, 10), Fraction(1, 2))):
+    for dim, alpha in product((1, 2), ALPHAS):
         outer_radius = ceil(threshold_radius(dim, alpha) + sqrt(dim)) + 1
         r, outer_sq = outer_radius - sqrt(dim), outer_radius**2
         sampler = BigBall(dim, alpha, printed=True)
@@ -127,11 +131,11 @@ def acceptance() -> Cases:
 def rejection_bias(
     alpha: str, height: int, slice_radius: int, allowed: str, inner_alpha: str | None = None
 ) -> Cases:
-    """Compare the points of one disc, and the centre, in Algorithm 6 at the origin of Z^3.
+    """Compare the slice at x = `height`, and the centre, in Algorithm 6 at the origin of Z^3.
 
-    Rejection and the first level's M scale all probabilities alike. So if two differ by more than
-    (1 + allowed)/(1 - allowed), one of them breaks the bound. With `inner_alpha` the repaired
-    Algorithm 5 runs, at that bias.
+    Rejection and the first coordinate's total weight scale all probabilities alike. So if two
+    differ by a factor above (1 + allowed)/(1 - allowed), one of them breaks the bound. With
+    `inner_alpha` the repaired Algorithm 5 runs, at that bias.
     """
     bias, limit = Fraction(alpha), Fraction(allowed)
     outer_sq = height**2 + slice_radius**2

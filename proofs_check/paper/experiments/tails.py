@@ -1,4 +1,4 @@
-"""Theorems 5 to 7 against exact binomial tails."""
+"""Tests the Hoeffding and Chernoff bounds of Theorems 5 to 7 against exact binomial tails."""
 
 from fractions import Fraction
 from itertools import product
@@ -10,6 +10,7 @@ from proofs_check.paper.experiments.cases import Case, Cases
 
 __all__ = ["tail_bound"]
 
+# A rough spread of values, with the extremes. The first to fail is the witness.
 _TRIALS = (1, 2, 5, 20, 100)
 _CHANCES = tuple(map(Fraction, ("1/10", "1/3", "1/2", "9/10", "1/100", "0", "1")))
 _DEVIATIONS = tuple(map(Fraction, ("1/100", "1/10", "1/4", "1/2", "99/100", "1", "3")))

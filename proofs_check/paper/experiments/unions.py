@@ -1,4 +1,4 @@
-"""Definition 8 and Algorithm 1, on explicit sets."""
+"""Tests Definition 8 and Algorithm 1. An element's thickness T is how many sets hold it."""
 
 from collections import Counter
 from fractions import Fraction
@@ -20,11 +20,11 @@ _FAMILIES = {
     "two disjoint sets": [{0, 1, 2}, {3, 4}],
     "70 nested sets": [set(range(size)) for size in range(1, 71)],
 }
-_SEEDS = range(3)
+_SEEDS = range(3)  # a few, to keep the audit quick
 
 
 def algorithm_1(printed: bool, epsilon: str = "1/2", gamma: str = "1/100") -> Cases:
-    """Run with the paper's own constants, from the printed s' = 1 or from 1/h1."""
+    """Run with the paper's constants. The scale s' starts at 1 if `printed`, or else at 1/h1."""
     error = Fraction(epsilon)
     for (name, sets), seed in product(_FAMILIES.items(), _SEEDS):
         run = run_on_sets(sets, error, Fraction(gamma), seed=seed, as_printed=printed)
@@ -36,10 +36,8 @@ def algorithm_1(printed: bool, epsilon: str = "1/2", gamma: str = "1/100") -> Ca
 def union_identity() -> Cases:
     for dim, m in product((1, 2, 3), (2, 3, 6)):
         balls = [Ball([Fraction(2 * i, 3)] * dim, radius_sq=2 + i) for i in range(m)]
-        weights = (
-            Fraction(1, sum(x in other for other in balls)) for b in balls for x in points(b)
-        )
-        total = sum(weights, Fraction(0))
+        thicknesses = (sum(x in other for other in balls) for b in balls for x in points(b))
+        total = sum((Fraction(1, thickness) for thickness in thicknesses), Fraction(0))
         yield Case({"d": dim, "balls": m}, "The sum of 1/T", total, "==", count_union(balls))
 
 

@@ -1,4 +1,4 @@
-"""Counts against volumes: Theorem 32, Lemmas 37 and 38, and their use in Theorem 42."""
+"""Tests counts against volumes: Theorem 32, Lemmas 37 and 38, and their use in Theorem 42."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -22,8 +22,9 @@ from proofs_check.paper.experiments.measures import (
 
 __all__ = ["count_ratio", "cubes", "nearby_radii", "slice_estimate", "volume_estimate"]
 
-_TOLERANCES = (Fraction(1, 2), Fraction(81, 100), Fraction(1, 5))
-# Radii just past the threshold are the hardest: these add to the first hundredth above it.
+_TOLERANCES = (Fraction(1, 2), Fraction(81, 100), Fraction(1, 5))  # Smaller ones need larger balls.
+# Radii just past Theorem 32's threshold are the hardest. These are added to the first multiple of
+# 1/100 above it.
 _MARGINS = (Fraction(0), Fraction(1, 50), Fraction(1, 2), Fraction(7, 8))
 
 
@@ -62,7 +63,7 @@ def count_ratio(nearest: bool, shrink_beta: bool = True) -> Cases:
 
 
 def slice_estimate() -> Cases:
-    """Below the threshold P is the count itself, so only the larger radii can fail."""
+    """The paper's P is a slice's volume above the threshold. Below it P is exact, so untested."""
     for beta, center, r in _large_balls((2, 3)):
         for k in range(1, len(center) + 1):
             size = lattice_count(center[-k:], r**2)
@@ -82,10 +83,10 @@ def nearby_radii() -> Cases:
 
 
 def cubes(question: str) -> Cases:
-    """Definition 31's inner cubes I and boundary cubes E, against the count and the volumes."""
+    """Test the unit cubes in the ball (I) and across its boundary (E), from Definition 31."""
     for beta, center, r in _large_balls((1, 2, 3)):
         dim = len(center)
-        if dim == 3 and beta < HALF:
+        if dim == 3 and beta < HALF:  # the largest balls, and the slowest to count
             continue
         inside, meeting = (count_cubes(center, r, whole) for whole in (True, False))
         size, instance = lattice_count(center, r**2), {"center": center, "r": r}
