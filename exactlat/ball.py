@@ -19,7 +19,7 @@ from exactlat.runtime.arguments import Number, as_sequence, to_int
 from exactlat.syntax.digits import format_int
 from exactlat.syntax.grammar import split_list
 
-MAX_DIM = 1_000_000
+MAX_DIM = 1_000_000  # a ball keeps a centre for each coordinate
 
 
 class Ball:

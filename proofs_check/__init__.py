@@ -7,22 +7,20 @@ from typing import TYPE_CHECKING
 
 from exactlat.runtime.lazy import lazy_names
 
-__all__ = ["check", "check_reduction", "claim_tests", "formulas", "verify"]
-
 if TYPE_CHECKING:
-    from proofs_check.audit.verifying import verify
-    from proofs_check.prove import check
-    from proofs_check.reductions import check_reduction
-    from proofs_check.strategies import formulas
-    from proofs_check.testing import claim_tests
+    from proofs_check.audit.verifying import verify as verify
+    from proofs_check.prove import check as check
+    from proofs_check.reductions import check_reduction as check_reduction
+    from proofs_check.strategies import formulas as formulas
+    from proofs_check.testing import claim_tests as claim_tests
 else:
-    __getattr__, __dir__ = lazy_names(
+    __all__, __getattr__, __dir__ = lazy_names(
         globals(),
         {
-            "audit.verifying": ("verify",),
-            "prove": ("check",),
-            "reductions": ("check_reduction",),
-            "testing": ("claim_tests",),
-            "strategies": ("formulas",),
+            "audit.verifying": "verify",
+            "prove": "check",
+            "reductions": "check_reduction",
+            "strategies": "formulas",
+            "testing": "claim_tests",
         },
     )

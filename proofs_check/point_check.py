@@ -1,7 +1,7 @@
 """A claim's own trees, evaluated at a point. Witnesses are confirmed here.
 
 Nothing is simplified first and nothing is shared with the search, so a fault in the search cannot
-give a false witness. Values stay rational while they are short, and are Arb balls after that.
+give a false witness. Values stay rational while they are short, and are Arb intervals after that.
 """
 
 from __future__ import annotations
@@ -25,10 +25,10 @@ from proofs_check.claims import Parsed
 Value: TypeAlias = Any  # fmpq or arb
 _T = TypeVar("_T")
 
-PRECISIONS = (128, 1024, 8192, 65536)
+PRECISIONS = (128, 1024, 8192, 65536)  # tried in turn; few points need more than the first
 # Exact algebra is slow, so it is asked only about what this many bits leave open.
 _EXACT_FROM = 1024
-_MAX_RATIONAL_BITS = 400_000
+_MAX_RATIONAL_BITS = 400_000  # a longer fraction is slow, so it becomes an interval
 _SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
 
 
@@ -66,7 +66,7 @@ class Evaluator:
             raise Unsure from None
 
     def _sign(self, value: Value, node: Node) -> int:
-        # Each of Arb's comparisons is true only if it holds on the whole ball.
+        # Each of Arb's comparisons is true only if it holds on the whole interval.
         for sign, holds in ((1, value > 0), (-1, value < 0), (0, value == 0)):
             if holds:
                 return sign

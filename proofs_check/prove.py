@@ -1,18 +1,18 @@
 """`check`: prove or refute one claim, within a time limit."""
 
-import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from exactlat.reals.enclosure import to_float
 from exactlat.runtime import child
-from exactlat.runtime.arguments import Number, to_tolerance
+from exactlat.runtime.arguments import Number
+from exactlat.runtime.budget import read_limit
 from proofs_check.claims import Claim
 from proofs_check.prover.result import Result
 
 # The prover stops itself at the limit. It is killed if it has not answered this much later.
 _GRACE_SECONDS = 0.4
+_PROVER_MODULE = "proofs_check.prover.deciding"  # only a child imports it
 
 
 def check(
@@ -43,12 +43,10 @@ def check(
 
 def check_claim(claim: Claim, timeout: Number = 10) -> Result:
     """Do as `check` does. Calls from several threads run in parallel."""
-    seconds = read_timeout(timeout)
+    seconds = read_limit(timeout, "timeout")
     result = Result(claim, "undecided", region=dict(claim.vars))
     started = time.monotonic()
-    answers = child.stream(
-        "proofs_check.prover.deciding", "decide", (claim, seconds), seconds + _GRACE_SECONDS
-    )
+    answers = child.stream(_PROVER_MODULE, "decide", (claim, seconds), seconds + _GRACE_SECONDS)
     try:
         for answer in answers:
             result = answer
@@ -57,12 +55,3 @@ def check_claim(claim: Claim, timeout: Number = 10) -> Result:
         if result.verdict == "undecided":
             return replace(result, reason=str(cause))
     return result
-
-
-def read_timeout(timeout: object) -> float:
-    """Return a time limit in seconds, or raise InputError."""
-    if isinstance(timeout, float) and timeout > 0:
-        return timeout
-    if isinstance(timeout, str) and timeout in ("inf", "oo"):
-        return math.inf
-    return to_float(to_tolerance(timeout, "timeout"))

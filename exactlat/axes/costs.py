@@ -9,7 +9,7 @@ import math
 from fractions import Fraction
 
 from exactlat.axes.farey import rational_line
-from exactlat.axes.lambdas import Pencil, irrational_pencil, rational_pencil
+from exactlat.axes.lambdas import LambdaForm, irrational_form, rational_form
 from exactlat.axes.reduced import Axis, Reduced
 from exactlat.axes.scaled import IntegerProblem, common_denominator
 from exactlat.geometry import HIGH_DEGREE
@@ -19,9 +19,9 @@ from exactlat.reals.interrupts import paced
 from exactlat.reals.irrational import Real, rational_power, total
 from exactlat.syntax.digits import MAX_BITS
 
-# A denominator this small is already as good as the search for a smaller one.
+# With a denominator this small, the search for a smaller one would not repay its time.
 PLAIN_DENOMINATOR = 128
-# A wider window takes over a second to scan, and gives a series too long to use.
+# A wider range of B in `_moved_problem` takes over a second to scan, and gives too long a series.
 _MAX_WINDOW = 300_000
 # An offset this near a fraction of this denominator, as the float 0.1 + 0.2 is, may be moved to it.
 _SNAP_DENOMINATOR, _SNAP_DISTANCE = 1000, Fraction(1, 1 << 24)
@@ -39,8 +39,8 @@ def integer_problem(reduced: Reduced) -> IntegerProblem | None:
     if reduced.degree <= 2:
         values = [axis.offset for axis in reduced.free_groups]
         rationals = [value for value in values if isinstance(value, Fraction)]
-        pencil = rational_pencil(rationals) if rationals == values else irrational_pencil(values)
-        problems.append(pencil and _moved_problem(reduced, pencil))
+        form = rational_form(rationals) if rationals == values else irrational_form(values)
+        problems.append(form and _moved_problem(reduced, form))
     return min(filter(None, problems), key=lambda problem: problem.limit, default=None)
 
 
@@ -97,26 +97,30 @@ def _snapped_problem(reduced: Reduced) -> IntegerProblem | None:
     return inner if inner == outer else None
 
 
-def _moved_problem(reduced: Reduced, pencil: Pencil) -> IntegerProblem | None:
+def _moved_problem(reduced: Reduced, form: LambdaForm) -> IntegerProblem | None:
     """Move lambda to a simple fraction without moving any point across the sphere.
 
     In degree 1 or 2, `common` times the cost of a point is A - slope*B with integers A and B.
     The proof is in docs/counting.md.
     """
-    pairs = dict(zip(reduced.free_groups, pencil.pairs, strict=True))
+    pairs = dict(zip(reduced.free_groups, form.pairs, strict=True))
     common = common_denominator((a for a, _ in pairs.values()), MAX_BITS)
     if common is None:
         return None
+    # The (A, B) of a step to u = -1 or 1. Its cost must stay at least 0 when lambda moves.
     steps = [
-        (common - int(2 * a * common) * _pull(u, reduced.degree), j * _pull(u, reduced.degree))
+        (
+            common - int(2 * a * common) * _offset_weight(u, reduced.degree),
+            j * _offset_weight(u, reduced.degree),
+        )
         for axis, (a, j) in pairs.items()
         for u in (-1, 1)
         if axis.low <= u <= axis.high
     ]
     if reduced.degree == 1:  # Its costs keep their form only while the offsets are not negative.
         steps += [(int(2 * a * common), -j) for a, j in pairs.values() if j]
-    slope, height = pencil.lam * 2 * common, reduced.slack * common
-    window = _window(reduced, pairs, pencil.lam, reduced.slack)
+    slope, height = form.lam * 2 * common, reduced.slack * common
+    window = _window(reduced, pairs, form.lam, reduced.slack)
     while window.stop - window.start <= _MAX_WINDOW:
         if not (line := rational_line(slope, height, reduced.strict, window, steps)):
             return None
@@ -130,8 +134,8 @@ def _moved_problem(reduced: Reduced, pencil: Pencil) -> IntegerProblem | None:
     return None
 
 
-def _pull(u: int, degree: int) -> int:
-    """Return how often the cost of `u` subtracts twice the offset."""
+def _offset_weight(u: int, degree: int) -> int:
+    """Return w, where the cost of `u` is |u|**degree - 2*w*offset."""
     return u if degree == 2 else int(u > 0)
 
 
@@ -141,7 +145,10 @@ def _window(
     """Return a range that holds B for every point of the ball with this lambda and slack."""
     low = high = square = 0
     for axis, (_, j) in pairs.items():
-        ends = [j * _pull(u, reduced.degree) * reduced.groups[axis] for u in (axis.low, axis.high)]
+        ends = [
+            j * _offset_weight(u, reduced.degree) * reduced.groups[axis]
+            for u in (axis.low, axis.high)
+        ]
         low, high, square = low + min(ends), high + max(ends), square + j * j * reduced.groups[axis]
     if reduced.degree == 2:
         # Cauchy-Schwarz: (B - sum j*offset)**2 <= (sum j**2) * radius**2.

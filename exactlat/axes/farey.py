@@ -11,7 +11,7 @@ from exactlat.reals.enclosure import enclose
 from exactlat.reals.irrational import Real
 
 _Vertex = tuple[int, int]
-_GUARD_BITS = 64
+_GUARD_BITS = 64  # only a value this near an integer has its floor found by algebra
 
 
 def rational_line(
@@ -21,7 +21,7 @@ def rational_line(
 
         A <= height + slope*B  (< if strict)   exactly when   q*A - p*B <= n.
 
-    Each pair (A, B) of `allowed` also has q*A - p*B >= 0. None if those leave no room.
+    Each pair (A, B) of `allowed` also has q*A - p*B >= 0. None if no line does all that.
     """
     floors = list(zip(window, _floors(slope, height, strict, window), strict=True))
     inside = _upper_hull(floors)

@@ -13,21 +13,21 @@ from exactlat.reals.zlambda import find_lambda, rational_gcd
 _MAX_MULTIPLE = 64
 
 
-class Pencil(NamedTuple):
+class LambdaForm(NamedTuple):
     """The values `a + j*lam`, for the pairs (a, j). The j are coprime, or all 0."""
 
     lam: Real
     pairs: list[tuple[Fraction, int]]
 
 
-def irrational_pencil(values: Sequence[Real]) -> Pencil | None:
-    """Return the pencil of numbers whose irrational parts are multiples of one another."""
+def irrational_form(values: Sequence[Real]) -> LambdaForm | None:
+    """Return the form, if the values' irrational parts are multiples of one another."""
     found = find_lambda(values)
     return found and _simplest(*found)
 
 
-def rational_pencil(values: Sequence[Fraction]) -> Pencil | None:
-    """Return a pencil around the value of largest denominator, as for (1e-9, 1/2 + 3e-9, 0)."""
+def rational_form(values: Sequence[Fraction]) -> LambdaForm | None:
+    """Return a form built on the value of largest denominator, as for (1e-9, 1/2 + 3e-9, 0)."""
     base = max(values, key=lambda value: value.denominator)
     multiples = {t * base % 1: t for t in sorted(range(-_MAX_MULTIPLE, _MAX_MULTIPLE + 1), key=abs)}
     ratios = []
@@ -41,7 +41,7 @@ def rational_pencil(values: Sequence[Fraction]) -> Pencil | None:
     return _simplest(base * unit, pairs)
 
 
-def _simplest(lam: Real, pairs: list[tuple[Fraction, int]]) -> Pencil:
+def _simplest(lam: Real, pairs: list[tuple[Fraction, int]]) -> LambdaForm:
     """Move into lambda the rational part that belongs to it, as the 1/2 of the golden ratio."""
     shift, divisor = Fraction(0), 0
     for a, j in pairs:
@@ -50,4 +50,4 @@ def _simplest(lam: Real, pairs: list[tuple[Fraction, int]]) -> Pencil:
             times = divisor // j
             shift, divisor, a, j = a, j, shift - times * a, divisor - times * j
     shift *= divisor
-    return Pencil(lam + shift, [(a - j * shift, j) for a, j in pairs])
+    return LambdaForm(lam + shift, [(a - j * shift, j) for a, j in pairs])

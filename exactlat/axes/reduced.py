@@ -1,4 +1,7 @@
-"""Shift and reflect each coordinate, and group the equal ones. Every count starts here."""
+"""Shift and reflect each coordinate, and group the equal ones. Every count starts here.
+
+A coordinate's cost is its term of the sum that is compared with the ball's bound.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +22,7 @@ from exactlat.reals.irrational import Real, total
 
 # The ends of a range are found in this many fractional bits, and by algebra if that is too close.
 _RANGE_BITS = 40
-# The balls of one family share their coordinates.
+# The balls of one union or formula have few distinct coordinates, so those are cached.
 _REMEMBERED_CENTERS = 1024
 # Python's square root takes quadratic time, which from this length on repays importing GMP.
 _GMP_BITS = 50_000
@@ -62,7 +65,10 @@ class Placement(NamedTuple):
 
 @dataclass(frozen=True)
 class Reduced:
-    """A ball that holds u = 0. `slack` is what that point leaves of the bound."""
+    """A ball that holds u = 0. `slack` is what that point leaves of the bound.
+
+    `groups` says how many coordinates have each axis, and `placements` has one for each.
+    """
 
     placements: tuple[Placement, ...]
     groups: dict[Axis, int]

@@ -1,4 +1,7 @@
-"""The generating series of an integer problem: a product of powers of sparse polynomials."""
+"""A ball's theta series, whose coefficient of x**n counts the points of integer cost n.
+
+It is a product of sparse polynomials, one for each coordinate.
+"""
 
 from __future__ import annotations
 

@@ -14,7 +14,7 @@ from exactlat.reals.irrational import Real
 _HUGE = 10**60
 # An even sample of this many groups stands for all of them.
 _SAMPLED_GROUPS = 24
-_SEARCH_STEPS = 9
+_SEARCH_STEPS = 9  # bisections of the tilt; the bound is flat near its minimum
 
 
 def capped(size: float) -> float:
@@ -49,6 +49,7 @@ def log_points(reduced: Reduced, groups: Mapping[Axis, int], unordered: bool = F
     weight = dim / sum(times for _, times in sampled)
 
     def bound(log_tilt: float) -> float:
+        """The count is at most the sum of exp(tilt * (1 - cost/slack)) over all points."""
         tilt = math.exp(log_tilt)
         log_spread = math.lgamma(1 + 1 / degree) + (log_slack - log_tilt) / degree
         result = 0.0

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from flint import arb
 
-from exactlat.axes.lambdas import irrational_pencil
+from exactlat.axes.lambdas import irrational_form
 from exactlat.bounding.arbs import absolutely, ceil_of, floor_of
 from exactlat.bounding.result import Enclosure, admit_ends
 from exactlat.bounding.volume import ball_volume, sandwich
@@ -37,7 +37,7 @@ def paper_bounds(geometry: Geometry, rel: Fraction, budget: Budget) -> Enclosure
     precision = _GUARD_BITS + (beta.denominator // beta.numerator).bit_length()
     if sign(geometry.bound - volume_threshold(geometry.dim, beta)) > 0:
         return _from_volume(geometry, beta, precision)
-    if irrational_pencil(geometry.center) is None:
+    if irrational_form(geometry.center) is None:
         raise InputError(
             'up to the radius 2*d**1.5/beta, method="paper" needs a centre of the form '
             "i + j*lambda, for one lambda; use the default method"

@@ -12,7 +12,7 @@ import math
 from collections.abc import Iterator
 from operator import mul
 
-from exactlat.axes.lambdas import irrational_pencil
+from exactlat.axes.lambdas import irrational_form
 from exactlat.axes.reduced import reduce_ball
 from exactlat.errors import InputError
 from exactlat.geometry import Geometry
@@ -21,7 +21,7 @@ from exactlat.reals.enclosure import enclose
 from exactlat.reals.zlambda import Key, LambdaRing
 from exactlat.runtime.budget import Budget
 
-BYTES_PER_ENTRY = 300
+BYTES_PER_ENTRY = 300  # roughly: a key, a count and their dictionary slot
 # Keys this close to the bound, relative to their size, are compared by algebra.
 _FILTER_BITS = 128
 
@@ -80,20 +80,20 @@ class LookupTable:
 def _steps_of(geometry: Geometry) -> tuple[list[list[tuple[int, Key]]], LambdaRing, int]:
     """Return each coordinate's values t with the key of scale*|t - x|**degree, and the scale."""
     degree = geometry.degree
-    pencil = irrational_pencil(geometry.center)
-    if pencil is None:
+    form = irrational_form(geometry.center)
+    if form is None:
         raise InputError(
             'method "paper" needs a centre of the form i + j*lambda, for one lambda; '
             "leave the method out"
         )
     # The paper's i are integers. A rational centre, or rational i, only scales the keys.
-    unit = math.lcm(*(a.denominator for a, _ in pencil.pairs))
-    ring, reduced = LambdaRing(pencil.lam, degree), reduce_ball(geometry)
+    unit = math.lcm(*(a.denominator for a, _ in form.pairs))
+    ring, reduced = LambdaRing(form.lam, degree), reduce_ball(geometry)
     if reduced is None:
         return [[] for _ in geometry.center], ring, unit**degree
 
     def key(t: int, k: int) -> Key:
-        a, j = pencil.pairs[k]
+        a, j = form.pairs[k]
         side = sign(t - geometry.center[k]) if degree % 2 else 1
         whole, multiple = int((t - a) * unit) * side, -j * unit * side
         powers = range(degree + 1 if j else 1)

@@ -69,7 +69,7 @@ class Planner:
         self._load_seconds = usual if load_seconds is None else load_seconds
 
     def choose(self, method: str = "auto") -> Plan:
-        """Return the cheapest plan of `method`, or of any tuned method."""
+        """Return the cheapest plan of `method`, or for "auto" of any not in _ON_REQUEST."""
         plans: list[Plan] = []
         for name in [n for n in METHODS if n not in _ON_REQUEST] if method == "auto" else [method]:
             if plans and min(map(self._rank, plans)) < (False, self._worth_planning(name)):

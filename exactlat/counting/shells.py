@@ -24,7 +24,7 @@ from exactlat.runtime.isolation import run_stoppably
 
 Shell = tuple[Real, int]
 
-_SECONDS_PER_SHELL, _BYTES_PER_SHELL = 2e-5, 500
+_SECONDS_PER_SHELL, _BYTES_PER_SHELL = 2e-5, 500  # rough, for making its SymPy value
 _INSTEAD = "Use a smaller radius, or count(ball) for the total"
 
 
@@ -82,14 +82,16 @@ def exact_shells(geometry: Geometry, budget: Budget) -> list[Shell]:
 
 def _from_states(reduced: Reduced, budget: Budget) -> list[Shell]:
     scaled = int64_problem(reduced)
-    costs, codes, counts, book = states.build_states(reduced, reduced.free_groups, scaled, budget)
+    costs, codes, counts, codebook = states.build_states(
+        reduced, reduced.free_groups, scaled, budget
+    )
     found: list[Shell] = []
-    # Fixed point orders the runs. Within a run the costs are too close, and algebra orders them.
+    # A run is a series of states whose rounded costs are too close to order. Algebra orders those.
     runs: list[list[Shell]] = []
     previous = None
     for cost, code, size in zip(costs.tolist(), codes.tolist(), counts.tolist(), strict=True):
         budget.check()
-        value = book.value(code)
+        value = codebook.value(code)
         if cost <= scaled.limit - scaled.margin or reduced.allows(value):
             if previous is None or cost - previous > 2 * scaled.margin:
                 runs.append([])

@@ -1,4 +1,7 @@
-"""The distinct costs that some axes add up to, sorted, each with its number of points."""
+"""The states of some axes: each distinct sum of their costs, with its number of points.
+
+A sum is held twice: as a rounded cost, which orders the states, and as an exact code.
+"""
 
 from __future__ import annotations
 
@@ -22,12 +25,12 @@ if TYPE_CHECKING:
 # The time and memory for a sum that is formed, sorted and merged, and for one exact cost.
 _SECONDS_PER_SUM, _BYTES_PER_SUM = 1.4e-7, 90
 _SECONDS_PER_COST = 5e-5
-_HASH_PRIME = (1 << 61) - 1
-# The estimate of the number of keys looks at this many groups. With more, keys seldom merge.
-_KEYED_GROUPS = 64
+_HASH_PRIME = (1 << 61) - 1  # long codes are sorted by their residues, which fit int64
+# With more groups of axes than this, irrational sums are taken never to coincide.
+_MERGING_GROUPS = 64
 
 
-class Codes:
+class Codebook:
     """Exact costs as integers, with a digit for each monomial, so that adding them adds costs."""
 
     def __init__(self, reduced: Reduced, groups: Mapping[Axis, int]) -> None:
@@ -67,7 +70,7 @@ class States(NamedTuple):
     costs: NDArray[Any]
     codes: NDArray[Any]
     counts: NDArray[Any]
-    book: Codes
+    codebook: Codebook
 
 
 def build_states(
@@ -76,15 +79,15 @@ def build_states(
     """Add one coordinate at a time, dropping sums past the limit and merging equal ones."""
     import numpy as np
 
-    book = Codes(reduced, groups)
-    sizes = problem.limit + 2 * problem.margin, book.size
+    codebook = Codebook(reduced, groups)
+    sizes = problem.limit + 2 * problem.margin, codebook.size
     cost_type, code_type = ("int64" if n.bit_length() <= WORD_BITS else object for n in sizes)
     costs, codes, counts = np.zeros(1, cost_type), np.zeros(1, code_type), np.ones(1, "int64")
     seen: set[Monomial] = {UNIT}
     layers = [axis for axis, times in groups.items() for _ in range(times)]
     steps = {axis: problem.costs_along(axis) for axis in groups}
     # Python's integers add their digits, and the sums of two layers are held at once.
-    digits = (book.size.bit_length() + problem.limit.bit_length()) // 8
+    digits = (codebook.size.bit_length() + problem.limit.bit_length()) // 8
     sum_bytes = _BYTES_PER_SUM + (2 * digits if object in (code_type, cost_type) else 0)
     for done, axis in enumerate(layers):
         budget.report("listing distances", done, len(layers))
@@ -95,7 +98,7 @@ def build_states(
         budget.admit("the list of distances", memory=sum_bytes * sum(ends))
         costs = np.concatenate([costs[:n] + c for n, c in zip(ends, steps[axis], strict=True)])
         codes = np.concatenate(
-            [codes[:n] + c for n, c in zip(ends, book.of_axis[axis], strict=True)]
+            [codes[:n] + c for n, c in zip(ends, codebook.of_axis[axis], strict=True)]
         )
         counts = np.concatenate([counts[:n] for n in ends])
         # An axis that brings a new irrational keeps all sums apart. Merging only saves work.
@@ -108,25 +111,25 @@ def build_states(
         seen.update(terms_of(axis.offset))
         order = np.argsort(costs)
         costs, codes, counts = costs[order], codes[order], counts[order]
-    return States(costs, codes, counts, book)
+    return States(costs, codes, counts, codebook)
 
 
 def expected_states(reduced: Reduced, groups: Mapping[Axis, int]) -> float:
-    """Estimate the number of distinct sums: there are no more than points, or than keys."""
+    """Estimate the number of distinct sums: no more than there are points, or exact codes."""
     points = from_log(log_points(reduced, groups, unordered=True))
-    if len(groups) > _KEYED_GROUPS and any(not isinstance(a.offset, Fraction) for a in groups):
+    if len(groups) > _MERGING_GROUPS and any(not isinstance(a.offset, Fraction) for a in groups):
         return points
     samples: dict[Monomial, list[tuple[Fraction, int]]] = defaultdict(list)
     for axis, times in paced(groups.items()):
         for u in {axis.low, axis.high, max(axis.low, -1), min(axis.high, 1)}:
             for monomial, coefficient in terms_of(reduced.excess(axis, u)).items():
                 samples[monomial].append((coefficient, times))
-    log_keys = 0.0
+    log_codes = 0.0
     for monomial, values in samples.items():
         spread = log_of(2 * sum((times * c * c for c, times in values), Fraction(0))) / 2
         reach = min(spread, log_of(reduced.slack)) if monomial == UNIT else spread
-        log_keys += max(reach - log_of(rational_gcd(c for c, _ in values)), math.log(2))
-    return min(points, from_log(log_keys))
+        log_codes += max(reach - log_of(rational_gcd(c for c, _ in values)), math.log(2))
+    return min(points, from_log(log_codes))
 
 
 def expected_cost(groups: Mapping[Axis, int], states: float) -> tuple[float, float]:

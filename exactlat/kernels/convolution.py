@@ -15,7 +15,7 @@ from exactlat.reals.interrupts import check_interrupt
 
 # Two sparse factors are multiplied term by term while that makes this few products for each index.
 _SPARSE_PRODUCTS = 16
-_ROWS_PER_CALL = 256
+_ROWS_PER_CALL = 256  # Ctrl-C is noticed only between calls
 
 
 def self_test() -> bool:

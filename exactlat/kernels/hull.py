@@ -103,10 +103,8 @@ def _run(
 def _side(curve: _Conic, x: int, y: int) -> int:
     """Return -1 inside, 1 outside, and 0 if it is too close to call."""
     if curve.may_wrap:
-        across, up = (
-            (curve.rough_q * x + curve.rough_ax) * x,
-            (curve.rough_q * y + curve.rough_ay) * y,
-        )
+        across = (curve.rough_q * x + curve.rough_ax) * x
+        up = (curve.rough_q * y + curve.rough_ay) * y
         if abs(across + up - curve.rough_n) > _SURELY_LARGE:
             return 1 if across + up > curve.rough_n else -1
     # Unsigned, because LLVM may assume that signed arithmetic does not wrap.
@@ -121,6 +119,7 @@ def _side(curve: _Conic, x: int, y: int) -> int:
 
 @kernel
 def _recall(answers: Any, x: int, y: int) -> bool:
+    """Look up the caller's answer for a close point. If there is none, ask for it in row 0."""
     for k in range(1, len(answers)):
         if answers[k, 0] == x and answers[k, 1] == y and answers[k, 2] == answers[0, 2]:
             return bool(answers[k, 3])

@@ -1,4 +1,7 @@
-"""The inner sum of the divisor method, modulo primes under 2**48, for n < 2**62."""
+"""Dirichlet's hyperbola method, modulo primes under 2**48, for n < 2**62.
+
+It sums a polynomial in t and (n - z*z) // t, which their residues modulo 4 pick from a table.
+"""
 
 from __future__ import annotations
 

@@ -16,7 +16,7 @@ from exactlat.kernels.doubles import reduced, times
 from exactlat.kernels.jit import kernel
 from exactlat.reals.interrupts import check_interrupt
 
-_ROW = 64
+_ROW = 64  # a square tile of doubles then takes 32 KiB, about the first-level cache
 _TILE = _ROW * _ROW
 # Blocks of up to this many elements fit in the second-level cache, and are done in one call.
 _LEAF = 4 * _TILE

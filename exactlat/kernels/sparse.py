@@ -1,5 +1,6 @@
 """Products and powers of sparse series modulo one prime p, where length <= 2**29 < p < 2**30.
 
+The product F of the powers f**m follows from a recurrence, together with each H = F/f.
 Residues are stored in 32 bits, under p. Sums are 64-bit, and each states why it cannot overflow.
 Indices are unsigned, which spares Numba's test for negative ones and lets the loops vectorise.
 """
@@ -19,15 +20,15 @@ from exactlat.reals.interrupts import check_interrupt
 
 # Outputs are made this many at a time. Terms that reach back past the block are vector loops.
 _BLOCK = 128
-_PRODUCT_BLOCK = 2048
+_PRODUCT_BLOCK = 2048  # the same for a plain product, whose sums then take 16 KiB
 # Indices are inverted this many at a time, in lanes that vectorise. A run may pass the length,
 # but not the primes in use: the first 16 million are over 2**29 + _RUN.
 _RUN, _LANES = 4096, 64
 # While the exponents summed stay under this, sum(exponent * residue) is under 2**63.
-_EXPONENT_ROOM = 1 << 33
+_MAX_EXPONENT_SUM = 1 << 33
 # One call does about this many terms, a tenth of a second, so that Ctrl-C is noticed.
 _TERMS_PER_CALL = 1 << 29
-_RADIX = 1 << 32
+_RADIX = 1 << 32  # of Montgomery's reduction
 
 
 class Packed(NamedTuple):
@@ -42,13 +43,9 @@ class Packed(NamedTuple):
 def pack(series: Series, least_repeats: int) -> Packed:
     """Return the series in the form that `residue` takes."""
     factors = [f._replace(exponents=np.array(f.exponents, np.uint64)) for f in series.factors]  # type: ignore[arg-type]
+    repeated = [f for f in factors if f.times >= least_repeats]
     single = [f for f in factors if f.times < least_repeats for _ in range(f.times)]
-    return Packed(
-        [f for f in factors if f.times >= least_repeats],
-        single,
-        series.limit + 1,
-        series.thresholds,
-    )
+    return Packed(repeated, single, series.limit + 1, series.thresholds)
 
 
 def self_test() -> bool:
@@ -162,7 +159,7 @@ def _far_terms(row: Any, exponents: Any, here: Any, plain: Any, weighted: Any, p
     for k in range(0, whole, 4):
         e0, e1, e2, e3 = exponents[k], exponents[k + 1], exponents[k + 2], exponents[k + 3]
         used += e0 + e1 + e2 + e3
-        if used >= uint64(_EXPONENT_ROOM):
+        if used >= uint64(_MAX_EXPONENT_SUM):
             used = e0 + e1 + e2 + e3
             for t in range(_BLOCK):
                 weighted[t] %= p
@@ -250,18 +247,10 @@ def _multiply(
             used += 1
         sums[:] = 0
         for k in range(0, used // 8 * 8, 8):
-            a, b, c, d = (
-                here - exponents[k],
-                here - exponents[k + 1],
-                here - exponents[k + 2],
-                here - exponents[k + 3],
-            )
-            e, f, g, h = (
-                here - exponents[k + 4],
-                here - exponents[k + 5],
-                here - exponents[k + 6],
-                here - exponents[k + 7],
-            )
+            a, b = here - exponents[k], here - exponents[k + 1]
+            c, d = here - exponents[k + 2], here - exponents[k + 3]
+            e, f = here - exponents[k + 4], here - exponents[k + 5]
+            g, h = here - exponents[k + 6], here - exponents[k + 7]
             for t in range(_PRODUCT_BLOCK):
                 n = uint64(t)
                 # Four residues fit in 32 bits, where a vector holds twice as many.

@@ -1,7 +1,8 @@
 """The vertices of a cube that lie on none of some faces, counted or found by a search.
 
-Fix one coordinate, then any that it forces. Split what is left into parts that share no face,
-and remember each part's count. Sets of faces and of coordinates are the bits of integers.
+This is model counting by DPLL with component caching, where a face is a falsified clause. Fix one
+coordinate, then any that it forces. Split the rest into parts that share no face, and remember each
+part's count. Sets of faces and of coordinates are bit masks. An end is 2*k + the value of x[k].
 """
 
 import time
@@ -21,7 +22,7 @@ _Steps: TypeAlias = Generator[_Task, int, int]
 _SHORT_FACE_WEIGHT = 4
 # A dictionary slot, a pair and three integers, without their digits.
 _BYTES_PER_STATE = 220
-_SECONDS_PER_REPORT = 0.1
+_SECONDS_PER_REPORT = 0.1  # often enough for a progress bar
 # A shorter search says too little about how it will go on.
 _FIRST_FORECAST_SECONDS = 16.0
 # With fewer states than this for each level, a search is slow for its size, not for branching.

@@ -1,4 +1,8 @@
-"""What each value of a coordinate costs, as an integer that stands for the exact real cost."""
+"""What each value of a coordinate costs, as an integer that stands for the exact real cost.
+
+A cost is a term of the ball's sum, and an allowance is what some costs leave of its bound. Unlike
+`axes.scaled`, which rounds, these integers are equal only for equal costs, so states can merge.
+"""
 
 from __future__ import annotations
 
@@ -27,9 +31,9 @@ class Scale:
     def __init__(self, unit: int) -> None:
         self.unit = unit
 
-    def fits(self, budget: int) -> bool:
-        """Say whether what is left of the bound, after some costs, is still enough."""
-        return budget >= 0
+    def fits(self, allowance: int) -> bool:
+        """Say whether the costs that leave this allowance are within the bound."""
+        return allowance >= 0
 
 
 class Curve:
@@ -48,15 +52,15 @@ class Curve:
         cost: int = abs(y * self.unit - self.center) ** self.degree
         return cost
 
-    def reach(self, budget: int, low: int, high: int) -> Extent:
-        """Return the values from `low` to `high` that `budget` pays for. There must be one."""
-        first, last = span(self.center, self.unit, self.degree, budget)
+    def reach(self, allowance: int, low: int, high: int) -> Extent:
+        """Return the values from `low` to `high` that `allowance` pays for. There must be one."""
+        first, last = span(self.center, self.unit, self.degree, allowance)
         return (first if first > low else low), (last if last < high else high)
 
     def cheapest(self, low: int, high: int) -> int:
         return low if self.nearest < low else high if self.nearest > high else self.nearest
 
-    def dearest(self, low: int, high: int) -> int:
+    def costliest(self, low: int, high: int) -> int:
         return high if low + high > self.twice else low
 
 
@@ -97,11 +101,11 @@ class Encoding(Scale):
     def encode(self, value: Real) -> int:
         return sum(int(c * self._denominator) * self._codes[m] for m, c in terms_of(value).items())
 
-    def fits(self, budget: int) -> bool:
-        if abs(budget) > self.tolerance or budget in (0, -1):
-            return budget >= 0
-        is_strict = budget & 1
-        return is_within(self._decode(budget + is_strict), bool(is_strict))
+    def fits(self, allowance: int) -> bool:
+        if abs(allowance) > self.tolerance or allowance in (0, -1):
+            return allowance >= 0
+        is_strict = allowance & 1
+        return is_within(self._decode(allowance + is_strict), bool(is_strict))
 
     def _decode(self, code: int) -> Real:
         terms, half = {}, 1 << self._width - 1
@@ -129,17 +133,17 @@ class EncodedCurve(Curve):
             value = value * u + coefficient
         return -value if u <= 0 and self.degree % 2 else value
 
-    def reach(self, budget: int, low: int, high: int) -> Extent:
+    def reach(self, allowance: int, low: int, high: int) -> Extent:
         encoding, cheapest = self._encoding, self.cheapest(low, high)
         # The radius is rounded up by more than the centre is off, so no value is missed.
-        scaled = (budget + encoding.tolerance << GUARD_BITS * self.degree) // encoding.unit
+        scaled = (allowance + encoding.tolerance << GUARD_BITS * self.degree) // encoding.unit
         radius = integer_root(scaled + 1, self.degree) + 3
         first = max(low, -((radius - self.center) >> GUARD_BITS))
         last = min(high, (self.center + radius) >> GUARD_BITS)
-        while first < cheapest and not encoding.fits(budget - self.cost(first)):
+        while first < cheapest and not encoding.fits(allowance - self.cost(first)):
             check_interrupt()
             first += 1
-        while last > cheapest and not encoding.fits(budget - self.cost(last)):
+        while last > cheapest and not encoding.fits(allowance - self.cost(last)):
             check_interrupt()
             last -= 1
         return first, last
@@ -164,7 +168,7 @@ def make_curves(
         return curves, floor_below(bound * scale.unit, strict), scale, radius - (unit == 1)
 
     polynomials = [_expand(center - floor(center), degree, budget) for center in centers]
-    # A budget takes each coordinate's least cost and one other, and is compared with one more.
+    # An allowance takes each coordinate's least cost and one other, and is compared with one more.
     weights = [
         4 * times * (radius + 1) ** power
         for times in centers.values()

@@ -1,4 +1,7 @@
-"""A ball within a cube, as the faces of the cube that it covers or leaves out."""
+"""A ball within a cube, as the faces of the cube that it covers or leaves out.
+
+A cube is a box with at most two values in each coordinate. A piece is a ball cut by a box.
+"""
 
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -9,7 +12,7 @@ from exactlat.runtime.budget import Budget
 # The ends that a face fixes: 2*k for coordinate k at its low value, and 2*k + 1 at its high one.
 Face: TypeAlias = tuple[int, ...]
 
-# A ball that takes more steps than this to cut into faces is better left to the sweep.
+# A ball that takes more steps than this to cut into faces is better counted in another way.
 _SPARE_STEPS, _STEPS_PER_COORDINATE = 512, 2
 
 
@@ -49,20 +52,20 @@ def faces_of(piece: Piece, cube: Box, inside: bool) -> list[Face] | None:
     faces: list[Face] = [] if inside else [(end ^ 1,) for end in fixed]
 
     # Moving a coordinate to its cheaper end never leaves the ball. So a face inside need name
-    # only cheaper ends, and a face outside only dearer ones.
+    # only cheaper ends, and a face outside only costlier ones.
     fits, rest = piece.scale.fits, sum(extra for extra, _ in steps)
     pending: list[tuple[int, int, int, Face]] = [(0, piece.slack, rest, ())]
     for _ in range(_SPARE_STEPS + _STEPS_PER_COORDINATE * len(steps)):
-        place, budget, rest, ends = pending.pop()
-        if not fits(budget):
+        place, left, rest, ends = pending.pop()
+        if not fits(left):
             faces += [] if inside else [ends]
-        elif fits(budget - rest):
+        elif fits(left - rest):
             faces += [(*fixed, *ends)] if inside else []
         else:
             extra, end = steps[place]
-            cheaper, dearer = ((*ends, end), ends) if inside else (ends, (*ends, end ^ 1))
-            pending.append((place + 1, budget - extra, rest - extra, dearer))
-            pending.append((place + 1, budget, rest - extra, cheaper))
+            cheaper, costlier = ((*ends, end), ends) if inside else (ends, (*ends, end ^ 1))
+            pending.append((place + 1, left - extra, rest - extra, costlier))
+            pending.append((place + 1, left, rest - extra, cheaper))
         if not pending:
             return faces
     return None

@@ -8,7 +8,7 @@ from exactlat.runtime.budget import Budget
 class StagedJob(NamedTuple):
     budget: Budget
     name: str
-    instead: str
+    instead: str  # what the refusal advises
 
     def admit(self, seconds: float = 0, memory: float = 0) -> None:
         """Raise LimitError unless the next stage fits. Later ones cannot be foreseen."""

@@ -1,4 +1,7 @@
-"""One coordinate of the sweep: where each ball can go from a budget, and what it has left."""
+"""One step of a count that fixes the coordinates in turn: the values that each ball can take.
+
+A ball's allowance is what remains of its bound once every later coordinate has paid its least.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -7,10 +10,9 @@ from typing import TypeAlias
 from exactlat.overlaps.curves import Extent
 from exactlat.overlaps.pieces import Piece
 
-# A ball that the coordinates so far have not left: budget * (number of balls) + its index. The
-# budget is what remains once every later coordinate has paid its least cost.
-Remainder: TypeAlias = int
-State: TypeAlias = tuple[Remainder, ...]
+# One ball that the coordinates so far have not left: allowance * (number of balls) + its index.
+LiveBall: TypeAlias = int
+State: TypeAlias = tuple[LiveBall, ...]
 
 # Steps are remembered up to this many entries, some tens of MiB.
 _REMEMBERED_ENTRIES = 1 << 19
@@ -23,27 +25,27 @@ class Level:
         self.pieces, self.k, self.caps, self.is_union = pieces, k, caps, is_union
         self._sides = [(piece.curves[k], *piece.box[k]) for piece in pieces]
         self.least = [curve.cost(curve.cheapest(low, high)) for curve, low, high in self._sides]
-        self._steps: dict[Remainder, tuple[int, list[Remainder]]] = {}
-        self._reaches: dict[Remainder, Extent] = {}
+        self._steps: dict[LiveBall, tuple[int, list[LiveBall]]] = {}
+        self._reaches: dict[LiveBall, Extent] = {}
         self._remembered = 0
 
     def earlier_caps(self) -> list[int]:
         """Return the most that each ball can spend on this coordinate and the later ones."""
         return [
-            cap + curve.cost(curve.dearest(low, high)) - least
+            cap + curve.cost(curve.costliest(low, high)) - least
             for cap, least, (curve, low, high) in zip(
                 self.caps, self.least, self._sides, strict=True
             )
         ]
 
-    def reach(self, entry: Remainder) -> Extent:
-        """Return the values that keep a ball within its budget."""
+    def reach(self, entry: LiveBall) -> Extent:
+        """Return the values that keep a ball within its allowance."""
         if (known := self._reaches.get(entry)) is None:
             if len(self._reaches) > _REMEMBERED_ENTRIES // 8:
                 self._reaches.clear()
-            budget, place = divmod(entry, len(self.pieces))
+            allowance, place = divmod(entry, len(self.pieces))
             curve, low, high = self._sides[place]
-            known = self._reaches[entry] = curve.reach(budget + self.least[place], low, high)
+            known = self._reaches[entry] = curve.reach(allowance + self.least[place], low, high)
         return known
 
     def ranges(self, state: State) -> list[Extent]:
@@ -67,18 +69,15 @@ class Level:
                 covered = high
         return total
 
-    def after(self, entry: Remainder, values: Iterable[int]) -> list[Remainder]:
-        """Return the entry that follows each value in reach. Budgets past the cap are all alike."""
+    def after(self, entry: LiveBall, values: Iterable[int]) -> list[LiveBall]:
+        """Return the entry that follows each value in reach. An allowance is cut to its cap."""
         count = len(self.pieces)
-        budget, place = divmod(entry, count)
-        budget += self.least[place]
-        cap, cost, fits = (
-            self.caps[place],
-            self._sides[place][0].cost,
-            self.pieces[place].scale.fits,
-        )
-        budgets = [budget - cost(y) for y in values]
-        return [(cap if fits(left - cap) else left) * count + place for left in budgets]
+        allowance, place = divmod(entry, count)
+        allowance += self.least[place]
+        cap, fits = self.caps[place], self.pieces[place].scale.fits
+        cost = self._sides[place][0].cost
+        allowances = [allowance - cost(y) for y in values]
+        return [(cap if fits(left - cap) else left) * count + place for left in allowances]
 
     def child(self, state: State, y: int) -> State:
         """Return the state that follows one value."""
@@ -90,7 +89,7 @@ class Level:
         known = self._steps
         steps = [known.get(entry) or self._step(entry) for entry in state]
         if self.is_union and len(steps) > 1:
-            rows: defaultdict[int, list[Remainder]] = defaultdict(list)
+            rows: defaultdict[int, list[LiveBall]] = defaultdict(list)
             for first, entries in steps:
                 for y, entry in enumerate(entries, first):
                     rows[y].append(entry)
@@ -98,7 +97,7 @@ class Level:
         start = max([first for first, _ in steps])
         return zip(*[entries[start - first :] for first, entries in steps], strict=False)
 
-    def _step(self, entry: Remainder) -> tuple[int, list[Remainder]]:
+    def _step(self, entry: LiveBall) -> tuple[int, list[LiveBall]]:
         low, high = self.reach(entry)
         if self._remembered > _REMEMBERED_ENTRIES:
             self._steps.clear()

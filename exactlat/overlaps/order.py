@@ -1,4 +1,4 @@
-"""The order in which the sweep takes the coordinates."""
+"""The order in which to fix the coordinates of some balls, so that most prefixes merge."""
 
 import heapq
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ def sweep_order(pieces: Sequence[Piece], box: Box) -> list[int]:
 
     A ball adds to the states from the first coordinate that it depends on until the last, so
     the ball with the fewest left is finished next. Among its coordinates, those on which the
-    balls agree go first: there the budgets move together.
+    balls agree go first: there their costs move together.
     """
     width = [high - low for low, high in box]
     supports = [set(piece.support(box)) for piece in pieces]

@@ -25,8 +25,8 @@ _NARROWING_ROUNDS = 4
 class Piece:
     """The points of a ball within some box. There is at least one, and `box` is tight around them.
 
-    A point of `box` belongs when `scale.fits(limit - its costs)`. `slack` is that budget for the
-    cheapest point, and `is_solid` says that even the dearest belongs.
+    A point of `box` belongs when `scale.fits(limit - its costs)`. `slack` is that difference at
+    the cheapest point, and `is_solid` says that even the costliest belongs.
     """
 
     geometry: Geometry
@@ -110,7 +110,7 @@ def _tighten(piece: Piece, box: Box, is_cut: bool) -> Piece | None:
     for side, times, low, high, least in kinds:
         curve = side[0]
         reached[side] = ends = curve.reach(slack + least, low, high)
-        spare -= times * curve.cost(curve.dearest(*ends))
+        spare -= times * curve.cost(curve.costliest(*ends))
     tight = tuple(map(reached.__getitem__, sides))
     is_cut = piece.is_cut or (is_cut and tight != piece.box)
     is_solid = piece.scale.fits(spare)

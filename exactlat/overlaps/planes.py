@@ -1,4 +1,4 @@
-"""The sweep's last two coordinates, many rows at a time.
+"""Count the last two coordinates of a union or intersection in NumPy, many rows at a time.
 
 Floats propose the ends of each row's interval. A proposal stands only if both ends are inside
 and both their neighbours outside, by more than a proved error; any other row is done exactly.
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactlat.overlaps.curves import Curve, Encoding
-from exactlat.overlaps.levels import Level, Remainder, State
+from exactlat.overlaps.levels import Level, LiveBall, State
 from exactlat.overlaps.pieces import Box, Piece
 from exactlat.runtime.budget import Budget
 
@@ -32,7 +32,7 @@ class _Band(NamedTuple):
 
     first: int
     last: int
-    entry: Remainder
+    entry: LiveBall
 
 
 def suits_planes(pieces: Sequence[Piece], box: Box, *coordinates: int) -> bool:
@@ -120,11 +120,11 @@ class Planes:
         """Return, for each row of each slice, its number in the batch and its exact interval."""
         rows, columns, table = self._rows, self._columns, []
         for (first, last, entry), start in parts:
-            budget, place = divmod(entry, len(rows.pieces))
+            left, place = divmod(entry, len(rows.pieces))
             piece, (is_exact, shape) = rows.pieces[place], self._shapes[place]
-            budget += rows.least[place] + columns.least[place]
-            # A budget can be far above what the two coordinates can spend, and above any float.
-            bound = budget if is_exact else min(budget, piece.scale.unit << 1000) / piece.scale.unit
+            left += rows.least[place] + columns.least[place]
+            # What is left can be far above what the two coordinates can spend, and above any float.
+            bound = left if is_exact else min(left, piece.scale.unit << 1000) / piece.scale.unit
             u = first - piece.curves[rows.k].nearest
             table.append((last - first + 1, start, u, bound, *shape))
         heights, starts, first_u, bound, *shapes, is_rounded = np.array(table, dtype=float).T

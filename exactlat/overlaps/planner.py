@@ -1,4 +1,7 @@
-"""Simplify a union or an intersection, and choose the method for what is left."""
+"""Simplify a union or an intersection, and choose the method for what is left.
+
+A piece is a ball cut by a box. The general method, `Sweep`, takes time for each row of the box.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -20,7 +23,7 @@ from exactlat.runtime.budget import Budget
 _FEW_ROWS = 200
 # Every pair of pieces is compared only while there are this few.
 _FEW_PIECES = 48
-# Among more, each is compared with this many of the likeliest to make it needless.
+# Among more, each is compared only with this many of the largest (union) or smallest.
 _LEADERS = 4
 # Inclusion and exclusion is used while it has this few terms for each piece.
 _TERMS_PER_PIECE = 3

@@ -1,4 +1,4 @@
-"""Cheap proofs that one piece holds another, or that two share no point."""
+"""Cheap proofs that one piece (a ball cut by a box) holds another, or that two share no point."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""Coordinates on which all the balls agree, taken in one product of series."""
+"""Coordinates on which all the balls of a union agree, counted by one product of series."""
 
 import math
 from collections import Counter
@@ -16,8 +16,8 @@ _MIN_STEPS = 20_000
 _MIN_COORDINATES = 3
 # A coordinate with more values than this gives a series too long for any memory.
 _MAX_WIDTH = 1 << 18
-# Rough costs of each bit of the product, and of each budget made from it.
-_SECONDS_PER_BIT, _BYTES_PER_BUDGET = 5e-8, 200
+# Rough costs of each bit of the product, and of each allowance made from it.
+_SECONDS_PER_BIT, _BYTES_PER_ALLOWANCE = 5e-8, 200
 
 
 def shared_coordinates(pieces: Sequence[Piece], box: Box) -> list[int]:
@@ -42,18 +42,17 @@ def _is_shared(pieces: Sequence[Piece], k: int, box: Box) -> bool:
     return True
 
 
-def shared_budgets(
+def shared_allowances(
     pieces: Sequence[Piece], box: Box, coordinates: list[int], job: StagedJob
 ) -> list[tuple[list[int], int]] | None:
-    """Return what the balls can have left after shared coordinates, each with its number of ways.
+    """Return what shared coordinates can leave of the balls' bounds, with the number of ways.
 
-    A negative budget is a ball that was left. Returns None if the sweep should do this itself.
+    A negative allowance means outside that ball. None if fixing them one by one is quicker.
     """
     first = pieces[0]
     kinds = Counter((first.curves[k], box[k]) for k in coordinates)
-    if len(coordinates) < _MIN_COORDINATES or any(
-        high - low > _MAX_WIDTH for _, (low, high) in kinds
-    ):
+    is_too_wide = any(high - low > _MAX_WIDTH for _, (low, high) in kinds)
+    if len(coordinates) < _MIN_COORDINATES or is_too_wide:
         return None
     costs = [
         [curve.cost(y) - curve.cost(curve.cheapest(low, high)) for y in range(low, high + 1)]
@@ -67,11 +66,10 @@ def shared_budgets(
     bits = len(coordinates) * widest.bit_length() + 64
     seconds, memory = _SECONDS_PER_BIT * to_float(length * bits), to_float(length * bits)
     # A series longer than the number of ways is mostly zeros, which the sweep never stores.
-    if length * widest * len(coordinates) < _MIN_STEPS or length > volume(
-        box[k] for k in coordinates
-    ):
+    is_sparse = length > volume(box[k] for k in coordinates)
+    if is_sparse or length * widest * len(coordinates) < _MIN_STEPS:
         return None
-    if not job.budget.fits(seconds, memory + _BYTES_PER_BUDGET * to_float(length * len(pieces))):
+    if not job.budget.fits(seconds, memory + _BYTES_PER_ALLOWANCE * to_float(length * len(pieces))):
         return None
     from exactlat.counting.methods.flint import coefficients
     from exactlat.runtime.isolation import run_stoppably

@@ -1,4 +1,4 @@
-"""A union of a few large pieces and some small ones, as a signed sum of easier unions."""
+"""A union of a few large pieces (balls cut by boxes) and some small ones, as easier unions."""
 
 from collections.abc import Sequence
 from typing import TypeAlias

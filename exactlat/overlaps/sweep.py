@@ -1,4 +1,8 @@
-"""Count coordinate by coordinate, merging the prefixes that leave every ball the same budget."""
+"""The sweep: dynamic programming over the coordinates, for a union or an intersection of balls.
+
+A state holds each ball's allowance, which is what a prefix of the coordinates leaves of its bound.
+Prefixes with the same state merge. A piece is a ball cut by a box, and a level is one coordinate.
+"""
 
 import time
 from collections import defaultdict
@@ -10,7 +14,7 @@ from exactlat.overlaps.job import StagedJob
 from exactlat.overlaps.levels import Level, State
 from exactlat.overlaps.order import sweep_order
 from exactlat.overlaps.pieces import Box, Piece, volume
-from exactlat.overlaps.shared import shared_budgets, shared_coordinates
+from exactlat.overlaps.shared import shared_allowances, shared_coordinates
 from exactlat.reals.enclosure import to_float
 
 # Each state, with the number of prefixes that lead to it.
@@ -24,8 +28,8 @@ _BYTES_PER_STATE, _BYTES_PER_ENTRY = 170, 36
 _PLANE_MIN_ROWS, _PLANE_MIN_HEIGHT = 20_000, 12
 # A state with more steps than this is looked into before it is expanded.
 _WIDE_STATE = 10_000
-_SAMPLED_STATES = 16
-_SECONDS_PER_REPORT = 0.05
+_SAMPLED_STATES = 16  # a layer's cost is estimated from this many
+_SECONDS_PER_REPORT = 0.05  # often enough for a progress bar
 
 
 class Sweep:
@@ -42,7 +46,7 @@ class Sweep:
         """Plan the levels, and return the states before the first."""
         pieces, box = self._pieces, self._box
         shared = shared_coordinates(pieces, box)
-        starts = shared_budgets(pieces, box, shared, self._job)
+        starts = shared_allowances(pieces, box, shared, self._job)
         skipped = set(shared) if starts else set()
         caps = [0] * len(pieces)
         for k in reversed(sweep_order(pieces, box)):
@@ -54,11 +58,11 @@ class Sweep:
         if not starts:
             return {tuple(p.slack * len(pieces) + place for place, p in enumerate(pieces)): 1}
         layer: Layer = defaultdict(int)
-        for budgets, ways in starts:
+        for allowances, ways in starts:
             state = tuple(
-                min(budget, caps[place]) * len(pieces) + place
-                for place, budget in enumerate(budgets)
-                if budget >= 0
+                min(allowance, caps[place]) * len(pieces) + place
+                for place, allowance in enumerate(allowances)
+                if allowance >= 0
             )
             if state and (self._is_union or len(state) == len(pieces)):
                 layer[state] += ways
@@ -69,7 +73,7 @@ class Sweep:
         layer, pieces, levels = self._start(), self._pieces, self._levels
         if not levels:
             return sum(layer.values())
-        # A ball fills what is left of the box if its budget is capped and these are all done.
+        # A ball fills what is left of the box once it can pay any cost and these are all fixed.
         ahead = [level.k for level in levels]
         narrow = [{k for k in ahead if piece.box[k] != self._box[k]} for piece in pieces]
         total = 0

@@ -1,11 +1,11 @@
-"""Cut the plane into boxes, so that most are crossed by one boundary alone."""
+"""Cut the plane into boxes, so that most are crossed by the boundary of one disc alone."""
 
 from collections.abc import Sequence
 
 from exactlat.overlaps.pieces import Box, Piece, halves, hull, narrow, rows_of
 from exactlat.runtime.budget import Budget
 
-# The sweep takes some tenths of a second for this many rows; below it, tiles gain nothing.
+# Counting this many rows one by one takes some tenths of a second; with fewer, tiles gain nothing.
 _MIN_ROWS = 1 << 21
 # A tile with this few rows is swept about as fast as it could be cut and planned.
 _TILE_ROWS = 1 << 16

@@ -1,4 +1,4 @@
-"""Find a point that lies in some pieces and outside others."""
+"""Find a point that lies in some pieces (balls cut by boxes) and outside others."""
 
 from collections.abc import Sequence
 

@@ -23,7 +23,7 @@ PI = atom_value("pi")
 
 # FLINT factors this many bits at once. A longer cofactor stays one atom, which is still exact.
 _FACTORED_BITS = 100
-_TRIAL_DIVISORS = range(2, 1000)
+_TRIAL_DIVISORS = range(2, 1000)  # takes the small primes out of a longer number at once
 # Denominators of up to this many terms and this degree are made rational, as 1/(1 + sqrt(2)).
 _RATIONALISED_TERMS, _RATIONALISED_DEGREE = 4, 8
 # The cosine of up to this many times an arc tangent is written in radicals, which stay short.

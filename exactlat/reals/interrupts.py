@@ -1,4 +1,4 @@
-"""Points at which long work may be stopped, however deep it is in the code."""
+"""Points at which long work may be stopped, and at which a thread hands over FLINT's precision."""
 
 import os
 import threading
@@ -31,7 +31,7 @@ def check_interrupt(ahead: float = 0) -> None:
 
 
 def paced(items: Iterable[Item]) -> Iterator[Item]:
-    """Yield the items, with a checkpoint before each."""
+    """Yield the items, with `check_interrupt` before each."""
     for item in items:
         check_interrupt()
         yield item

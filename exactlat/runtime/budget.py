@@ -24,11 +24,11 @@ from exactlat.runtime.progress import ProgressBar
 # True for a bar on standard error, or a function called with (stage, done, total).
 Progress: TypeAlias = bool | Callable[[str, int, int], object] | None
 
-DEFAULT_SECONDS = 3600.0
+DEFAULT_SECONDS = 3600.0  # a longer job is more likely a slip than meant, so it must be asked for
 # A job below this size is admitted without asking the system what is free.
 _ALWAYS_AVAILABLE_BYTES = 16 << 20
-# A checkpoint has no partial result to hand over. So it waits this long past the limit, which lets
-# a job that is quick to prepare reach a check of its own.
+# `check_interrupt` has no partial result to hand over. So it waits this long past the limit, which
+# lets a job that is quick to prepare reach a check of its own, and raise with what it has.
 _GRACE_SECONDS = 0.25
 _SIZE = re.compile(r"(.*[0-9.])\s*(?:([KMGT])(i?)B?|B)", re.IGNORECASE)
 
@@ -36,8 +36,8 @@ _SIZE = re.compile(r"(.*[0-9.])\s*(?:([KMGT])(i?)B?|B)", re.IGNORECASE)
 class Budget:
     """The limits of one call.
 
-    Within its `with` block, every `checkpoint` of this thread looks at its clock, and it also
-    ends when the job that encloses it does.
+    Within its `with` block, every `check_interrupt` of this thread looks at its clock, and it
+    also ends when the job that encloses it does.
     """
 
     def __init__(
@@ -48,7 +48,7 @@ class Budget:
     ) -> None:
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise InputError(f"progress must be True, False or a function, got {quoted(progress)}")
-        self.max_seconds = None if max_seconds is None else _read_limit(max_seconds, "max_seconds")
+        self.max_seconds = None if max_seconds is None else read_limit(max_seconds, "max_seconds")
         self._memory = None if max_memory is None else _read_bytes(max_memory)
         self._started = time.monotonic()
         self._bar = ProgressBar() if progress is True else None
@@ -57,7 +57,7 @@ class Budget:
         self._grace = _GRACE_SECONDS
 
     def __enter__(self) -> Budget:
-        self._precision, self._watch = held_precision(), watched(self._at_checkpoint)
+        self._precision, self._watch = held_precision(), watched(self._check_with_grace)
         self._enclosing = self._watch.__enter__()
         return self
 
@@ -117,7 +117,7 @@ class Budget:
     def check(self, ahead: float = 0, grace: float = 0) -> None:
         """Raise LimitError if the caller's `max_seconds` have passed, or will in `ahead` more."""
         if self.max_seconds is not None and (left := self.seconds_left) + grace < ahead:
-            self._grace = 0  # A handler asks a checkpoint whether this error was the clock's.
+            self._grace = 0  # So `check_interrupt` raises too, if a handler catches this error.
             limit, ran = format_seconds(self.max_seconds), "ran" if left < 0 else "would run"
             raise LimitError(f"the job {ran} past its limit of {limit}; raise max_seconds")
         if self._enclosing:
@@ -125,7 +125,7 @@ class Budget:
         else:
             share_precision()
 
-    def _at_checkpoint(self, ahead: float) -> None:
+    def _check_with_grace(self, ahead: float) -> None:
         self.check(ahead, self._grace)
 
     def report(self, stage: str, done: int, total: int) -> None:
@@ -160,7 +160,8 @@ def _in_units(amount: float, units: tuple[tuple[str, int], ...]) -> str:
     return f"{scaled:.0f} {name}" if 100 <= scaled < 1e5 else f"{scaled:.3g} {name}"
 
 
-def _read_limit(value: object, name: str) -> float:
+def read_limit(value: object, name: str) -> float:
+    """Return a caller's positive limit, which may be infinite."""
     if isinstance(value, float | str) and str(value) in ("inf", "oo"):
         return math.inf
     if isinstance(value, float) and value > 0:
@@ -172,5 +173,5 @@ def _read_bytes(value: object) -> float:
     if isinstance(value, str) and (size := _SIZE.fullmatch(value.strip())):
         is_decimal = not size[3] and size[0][-1] in "bB"
         power = " KMGT".index((size[2] or " ").upper())
-        return _read_limit(size[1], "max_memory") * (1000.0 if is_decimal else 1024.0) ** power
-    return _read_limit(value, "max_memory")
+        return read_limit(size[1], "max_memory") * (1000.0 if is_decimal else 1024.0) ** power
+    return read_limit(value, "max_memory")

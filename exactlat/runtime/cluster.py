@@ -25,7 +25,7 @@ _FIRST_WORKER_SECONDS, _NEXT_WORKER_SECONDS = 10, 30
 _LOOK_SECONDS = 1
 # One question gets this long, and a scheduler that answers none for longer still is lost.
 _ANSWER_SECONDS, _SILENT_SECONDS = 3, 30
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.1  # between questions, so that Ctrl-C is noticed
 _MEND = "install the same commit of exactlat on every machine, and restart the workers"
 
 # For each Client, the workers whose release has been asked for.

@@ -12,7 +12,7 @@ from types import FrameType
 
 # No import takes this long, unless it is waiting for the thread that forks.
 _PATIENCE_SECONDS = 30
-_POLL_SECONDS = 0.01
+_POLL_SECONDS = 0.01  # short beside an import
 
 
 def _is_in_late_import(frame: FrameType | None) -> bool:

@@ -28,17 +28,17 @@ def available_bytes() -> float:
     import psutil
 
     used = psutil.Process().memory_info()
-    room = [float(psutil.virtual_memory().available)]
+    free = [float(psutil.virtual_memory().available)]
     if sys.platform != "win32":
         import resource
 
         for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, used.rss)):
             if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                room.append(limit - taken)
+                free.append(limit - taken)
     for limit_file, usage_file in _memory_files(_GROUPS, _membership()):
         with suppress(OSError, ValueError):
-            room.append(int(limit_file.read_text()) - (_usage(usage_file) or used.rss))
-    return max(min(room), 0)
+            free.append(int(limit_file.read_text()) - (_usage(usage_file) or used.rss))
+    return max(min(free), 0)
 
 
 def usable_cores() -> int:

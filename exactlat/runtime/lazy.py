@@ -6,11 +6,11 @@ from typing import Any
 
 
 def lazy_names(
-    namespace: dict[str, Any], modules: dict[str, tuple[str, ...]]
-) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """Return a package's `__getattr__` and `__dir__`, given the names that each module holds."""
+    namespace: dict[str, Any], modules: dict[str, str]
+) -> tuple[list[str], Callable[[str], Any], Callable[[], list[str]]]:
+    """Return a package's `__all__`, `__getattr__` and `__dir__`, given each module's names."""
     package = namespace["__name__"]
-    homes = {name: module for module, names in modules.items() for name in names}
+    homes = {name: module for module, names in modules.items() for name in names.split()}
 
     def load(name: str) -> Any:
         if name not in homes:
@@ -18,4 +18,4 @@ def lazy_names(
         namespace[name] = getattr(import_module(f"{package}.{homes[name]}"), name)
         return namespace[name]
 
-    return load, lambda: sorted(homes)
+    return sorted(homes), load, lambda: sorted(homes)

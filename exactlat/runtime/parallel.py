@@ -29,7 +29,7 @@ Output = TypeVar("Output")
 _POLL_SECONDS = 0.1
 # Enough submitted tasks to keep a cluster busy, and few enough to cancel at once.
 _TASKS_IN_FLIGHT = 256
-_MAX_WORKERS = 1024
+_MAX_WORKERS = 1024  # more threads than this are taken for a slip
 
 
 class _Abandoned(Exception):

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 Ends = tuple[int, int]
 
-_CACHED_SIZES = 1 << 16
-_INTERVALS_BETWEEN_CHECKS = 10_000
+_CACHED_SIZES = 1 << 16  # slices recur from draw to draw; this caps their memory
+_INTERVALS_BETWEEN_CHECKS = 10_000  # keeps the looks at the clock a negligible share
 # A volume is rounded to an integer with this many correct bits beyond those of 1/beta.
 _VOLUME_GUARD_BITS = 64
 

@@ -21,7 +21,7 @@ from exactlat.syntax.digits import format_int
 _QUERIES_TO_REPAY = 100
 # and within these bounds: a few seconds are always worth it, and a long try may yet fail.
 _LEAST_TABLE_SECONDS, _MOST_TABLE_SECONDS = 3.0, 300.0
-_SHOWN_DIGITS = 30
+_SHOWN_DIGITS = 30  # a longer size is rounded in messages
 
 
 class PointIndex:

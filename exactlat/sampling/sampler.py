@@ -1,4 +1,4 @@
-"""Exactly uniform points of one ball: by rejection, or from tables where rejection collapses."""
+"""Exactly uniform points of one ball: by rejection, or from tables if nearly all trials fail."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ _LONG_BITS = 256
 _COORDINATE_SECONDS, _COORDINATE_BYTES = 5e-9, 40
 # Unranking a point costs about as much as this many trials.
 _TRIALS_PER_UNRANK = 200
-# Trials are judged as if they had given this many more points, so bad luck is not a collapse.
+# Trials are judged as if they had given this many more points, to allow for bad luck.
 _BENEFIT_OF_DOUBT = 4
 
 

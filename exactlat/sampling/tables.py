@@ -33,7 +33,7 @@ _MAX_SERIES_BYTES = 1 << 25
 _CACHED_SUMS = 1 << 18
 # A rounded centre is tried at these precisions; a point that is nearer the sphere is likely on it.
 _GUARD_BITS = (64, 1024)
-_STEPS_BETWEEN_REPORTS = 100_000
+_STEPS_BETWEEN_REPORTS = 100_000  # some hundredths of a second
 _STAGE = "building tables"
 
 

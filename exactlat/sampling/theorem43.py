@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from exactlat.axes.lambdas import irrational_pencil
+from exactlat.axes.lambdas import irrational_form
 from exactlat.counting.algorithm2 import LookupTable
 from exactlat.counting.planner import Planner
 from exactlat.counting.points import iterate_points
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _USE_DEFAULT = 'Leave out method="paper": the default is exactly uniform on every ball'
 # Measured on one core: the least time that either sampler takes for a coordinate.
 _COORDINATE_SECONDS = 2e-6
-# Algorithm 2's own table is used up to this cost. The tuned tables hold the same counts.
+# Algorithm 2's own table is used up to this cost. PointIndex's tables hold the same counts.
 _LITERAL_TABLE_SECONDS = 1.0
 
 
@@ -43,7 +43,7 @@ class PaperSampler:
         self._case: AnyCenter | SmallBall | IndexedBall
         if geometry.dim and sign(geometry.bound - 4 * geometry.dim**3 / alpha**2) > 0:
             self._case = AnyCenter(geometry, alpha, budget)
-        elif irrational_pencil(geometry.center) is None:
+        elif irrational_form(geometry.center) is None:
             raise InputError(
                 "up to radius 2*d**1.5/alpha the paper needs a centre of the form i + j*lambda, "
                 f"for one lambda. {_USE_DEFAULT}"
@@ -93,7 +93,7 @@ class SmallBall:
 
 
 class IndexedBall:
-    """Algorithms 3 and 4 on the tuned tables: unranking chooses among the same slices."""
+    """Algorithms 3 and 4 on PointIndex's tables: unranking chooses among the same slices."""
 
     def __init__(self, geometry: Geometry, budget: Budget) -> None:
         self._geometry, self._budget = geometry, budget

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-MAX_DIGITS = 100_000
+MAX_DIGITS = 100_000  # a number such as 9**9**9 must be refused, not computed
 MAX_BITS = 332_193  # the bit length of 10**MAX_DIGITS
 
 # Python's limit cannot be set below 640 digits, so shorter numbers need no GMP import.

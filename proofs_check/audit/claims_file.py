@@ -11,12 +11,11 @@ from exactlat.errors import InputError, LimitError, quoted, warn
 from exactlat.formats.text import PathLike, file_label, read_text
 from exactlat.reals.interrupts import check_interrupt
 from exactlat.runtime.arguments import to_choice
-from exactlat.runtime.budget import Budget
+from exactlat.runtime.budget import Budget, read_limit
 from exactlat.runtime.isolation import run_stoppably
 from proofs_check.audit.entries import PROVER_VERDICTS, SEVERITIES, Entry
 from proofs_check.audit.scope import Scope
 from proofs_check.claims import Claim
-from proofs_check.prove import read_timeout
 
 FORMAT = 1
 # At a hundredth of a second each, more claims than this would be no job for one run.
@@ -199,7 +198,7 @@ def _read_entry(table: dict[str, Any], scope: Scope, part: str, experiments: boo
         _read_claim(table, scope) if kinds == ["statement"] else None,
         args=table.get("args", {}),
         expect=to_choice(_text(table, "expect").lower() or verdicts[0], "expect", verdicts),
-        timeout=read_timeout(table["timeout"]) if "timeout" in table else None,
+        timeout=read_limit(table["timeout"], "timeout") if "timeout" in table else None,
         part=part,
         **prose,
     )

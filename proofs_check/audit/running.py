@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from exactlat.errors import LimitError, UndecidedError
-from exactlat.runtime.budget import Budget
+from exactlat.runtime.budget import Budget, read_limit
 from exactlat.runtime.parallel import as_executor, run_tasks, worker_count
 from proofs_check.audit.entries import Entry
 from proofs_check.audit.outcomes import NOT_REACHED, RESULT_KEYS, Outcome
-from proofs_check.prove import check_claim, read_timeout
+from proofs_check.prove import check_claim
 
 DEFAULT_TIMEOUT = 10.0
 # A generous size for one prover process, with z3 loaded. It caps their number on a small machine.
@@ -31,7 +31,7 @@ def run_entries(
     Client; without one, `workers` prover processes run on this machine. `keep` is given each
     outcome as it comes, for a caller that wants them even if the run is stopped.
     """
-    limit = None if timeout is None else read_timeout(timeout)
+    limit = None if timeout is None else read_limit(timeout, "timeout")
     threads, pool = worker_count(workers), as_executor(executor)
     claims = [
         (entry, limit or entry.timeout or DEFAULT_TIMEOUT) for entry in entries if entry.claim

@@ -8,8 +8,8 @@ from proofs_check.checker.terms import Expr, ExprAtom, Rational, Term
 
 # A bracket under a higher power stays closed: opened, it would be long and bound nothing well.
 _MAX_OPENED_POWER = 24
-_MAX_PRODUCTS = 50_000
-_MAX_ANGLE_MULTIPLE = 8
+_MAX_PRODUCTS = 50_000  # bounds the time and memory that one step can demand
+_MAX_ANGLE_MULTIPLE = 8  # the addition formulas for sin(k*x) double in length with each k
 # Each round clears one level of nested fractions.
 _CLEARING_ROUNDS = 12
 

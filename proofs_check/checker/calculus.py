@@ -1,4 +1,7 @@
-"""Where an expression has a value or is smooth, its derivative, and its limits."""
+"""Where an expression has a value or is smooth, its derivative, and its limits.
+
+`group` is a bracketed sum. Nothing is assumed of an operation that is not named here.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple

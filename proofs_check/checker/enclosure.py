@@ -20,18 +20,18 @@ from proofs_check.checker.intervals import (
 from proofs_check.checker.limits import UnknownOperation, tick
 from proofs_check.checker.terms import Expr, ExprAtom, Monomial, Rational, Term
 
-_Direction = tuple[Term, ...]
+_MonicSum = tuple[Term, ...]
 _ZERO, _ONE = mpq(0), mpq(1)
 
 
-def _shape(e: Expr) -> tuple[_Direction, Rational, Rational]:
+def _shape(e: Expr) -> tuple[_MonicSum, Rational, Rational]:
     """Write a non-constant `e` as scale*shape + offset, so that 2*x - 2*y and 1 + y - x match."""
     if "shape" not in e.cache:
         terms = [term for term in e.terms if term[0]]
         scale = terms[0][1]
         shape = tuple((mono, c / scale) for mono, c in terms)
         e.cache["shape"] = shape, scale, _ZERO if e.terms[0][0] else e.terms[0][1]
-    result: tuple[_Direction, Rational, Rational] = e.cache["shape"]
+    result: tuple[_MonicSum, Rational, Rational] = e.cache["shape"]
     return result
 
 
@@ -54,7 +54,7 @@ class BoxBounds:
 
     def __init__(self, box: Mapping[str, Interval], arithmetic: Arithmetic) -> None:
         self.box, self.arithmetic = box, arithmetic
-        self.known: dict[_Direction, Interval] = {}
+        self.known: dict[_MonicSum, Interval] = {}
         self._memo: dict[object, Interval] = {}
 
     def learn(self, e: Expr, bounds: Interval) -> None:
@@ -118,7 +118,7 @@ class BoxBounds:
                 result: Interval = getattr(arithmetic, op)(x)
                 return result
             case "sin" | "cos":
-                return self._wave(op, atom.args[0])
+                return self._sinusoid(op, atom.args[0])
             case "floor":
                 return closed(x.lo if x.lo == -inf else mpq(x.lo // 1), x.integers().hi)
             case "max":
@@ -129,9 +129,9 @@ class BoxBounds:
                 return self._pow(x, y)
         raise UnknownOperation(op)
 
-    def _wave(self, op: str, angle: Expr) -> Interval:
+    def _sinusoid(self, op: str, angle: Expr) -> Interval:
         """A fact such as x < pi/2 says more about cos(x) than any rational bound on x can."""
-        bounds = self.arithmetic.wave(op, self(angle))
+        bounds = self.arithmetic.sinusoid(op, self(angle))
         if self.known and angle.variables and bounds.lo < 0 < bounds.hi:
             for k in range(-2, 3):
                 # The k-th arch, from one zero to the next, is positive if k is even.

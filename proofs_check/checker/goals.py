@@ -1,4 +1,4 @@
-"""What a step of a proof is about: a domain, and a fact claimed on it."""
+"""What a step of a proof is about: a domain, and a fact (e >= 0 or e > 0) claimed on it."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from proofs_check.checker.terms import Expr, ExprAtom
 FALSE = Fact(t.number(-1))
 _ARITHMETIC = Arithmetic()
 _PIECEWISE = ("abs", "max", "pow", "floor")
-_WAVES = ("sin", "cos")
+_SINUSOIDS = ("sin", "cos")
 
 
 def narrow(
@@ -29,7 +29,7 @@ def narrow(
     facts: Iterable[Fact],
     arithmetic: Arithmetic,
 ) -> BoxBounds | None:
-    """Return an enclosure that has learnt the facts, or None if no point meets them."""
+    """Return bounds that take the facts into account, or None if no point meets them."""
     box = {name: span.integers() if name in integers else span for name, span in box.items()}
     if any(span.is_empty for span in box.values()):
         return None
@@ -41,15 +41,15 @@ def narrow(
             return None
         parts = [bounds.monomial(mono).times(point(c)) for mono, c in e.terms]
         for index, (mono, c) in enumerate(e.terms):
-            room = from_zero(strict)
+            implied = from_zero(strict)
             for other in parts[:index] + parts[index + 1 :]:
-                room = room.plus(other.negated())
-            if mono and room != REALS:
-                room = room.times(point(1 / c)).rounded(arithmetic.precision)
-                bounds.learn(t.from_terms([(mono, mpq(1))]), room)
+                implied = implied.plus(other.negated())
+            if mono and implied != REALS:
+                implied = implied.times(point(1 / c)).rounded(arithmetic.precision)
+                bounds.learn(t.from_terms([(mono, mpq(1))]), implied)
                 if len(mono) == 1 and mono[0][1] == 1 and (name := mono[0][0].name):
-                    room = room.meet(box.get(name, REALS))
-                    box[name] = room.integers() if name in integers else room
+                    implied = implied.meet(box.get(name, REALS))
+                    box[name] = implied.integers() if name in integers else implied
                     if box[name].is_empty:
                         return None
         bounds.learn(e, from_zero(strict))
@@ -95,7 +95,7 @@ class Domain:
         return Regrouping(bounds)
 
     def settle(self, e: Expr) -> Expr:
-        """Resolve each abs, max, floor and power that the bounds decide, and drop whole turns."""
+        """Resolve each abs, max, floor and power that the bounds decide, and reduce angles."""
         return _settle(e, self.bounds, self.integers)
 
     def assuming(self, *facts: Fact) -> Domain:
@@ -160,14 +160,14 @@ def _settle(e: Expr, bounds: BoxBounds, integers: Iterable[str]) -> Expr:
                     return t.raised(t.absolute(a), b) * t.raised(-t.ONE, odd)
         if atom.op == "floor" and (outside := _multiples(a, t.ONE, whole)).terms:
             return outside + _settle(t.floor(a - outside), bounds, whole)
-        if atom.op in _WAVES:
+        if atom.op in _SINUSOIDS:
             return t.apply(atom, [a - _multiples(a, t.PI * 2, whole)])
         if atom.op in ("var", "floor") and (span := bounds(atom.expr)).lo == span.hi:
             return t.number(span.lo)
         return t.apply(atom, args)
 
     is_fixed = any(span.lo == span.hi for span in bounds.box.values())
-    changing = _PIECEWISE + _WAVES if whole else _PIECEWISE
+    changing = _PIECEWISE + _SINUSOIDS if whole else _PIECEWISE
     if not is_fixed and all(atom.op not in changing for atom, _ in t.powers_in(e)):
         return e
     try:

@@ -20,10 +20,10 @@ from proofs_check.checker.terms import Rational, bits
 
 # Ends beyond 2**±_MAX_EXPONENT are moved outward, so that no number grows without bound.
 _MAX_EXPONENT = 400_000
-_MAX_EXP_ARGUMENT = 5_000
+_MAX_EXP_ARGUMENT = 5_000  # beyond it, exp(x) is only known to pass 2**this
 # Reducing a larger angle would need that many digits of pi.
 _MAX_ANGLE = 2**200
-_MAX_EXACT_POWER_BITS = 20_000
+_MAX_EXACT_POWER_BITS = 20_000  # a longer power is enclosed by exp and log instead
 # mpmath rounds an approximation with guard bits, which is no proof of direction. So it is asked
 # for this many bits more than are relied on.
 _GUARD_BITS = 30
@@ -195,7 +195,7 @@ class Arithmetic:
 
         return self._increasing(at, x)
 
-    def wave(self, name: str, x: Interval) -> Interval:
+    def sinusoid(self, name: str, x: Interval) -> Interval:
         """Enclose `sin` or `cos`."""
         if max(-x.lo, x.hi) > _MAX_ANGLE:
             return UNIT

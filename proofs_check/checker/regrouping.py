@@ -20,7 +20,7 @@ _ZERO, _ONE = mpq(0), mpq(1)
 
 
 class Regrouping(BoxBounds):
-    """Knows what `plain` knows. It is slower, and often finite where `plain` is not."""
+    """Bounds from the same box and facts as `plain`: slower, and often finite where it is not."""
 
     def __init__(self, plain: BoxBounds) -> None:
         super().__init__(plain.box, plain.arithmetic)
@@ -34,7 +34,7 @@ class Regrouping(BoxBounds):
     def _sum(self, e: Expr) -> Interval:
         bounds = super()._sum(e)
         if len(e.terms) > 1 and bounds.lo <= 0 <= bounds.hi:
-            for other in (*self._around_known_sums(e), *self._around_leaders(e)):
+            for other in (*self._around_known_sums(e), *self._around_one_term(e)):
                 bounds = bounds.narrowed(other)
         return bounds
 
@@ -46,15 +46,17 @@ class Regrouping(BoxBounds):
                 for c in {coefficients[mono] / d for mono, d in shape}:
                     yield known.times(point(c)).plus(self(e - t.from_terms(shape) * c))
 
-    def _around_leaders(self, e: Expr) -> Iterator[Interval]:
+    def _around_one_term(self, e: Expr) -> Iterator[Interval]:
         """a + b is a * (1 + b/a), where a is not 0."""
         parts = [self.monomial(mono).times(point(c)) for mono, c in e.terms]
         for signed in (parts, [part.negated() for part in parts]):
-            rivals = [index for index, part in enumerate(signed) if part.hi > 0]
-            for index in rivals if len(rivals) == 1 or len(e.variables) <= _FEW_VARIABLES else ():
-                leader, scale = e.terms[index]
-                if leader and signed[index].above_zero(strict=True):
-                    bracket, inverse = point(_ZERO), tuple((atom, -q) for atom, q in leader)
+            positive = [index for index, part in enumerate(signed) if part.hi > 0]
+            for index in (
+                positive if len(positive) == 1 or len(e.variables) <= _FEW_VARIABLES else ()
+            ):
+                taken, scale = e.terms[index]
+                if taken and signed[index].above_zero(strict=True):
+                    bracket, inverse = point(_ZERO), tuple((atom, -q) for atom, q in taken)
                     for mono, c in e.terms:
                         ratio, c = t.multiply(mono + inverse, c / scale)
                         bracket = bracket.plus(self.monomial(ratio).times(point(c)))
@@ -66,7 +68,7 @@ class Regrouping(BoxBounds):
         if len(exponents) > 1:
             rest = self.monomial(tuple(factor for factor in mono if factor[0].op != "exp"))
             bounds = bounds.narrowed(rest.times(self.arithmetic.exp(self(t.total(exponents)))))
-        for pair, other in self._races(mono):
+        for pair, other in self._exponential_pairs(mono):
             rest = self.monomial(tuple(factor for factor in mono if factor[0] not in pair))
             bounds = bounds.narrowed(rest.times(other))
         return bounds
@@ -90,7 +92,9 @@ class Regrouping(BoxBounds):
                 bounds = bounds.narrowed(other.times(self.arithmetic.power(known, k)))
         return bounds
 
-    def _races(self, mono: Monomial) -> Iterator[tuple[tuple[ExprAtom, ExprAtom], Interval]]:
+    def _exponential_pairs(
+        self, mono: Monomial
+    ) -> Iterator[tuple[tuple[ExprAtom, ExprAtom], Interval]]:
         """Bound pairs such as x**2 * exp(-x) and log(x) * x, in which an exponential wins."""
         powers = dict(mono)
         for atom, a in mono:

@@ -8,12 +8,12 @@ from proofs_check.checker.goals import Goal
 from proofs_check.checker.limits import require, seconds_left, tick
 from proofs_check.checker.terms import Expr, ExprAtom, Rational
 
-MAX_EFFORT = 50_000_000
+MAX_EFFORT = 50_000_000  # the most of z3's own steps that a certificate may ask for
 # z3 looks at its limits too seldom on higher degrees and on long numbers.
 _MAX_DEGREE = 40
 _MAX_NUMBER_BITS = 2_000
-_BOUND_BITS = 24
-_MAX_MILLISECONDS = 2**31
+_BOUND_BITS = 24  # bounds on a function are rounded outward to this, to stay short
+_MAX_MILLISECONDS = 2**31  # z3's timeout is a 32-bit number
 
 
 class Z3Problem:
@@ -103,6 +103,7 @@ class Z3Problem:
         return self.atoms[atom]
 
     def _unknown(self, atom: ExprAtom) -> Any:
+        """Return a fresh variable for an atom, constrained by what is known of its value."""
         x = self._fresh(atom.op == "floor" or atom.name in self.goal.domain.integers)
         lo, hi, lo_open, hi_open = self.goal.domain.bounds(atom.expr).rounded(_BOUND_BITS)
         if lo != -inf and t.bits(lo) <= _MAX_NUMBER_BITS:

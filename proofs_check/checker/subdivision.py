@@ -17,7 +17,7 @@ from proofs_check.checker.regrouping import Regrouping
 from proofs_check.checker.terms import Expr
 
 Box = Mapping[str, Interval]
-MAX_ORDER = 6
+MAX_ORDER = 6  # of the derivatives in a bound; with the precision, it caps a piece's cost
 _PRECISIONS = range(32, 4097)
 
 

@@ -279,7 +279,7 @@ def maximum(a: Expr, b: Expr) -> Expr:
     return make_atom("max", *sorted((a, b), key=lambda e: e.key)).expr
 
 
-def _wave(e: Expr, quarter_turns: int) -> Expr:
+def _sinusoid(e: Expr, quarter_turns: int) -> Expr:
     """Return sin(e + quarter_turns * pi/2)."""
     turn = dict(e.terms).get(PI.terms[0][0], mpq(0))
     rest = e - PI * turn
@@ -295,11 +295,11 @@ def _wave(e: Expr, quarter_turns: int) -> Expr:
 
 
 def sin(e: Expr) -> Expr:
-    return _wave(e, 0)
+    return _sinusoid(e, 0)
 
 
 def cos(e: Expr) -> Expr:
-    return _wave(e, 1)
+    return _sinusoid(e, 1)
 
 
 def atan(e: Expr) -> Expr:
@@ -309,6 +309,7 @@ def atan(e: Expr) -> Expr:
 
 
 ZERO, ONE, PI = number(0), number(1), make_atom("pi").expr
+# How to build each kind of atom that has arguments. The grammar's other functions reduce to these.
 FUNCTIONS: dict[str, Callable[..., Expr]] = {
     "group": lambda e: e,
     "abs": absolute,

@@ -17,9 +17,9 @@ Arb: TypeAlias = Any  # flint.arb
 
 # Enough to see a term of third order at a distance of 1e-24 from a point of equality.
 PRECISION = 384
-# A ball around 0 that is narrower than this is taken for 0.
+# An interval around 0 that is narrower than this is taken for 0.
 _NEGLIGIBLE = arb(2) ** -150
-_MAX_EXPONENT = 300_000
+_MAX_EXPONENT = 300_000  # keeps a vast value short enough to be a fraction
 NAN = arb("nan")
 
 
@@ -37,9 +37,9 @@ def to_rational(x: Arb) -> Rational:
 def bracket(name: str, x: Rational, precision: int) -> tuple[Rational, Rational]:
     """Bound a function at a point, a little more loosely than the checker will."""
     with working_precision(precision + 30):
-        ball = getattr(arb_of(x), name)()
-        middle = to_rational(ball)
-        slack = 4 * to_rational(ball.rad()) + abs(middle) / 2 ** (precision - 1)
+        value = getattr(arb_of(x), name)()
+        middle = to_rational(value)
+        slack = 4 * to_rational(value.rad()) + abs(middle) / 2 ** (precision - 1)
     return middle - slack, middle + slack
 
 
@@ -66,15 +66,15 @@ def _power(x: Arb, q: Any) -> Arb:
 
 
 class Probe:
-    """Called on an expression, returns its value, or nan.
+    """A point at which goals are tried. Called on an expression, it returns the value, or nan.
 
-    A `tame` point has no coordinate that is extremely large or extremely near an end.
+    A `moderate` one has no coordinate that is extremely large or extremely near an end.
     """
 
-    __slots__ = ("_memo", "tame", "values")
+    __slots__ = ("_memo", "moderate", "values")
 
-    def __init__(self, values: dict[str, Arb], tame: bool = False) -> None:
-        self.values, self.tame = values, tame
+    def __init__(self, values: dict[str, Arb], moderate: bool = False) -> None:
+        self.values, self.moderate = values, moderate
         self._memo: dict[Expr | ExprAtom, Arb] = {}
 
     def moved(self, name: str, value: Arb) -> Probe:

@@ -24,11 +24,11 @@ from proofs_check.prover.tactics.subdivision import region_left
 from proofs_check.prover.text import show, show_interval
 from proofs_check.prover.witness import describe, simplify, write_point
 
-_STEPS_PER_TURN = 15
+_STEPS_PER_TURN = 15  # of the proof search, before the refuter may have a turn
 # The prover's steps for each of the refuter's.
 _PROVER_SHARE = 3
-# The caller hears what is left this often, in case time runs out. Narrowing the region costs a
-# few turns' work, so claims that are decided quickly do not pay for it.
+# The caller gets an undecided result this often, in case time runs out. Finding the region that is
+# still unproved costs a few turns' work, so it starts later, and quick claims do not pay for it.
 _REPORT_TURNS, _REGION_TURN = 5, 25
 
 
@@ -58,7 +58,7 @@ def is_occupied(claim: Claim, seconds: float) -> bool | None:
         working_precision(PRECISION),
     ):
         attempt = _Attempt(claim)
-        attempt.refuter.find_point(attempt.refuter.sampler.points)
+        attempt.refuter.find_point(attempt.refuter.prober.points)
         results = attempt.run()
         while not attempt.refuter.has_point and (result := next(results, None)):
             if result.verdict == "vacuous":
@@ -94,24 +94,26 @@ class _Attempt:
 
     def run(self) -> Iterator[Result]:
         refuter = self.refuter
-        refuter.find_point(refuter.sampler.points)
+        refuter.find_point(refuter.prober.points)
         try:
             links = read_goals(self.parsed)
         except Rejected:
             # A constant has no value, or is too large to write out. A point may still show a fault.
-            for point in refuter.sampler.points:
+            for point in refuter.prober.points:
                 refuter.confirm(point)
             if refuter.has_point:
                 raise
             links = [(None, self.domain.goal(*FALSE))]
         doubtful = [(link, goal) for link, goal in links if not goal.is_evident]
         for link, goal in doubtful:
-            refuter.glance(goal)
+            refuter.quick_search(goal)
             if link is None and goal.strict:  # A missing value is reported before a false one.
-                list(islice(refuter.dig(goal), 3))
+                list(islice(refuter.deep_search(goal), 3))
         roots = [(link, self.search.node(goal)) for link, goal in links]
         emptiness = [] if refuter.has_point else [self.search.node(self.domain.goal(*FALSE))]
-        digs = {node: refuter.dig(node.goal) for node in (*emptiness, *(n for _, n in roots))}
+        searches = {
+            node: refuter.deep_search(node.goal) for node in (*emptiness, *(n for _, n in roots))
+        }
         for turn in count():
             if refuter.has_point:
                 emptiness = []
@@ -125,27 +127,27 @@ class _Attempt:
             if turn % _REPORT_TURNS == 0:
                 yield self._undecided(left, with_region=turn >= _REGION_TURN)
             nodes = [*emptiness, *(node for _, node in left)]
-            if not self._take_turns(nodes, digs, turn):
+            if not self._take_turns(nodes, searches, turn):
                 tick()  # The last methods may have given up only because time ran out.
                 result = self._undecided(left, with_region=True)
                 yield replace(result, reason=result.reason or "no method applies")
                 return
 
     def _take_turns(
-        self, nodes: list[GoalNode], digs: dict[GoalNode, Iterator[float]], turn: int
+        self, nodes: list[GoalNode], searches: dict[GoalNode, Iterator[float]], turn: int
     ) -> bool:
         """Work on the open goals, and say whether there was anything left to try."""
         work = 0.0
         while work < _STEPS_PER_TURN and (live := [node for node in nodes if node.options]):
-            work += self.search.step(min(live, key=lambda node: node.work)) + 0.01
-        waiting = [node for node in nodes if node in digs and not node.is_proved]
+            work += self.search.step(min(live, key=lambda node: node.work)) + 0.01  # always ends
+        waiting = [node for node in nodes if node in searches and not node.is_proved]
         self.refuter_debt = self.refuter_debt - work / _PROVER_SHARE if work else 0
         if waiting and self.refuter_debt <= 0:
             node = waiting[turn % len(waiting)]
-            if cost := next(digs[node], 0):
+            if cost := next(searches[node], 0):
                 self.refuter_debt = cost
             else:
-                del digs[node]
+                del searches[node]
         return bool(work or waiting)
 
     def _undecided(self, left: list[tuple[int | None, GoalNode]], with_region: bool) -> Result:

@@ -1,4 +1,7 @@
-"""Local minima of an expression on a domain, by line searches at high precision."""
+"""Local minima of an expression on a domain, by line searches at high precision.
+
+A position gives each variable as a number in [0, 1], which the prober maps into the domain.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import product
@@ -8,7 +11,7 @@ from gmpy2 import mpq
 
 from proofs_check.checker.terms import Rational
 from proofs_check.prover.arb_values import Arb, Probe
-from proofs_check.prover.probes import Position, Sampler
+from proofs_check.prover.probes import Position, Prober
 
 Objective = Callable[[Probe], Arb]
 _WORST = arb("inf")
@@ -16,9 +19,9 @@ _WORST = arb("inf")
 _SECTION = mpq(3, 8)
 
 
-def height(sampler: Sampler, objective: Objective, position: Position) -> Arb:
+def height(prober: Prober, objective: Objective, position: Position) -> Arb:
     """Return the objective's upper bound, so that rounding noise never looks like a dip."""
-    point = sampler.at(position)
+    point = prober.at(position)
     return _WORST if point is None else _upper(objective(point))
 
 
@@ -40,12 +43,12 @@ def refine(f: Callable[[Rational], Arb], a: Rational, b: Rational, c: Rational,
     return b
 
 
-def dips(sampler: Sampler, objective: Objective, grid: Sequence[Rational], count: int,
+def local_minima(prober: Prober, objective: Objective, grid: Sequence[Rational], count: int,
          steps: int) -> list[Position]:  # fmt: skip
     """Return the lowest few local minima on a domain with one variable."""
 
     def f(u: Rational) -> Arb:
-        return height(sampler, objective, (u,))
+        return height(prober, objective, (u,))
 
     padded = [grid[0], *grid, grid[-1]]
     values = [_WORST, *map(f, grid), _WORST]
@@ -54,14 +57,14 @@ def dips(sampler: Sampler, objective: Objective, grid: Sequence[Rational], count
     return [(refine(f, padded[i - 1], padded[i], padded[i + 1], steps),) for i in lows[:count]]
 
 
-def descend(sampler: Sampler, objective: Objective, start: Position, grid: Sequence[Rational],
+def descend(prober: Prober, objective: Objective, start: Position, grid: Sequence[Rational],
             steps: int) -> Position:  # fmt: skip
     """Minimise along each coordinate in turn, and then along the direction of the whole move."""
     position = start
     for index in range(len(start)):
 
         def f(u: Rational, at: Position = position, index: int = index) -> Arb:
-            return height(sampler, objective, (*at[:index], u, *at[index + 1 :]))
+            return height(prober, objective, (*at[:index], u, *at[index + 1 :]))
 
         line = sorted({*grid, position[index]})
         best = min(range(len(line)), key=lambda i: (f(line[i]), line[i] != position[index]))
@@ -74,18 +77,18 @@ def descend(sampler: Sampler, objective: Objective, start: Position, grid: Seque
         )
 
     return onward(
-        refine(lambda s: height(sampler, objective, onward(s)), mpq(0), mpq(0), mpq(8), steps // 2)
+        refine(lambda s: height(prober, objective, onward(s)), mpq(0), mpq(0), mpq(8), steps // 2)
     )
 
 
-def lowest_corner(sampler: Sampler, objective: Objective) -> Probe:
-    """From the lowest tame sample, move each coordinate to an end where that is lower still."""
+def lowest_corner(prober: Prober, objective: Objective) -> Probe:
+    """From the lowest moderate sample, move each coordinate to an end where that is lower still."""
     position, point = min(
-        sampler.samples.items(), key=lambda item: (not item[1].tame, _upper(objective(item[1])))
+        prober.samples.items(), key=lambda item: (not item[1].moderate, _upper(objective(item[1])))
     )
     for index, end in product(range(len(position)), (mpq(0), mpq(1))):
         moved = (*position[:index], end, *position[index + 1 :])
-        other = sampler.samples.get(moved) or sampler.at(moved)
+        other = prober.samples.get(moved) or prober.at(moved)
         if other and _upper(objective(other)) < _upper(objective(point)):
             position, point = moved, other
     return point

@@ -19,7 +19,7 @@ from proofs_check.checker.terms import Expr, ExprAtom, Monomial, Rational, Term
 # Past these, factoring is slow and its result too long to help.
 _MAX_DEGREE = 120
 _MAX_TERMS = 400
-_MAX_SOLVING_DEPTH = 6
+_MAX_SOLVING_DEPTH = 6  # nested functions that are inverted in turn; it also ends cycles
 
 
 class _Fractions:

@@ -1,4 +1,4 @@
-"""What a tactic sees of a goal, and what it proposes."""
+"""What a tactic sees of a goal, and what it proposes: a move, which is one step of a proof."""
 
 from __future__ import annotations
 
@@ -16,15 +16,16 @@ from proofs_check.checker.terms import Expr, ExprAtom
 from proofs_check.prover.arb_values import Probe, sign, signs
 from proofs_check.prover.descent import lowest_corner
 from proofs_check.prover.equations import opened_length, tidied
-from proofs_check.prover.probes import Sampler
+from proofs_check.prover.probes import Prober
 
 # A tactic yields moves. A number is a pause, and says how much work was done before it.
 Tactic: TypeAlias = "Callable[[View], Iterator[Move | float]]"
-# A move with this weight loses nothing, so no other is tried while it may succeed.
+# The weight of a move whose goals are as true as its own, so that it takes nearly all the work.
 SURE = 0.001
+# Rough ranks for `size`: what needs a split into cases counts for more than a bracket.
 _ATOM_SIZES = {"var": 1, "pi": 0, "group": 1, "abs": 3, "max": 4, "floor": 8, "pow": 8}
-_TRANSCENDENTAL_SIZE = 6
-_MAX_OPENED_TERMS = 100
+_TRANSCENDENTAL_SIZE = 6  # exp, log and trigonometry, which z3 cannot state
+MAX_OPENED_TERMS = 100  # a longer expansion seldom helps, and slows every later step
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +60,14 @@ class Counterexample(Exception):
 class View:
     """A goal, with sample points of its domain."""
 
-    def __init__(self, goal: Goal, sampler: Sampler) -> None:
-        self.goal, self.sampler = goal, sampler
+    def __init__(self, goal: Goal, prober: Prober) -> None:
+        self.goal, self.prober = goal, prober
         self.domain, self.expr, self.strict = goal
         self.names = sorted(self.expr.variables)
 
     @property
     def points(self) -> list[Probe]:
-        return self.sampler.points
+        return self.prober.points
 
     def signs(self, e: Expr) -> set[int]:
         return signs(e, self.points)
@@ -82,13 +83,13 @@ class View:
     def counterexample(self) -> Probe | None:
         for point in self.points:
             found = sign(point(self.expr))
-            if found == -1 or (found == 0 and self.strict and point.tame):
+            if found == -1 or (found == 0 and self.strict and point.moderate):
                 return point
-        if len(self.sampler.axes) < 2 or not self.points:
+        if len(self.prober.axes) < 2 or not self.points:
             return None
         # Samples miss most corners in several variables, so walk to the worst one.
-        corner = lowest_corner(self.sampler, partial(Probe.relative, e=self.expr))
-        probes = [corner, *self.sampler.extremes(corner), *self.sampler.extremes(self.points[0])]
+        corner = lowest_corner(self.prober, partial(Probe.relative, e=self.expr))
+        probes = [corner, *self.prober.extremes(corner), *self.prober.extremes(self.points[0])]
         return next((point for point in probes if point(self.expr) < 0), None)
 
     @cached_property
@@ -105,8 +106,9 @@ class View:
     @cached_property
     def is_tight(self) -> bool:
         """Whether the terms nearly cancel at some sample, or vanish towards an end."""
+        # Both thresholds are far below any margin that subdivision could prove in time.
         return any(
-            p.relative(self.expr) < 1e-13 or (not p.tame and p(self.expr) < 1e-20)
+            p.relative(self.expr) < 1e-13 or (not p.moderate and p(self.expr) < 1e-20)
             for p in self.points
         )
 
@@ -141,6 +143,6 @@ def size(e: Expr) -> float:
 
 def simplest_form(e: Expr) -> Expr:
     """Return the smallest of an expression, its expansion, and its tidied form."""
-    if opened_length(e) > _MAX_OPENED_TERMS:
+    if opened_length(e) > MAX_OPENED_TERMS:
         return e
     return min((e, expand(e), tidied(e)), key=size)

@@ -1,4 +1,4 @@
-"""Integers at which a wave or a fractional part is nearly at a zero, a peak or a jump.
+"""Integers at which a sinusoid or a fractional part is nearly at a zero, a peak or a jump.
 
 Such integers are far apart, so samples miss them. Continued fractions lead straight to them.
 """
@@ -15,12 +15,12 @@ from proofs_check.checker.calculus import derivative
 from proofs_check.checker.limits import Rejected, tick
 from proofs_check.checker.terms import Expr, Rational
 from proofs_check.prover.arb_values import Probe, to_rational
-from proofs_check.prover.probes import Sampler
+from proofs_check.prover.probes import Prober
 
 _PERIODS = {"sin": t.PI * 2, "cos": t.PI * 2, "floor": t.ONE}
 # Past this, the working precision no longer places a phase to within 1/step.
 _MAX_STEP = 10**50
-_MAX_PHASES = 3
+_MAX_PHASES = 3  # each costs four continued fractions
 
 
 def _approach(rate: Rational, gap: Rational) -> Iterator[int]:
@@ -41,17 +41,17 @@ def _approach(rate: Rational, gap: Rational) -> Iterator[int]:
         (before, back), (step, drift) = (step, drift), (before + whole * step, back + whole * drift)
 
 
-def special_phases(sampler: Sampler, e: Expr) -> Iterator[Probe]:
+def special_phases(prober: Prober, e: Expr) -> Iterator[Probe]:
     """Move an integer variable until a phase of `e` that is affine in it nears a quarter turn."""
     phases = dict.fromkeys(
         atom.args[0] / _PERIODS[atom.op]
         for atom, _ in t.powers_in(e)
-        if atom.op in _PERIODS and atom.variables & sampler.domain.integers
+        if atom.op in _PERIODS and atom.variables & prober.domain.integers
     )
-    for phase in list(phases)[:_MAX_PHASES] if sampler.points else ():
-        for name in sorted(phase.variables & sampler.domain.integers):
-            start = min(sampler.points, key=lambda p: (not p.tame, abs(p.values[name]).mid()))
-            lo, hi = sampler.domain.ranges[name][:2]
+    for phase in list(phases)[:_MAX_PHASES] if prober.points else ():
+        for name in sorted(phase.variables & prober.domain.integers):
+            start = min(prober.points, key=lambda p: (not p.moderate, abs(p.values[name]).mid()))
+            lo, hi = prober.domain.ranges[name][:2]
             way = -1 if hi != inf and -lo > hi else 1
             with suppress(Rejected):
                 yield from _along(start, phase, name, way)

@@ -1,4 +1,4 @@
-"""Points of a domain: its corners, simple fractions, and every scale near its ends.
+"""Probes, the points at which a goal is tried: corners, simple fractions, and all scales near ends.
 
 A point is named by a position in [0, 1] for each variable. Variables are placed in turn, each
 within the limits that the facts put on it given the earlier ones, so that thin domains and
@@ -32,14 +32,15 @@ Position = tuple[Rational, ...]
 _HALF = mpq(1, 2)
 # How near a position of 0 or 1 comes to an open or infinite end.
 _NEAREST = mpq(1, 10**24)
-_VAST = arb(2) ** 10**12
-_TAME = mpq(1, 200)
+_VAST = arb(2) ** 10**12  # so large that even its logarithm is
+_MODERATE = mpq(1, 200)  # a position nearer than this to an end, but not at it, is extreme
 _SIMPLE = [
     mpq(p, q) for q in (1, 2, 3, 4, 5, 10) for p in range(q + 1) if mpq(p, q).denominator == q
 ]
 _ENDS = _SIMPLE[:2]
 _NEAR_ENDS = [abs(end - mpq(1, k)) for end in (0, 1, 1) for k in (20, 150, 10**4, 10**9)]
-_UNIFORM = [mpq(k, 1009) for k in range(1, 1009)]
+_UNIFORM = [mpq(k, 1009) for k in range(1, 1009)]  # a prime denominator avoids special points
+# Enough probes to expose most false goals, at a small cost; a thin domain needs more tries.
 _POINTS = 40
 _TRIES = 300
 
@@ -55,7 +56,7 @@ GRID = sorted({*_SIMPLE, *(mpq(k, 16) for k in range(16)), mpq(1, 30), mpq(29, 3
 
 
 class _ArbInterval(NamedTuple):
-    """An interval whose ends are balls. An end that is None is infinite, and open."""
+    """An interval whose ends are Arb numbers. An end that is None is infinite, and open."""
 
     lo: Arb | None
     hi: Arb | None
@@ -105,7 +106,10 @@ class _ArbInterval(NamedTuple):
 
 
 class Variable(NamedTuple):
-    """A variable, the facts that are decided once it is placed, and where they change."""
+    """A variable, and the facts that are decided once it is placed.
+
+    `edges` are the values at which the `solved` facts change sign. The others are only tested.
+    """
 
     name: str
     solved: list[Fact]
@@ -119,7 +123,9 @@ def _meets(point: Probe, facts: list[Fact]) -> bool:
     return all(sign(point(e)) in ((1,) if strict else (0, 1)) for e, strict in facts)
 
 
-class Sampler:
+class Prober:
+    """Turns positions into probes of one domain."""
+
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
         self.axes: list[Variable] = []
@@ -157,7 +163,7 @@ class Sampler:
     def at(self, position: Position) -> Probe | None:
         """Return the point at a position, or None if it is outside the domain."""
         tick()
-        point = Probe({}, all(u in (0, 1) or _TAME < u < 1 - _TAME for u in position))
+        point = Probe({}, all(u in (0, 1) or _MODERATE < u < 1 - _MODERATE for u in position))
         for axis, u in zip(self.axes, position, strict=True):
             if (value := self._place(axis, u, point)) is None:
                 return None
@@ -179,25 +185,25 @@ class Sampler:
 
     def _place(self, axis: Variable, u: Rational, point: Probe) -> Arb | None:
         span = self.domain.ranges[axis.name]
-        room = _ArbInterval(
+        free = _ArbInterval(
             _end(span.lo, held_precision()), _end(span.hi, held_precision()), *span[2:]
         )
         if axis.sides is None:
-            if not (cells := _cells(axis, room, point)):
+            if not (cells := _cells(axis, free, point)):
                 return None
             index = min(int(u * len(cells)), len(cells) - 1)
-            room, u = cells[index], u * len(cells) - index
+            free, u = cells[index], u * len(cells) - index
         else:
             for edge, (side, strict) in zip(axis.edges, axis.sides, strict=True):
                 if not (x := point(edge)).is_finite():
                     return None
-                room = room.above(x, strict) if side == 1 else room.below(x, strict)
+                free = free.above(x, strict) if side == 1 else free.below(x, strict)
         if axis.name in self.domain.integers:
-            room = room.integers()
-        if room.is_empty:
+            free = free.integers()
+        if free.is_empty:
             return None
-        point.tame &= u not in (0, 1) or not room[2 + int(u)]
-        value = room.at(u)
+        point.moderate &= u not in (0, 1) or not free[2 + int(u)]
+        value = free.at(u)
         return (value + 0.5).mid().floor() if axis.name in self.domain.integers else value
 
     def positions(self, seed: int, grid: Sequence[Rational]) -> Iterator[Position]:
@@ -254,7 +260,7 @@ class Sampler:
         return list(self.samples.values())
 
 
-def _cells(axis: Variable, room: _ArbInterval, point: Probe) -> list[_ArbInterval]:
+def _cells(axis: Variable, free: _ArbInterval, point: Probe) -> list[_ArbInterval]:
     """Return the stretches between edges on which the facts hold, or else the edges that do."""
 
     def holds(x: Arb) -> bool:
@@ -262,11 +268,11 @@ def _cells(axis: Variable, room: _ArbInterval, point: Probe) -> list[_ArbInterva
 
     edges = [x for edge in dict.fromkeys(axis.edges) if (x := point(edge)).is_finite()]
     edges = sorted(
-        (x for x in edges if not room.above(x, False).below(x, False).is_empty), key=arb.mid
+        (x for x in edges if not free.above(x, False).below(x, False).is_empty), key=arb.mid
     )
     cells = []
     for lo, hi in itertools.pairwise([None, *edges, None]):
-        cell = room if lo is None else room.above(lo, not holds(lo))
+        cell = free if lo is None else free.above(lo, not holds(lo))
         cell = cell if hi is None else cell.below(hi, not holds(hi))
         if not cell._replace(lo_open=True).is_empty and holds(cell.at(_HALF)):
             cells.append(cell)
@@ -286,8 +292,8 @@ def value_within(span: Interval, u: Rational) -> Arb:
 
 
 @lru_cache(maxsize=512)
-def sampler_of(domain: Domain) -> Sampler:
-    return Sampler(domain)
+def prober_of(domain: Domain) -> Prober:
+    return Prober(domain)
 
 
 @lru_cache(maxsize=256)

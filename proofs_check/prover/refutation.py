@@ -17,18 +17,19 @@ from proofs_check.checker.terms import Expr, powers_in
 from proofs_check.claims import Parsed
 from proofs_check.point_check import Finding
 from proofs_check.prover.arb_values import PRECISION, Arb, Probe, sign
-from proofs_check.prover.descent import descend, dips, height, lowest_corner
+from proofs_check.prover.descent import descend, height, local_minima, lowest_corner
 from proofs_check.prover.equations import roots
 from proofs_check.prover.phases import special_phases
-from proofs_check.prover.probes import GRID, Sampler, scales
+from proofs_check.prover.probes import GRID, Prober, scales
 from proofs_check.prover.witness import ExactPoint, exact_points, is_inside, judge
 
+# Positions for wider searches. The vast ones come so near an end that they need more precision.
 _FINE_GRID = sorted({*GRID, *(mpq(k, 64) for k in range(64)),
                      *scales((4, 5, 8, 10, 15, 18, 22, 27, 33, 40, 60, 100))})  # fmt: skip
 _VAST_GRID = sorted({*GRID, *scales((20, 50, 150, 300, 1000, 3000, 9000))})
-_ROUNDS = 60
-_SMALL_INTEGERS = 1000
-_SAMPLES_PER_ROUND = 120
+_ROUNDS = 60  # of random restarts; the time limit usually comes first
+_SMALL_INTEGERS = 1000  # claims about integers most often fail near 0
+_SAMPLES_PER_ROUND = 120  # the lowest of them starts the descent
 # Confirming is slow where a claim is nearly tight, so only this many points are tried at once.
 _SUSPECTS = 4
 
@@ -44,7 +45,7 @@ class Refuter:
     """Looks at points of a claim's domain, and raises Found at a confirmed fault."""
 
     def __init__(self, claim: Parsed, domain: Domain) -> None:
-        self.claim, self.sampler = claim, Sampler(domain)
+        self.claim, self.prober = claim, Prober(domain)
         self.point_inside: ExactPoint | None = None  # shows that the claim is not vacuous
         self.margins: dict[Goal, Arb] = {}
         self._judged: set[tuple[Expr, ...]] = set()
@@ -55,7 +56,7 @@ class Refuter:
 
     def confirm(self, point: Probe, known: ExactPoint | None = None) -> None:
         """Judge exact points near `point`. `known` gives coordinates that are exact already."""
-        for near in exact_points(self.sampler, point):
+        for near in exact_points(self.prober, point):
             exact = near | (known or {})
             if (key := tuple(exact.values())) not in self._judged:
                 self._judged.add(key)
@@ -67,9 +68,9 @@ class Refuter:
 
     def find_point(self, points: list[Probe]) -> None:
         """Look for an exact point of the domain, which shows that the claim is not vacuous."""
-        for point in sorted(points, key=lambda point: not point.tame)[: 3 * _SUSPECTS]:
+        for point in sorted(points, key=lambda point: not point.moderate)[: 3 * _SUSPECTS]:
             if not self.has_point:
-                exact = exact_points(self.sampler, point)
+                exact = exact_points(self.prober, point)
                 self.point_inside = next((x for x in exact if is_inside(self.claim, x)), None)
 
     def hint(self, values: Mapping[str, Arb]) -> None:
@@ -78,7 +79,7 @@ class Refuter:
         if len(known) == len(self.claim.ranges):
             self.confirm(Probe(known))
         elif known:
-            for point in self.sampler.points[:2]:
+            for point in self.prober.points[:2]:
                 self.confirm(Probe({**point.values, **known}))
 
     def _inspect(self, goal: Goal, points: list[Probe]) -> None:
@@ -87,82 +88,87 @@ class Refuter:
             value = point(goal.expr)
             found = sign(value)
             if found == -1 or (found == 0 and goal.strict):
-                suspects.append((found, not point.tame, len(suspects), point))
+                suspects.append((found, not point.moderate, len(suspects), point))
             if found is not None and (goal not in self.margins or value < self.margins[goal]):
                 self.margins[goal] = value
         for *_, point in sorted(suspects)[:_SUSPECTS]:
             self.confirm(point)
 
-    def glance(self, goal: Goal) -> None:
+    def quick_search(self, goal: Goal) -> None:
         """Try the fixed samples, and the places where the goal or a part of it is 0 or flat."""
-        points = self.sampler.points
+        points = self.prober.points
         self._inspect(goal, points)
-        if points and len(self.sampler.axes) > 3:
-            self._inspect(goal, [lowest_corner(self.sampler, partial(Probe.__call__, e=goal.expr))])
+        if points and len(self.prober.axes) > 3:
+            self._inspect(goal, [lowest_corner(self.prober, partial(Probe.__call__, e=goal.expr))])
         if not goal.strict and len(goal.expr.variables) > 1:
             return
-        domain, special = self.sampler.domain, []
+        domain, special = self.prober.domain, []
         parts = [goal.expr, *(arg for atom, _ in powers_in(goal.expr) for arg in atom.args)]
-        bases = sorted(points, key=lambda point: not point.tame)[: 1 if len(domain.box) == 1 else 8]
+        bases = sorted(points, key=lambda point: not point.moderate)[
+            : 1 if len(domain.box) == 1 else 8
+        ]
         for name, part in itertools.product(sorted(goal.expr.variables), parts[:12]):
             with suppress(Rejected):
                 found = roots(part, name, domain)
                 special += [(name, x) for x in found]
                 special += [(name, x) for x in roots(derivative(part, name), name, domain)]
         moved = [p.moved(name, p(x)) for name, x in dict.fromkeys(special) for p in bases]
-        self._inspect(goal, [point for point in moved if self.sampler.holds(point)])
+        self._inspect(goal, [point for point in moved if self.prober.holds(point)])
         # A root such as 2**(1/3) cannot be guessed from its digits.
         constants = [(name, x) for name, x in dict.fromkeys(special) if not x.variables]
         for (name, x), base in itertools.product(constants if goal.strict else (), bases[:1]):
             point = base.moved(name, base(x))
-            if sign(point(goal.expr)) == 0 and self.sampler.holds(point):
+            if sign(point(goal.expr)) == 0 and self.prober.holds(point):
                 self.confirm(point, {name: x})
 
-    def dig(self, goal: Goal) -> Iterator[float]:
-        """Search ever more widely. Each pause says how much work the next piece is."""
-        sampler = self.sampler
+    def deep_search(self, goal: Goal) -> Iterator[float]:
+        """Search ever more widely. Each yield is a pause, and gives the work of the next piece."""
+        prober = self.prober
         objectives = [partial(Probe.__call__, e=goal.expr), partial(Probe.relative, e=goal.expr)]
         yield 1
-        if small := sampler.small_integers(_SMALL_INTEGERS):
+        if small := prober.small_integers(_SMALL_INTEGERS):
             self.find_point(small)
             self._inspect(goal, small)
-        self._inspect(goal, list(filter(sampler.holds, special_phases(sampler, goal.expr))))
-        if len(sampler.axes) == 1:
+        self._inspect(goal, list(filter(prober.holds, special_phases(prober, goal.expr))))
+        if len(prober.axes) == 1:
+            # A grid, the factor on the precision, and steps enough to reach its finest scale.
             searches = [(GRID, 1, 110), (_FINE_GRID, 1, 170), (_VAST_GRID, 8, 400)]
             searches.append((sorted({mpq(k, 1009) for k in range(1010)}), 1, 110))
             for (grid, boost, steps), objective in itertools.product(searches, objectives):
                 yield boost * (len(grid) + 3 * steps) / 40
                 with working_precision(PRECISION * boost):
-                    self._inspect(goal, [p for u in grid if (p := sampler.at((u,)))])
-                    self._settle(goal, dips(sampler, objective, grid, 3, steps))
+                    self._inspect(goal, [p for u in grid if (p := prober.at((u,)))])
+                    self._settle(goal, local_minima(prober, objective, grid, 3, steps))
             return
-        for seed in range(1, _ROUNDS if sampler.axes else 0):
+        for seed in range(1, _ROUNDS if prober.axes else 0):
             grid, boost = (
                 (_VAST_GRID, 4) if seed % 5 == 0 else (_FINE_GRID if seed > 1 else GRID, 1)
             )
             objective = objectives[seed % 2]
-            yield 5 * boost * len(sampler.axes)
+            yield 5 * boost * len(prober.axes)
             with working_precision(PRECISION * boost):
-                tried = itertools.islice(sampler.positions(seed, grid), _SAMPLES_PER_ROUND)
-                found = {u: point for u in tried if (point := sampler.at(u))}
+                tried = itertools.islice(prober.positions(seed, grid), _SAMPLES_PER_ROUND)
+                found = {u: point for u in tried if (point := prober.at(u))}
                 self.find_point(list(found.values()))
                 self._inspect(goal, list(found.values()))
                 # A point of equality is a minimum already, so a descent starts elsewhere.
                 starts = [
-                    u for u, p in found.items() if sign(p(goal.expr)) and (p.tame or seed % 4 > 1)
+                    u
+                    for u, p in found.items()
+                    if sign(p(goal.expr)) and (p.moderate or seed % 4 > 1)
                 ]
-                position = min(starts, key=partial(height, sampler, objective), default=None)
+                position = min(starts, key=partial(height, prober, objective), default=None)
             for sweep in range(2 + seed // 4 if position else 0):
                 assert position
                 before = position
-                yield (3 + sweep) * len(sampler.axes) ** 1.5
-                position = descend(sampler, objective, position, GRID, 20 + 25 * sweep)
+                yield (3 + sweep) * len(prober.axes) ** 1.5
+                position = descend(prober, objective, position, GRID, 20 + 25 * sweep)
                 self._settle(goal, [position])
                 if position == before:
                     break
 
     def _settle(self, goal: Goal, minima: list[tuple[object, ...]]) -> None:
-        points = [point for position in minima if (point := self.sampler.at(position))]
+        points = [point for position in minima if (point := self.prober.at(position))]
         self._inspect(goal, points)
         for point in points if goal.strict else ():
             if abs(point(goal.expr)) < 1e-15:  # It may be 0 at a closed form nearby.

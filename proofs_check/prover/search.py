@@ -17,21 +17,30 @@ from proofs_check.checker.replay import apply_rule
 from proofs_check.checker.terms import Expr
 from proofs_check.prover.arb_values import Probe
 from proofs_check.prover.moves import SURE, Counterexample, Move, Tactic, View, size
-from proofs_check.prover.probes import sampler_of
+from proofs_check.prover.probes import prober_of
 from proofs_check.prover.tactics import TACTICS
 from proofs_check.prover.tactics.variables import unused_variables
 from proofs_check.prover.text import spell
 
-# An option starts with this much work to its name, so the best one runs alone for a while.
+# Each option is charged this much work in advance, so the lightest runs alone for a while.
 _HEAD_START = 16
-# Shares go as weight**-greed. A deep proof needs most of the work at every level, so greed starts
-# high. It falls with the work spent on a goal, in case the favourite is a dead end.
+# An option's share of the work goes as weight**-greed. A deep proof needs most of the work at every
+# level, so greed starts high. It falls as a goal resists, in case the favourite is a dead end.
 _FIRST_GREED, _LAST_GREED, _WORK_PER_GREED = 2.5, 1.3, 700
 # The weight of a move once all that it leaves is a special case of its goal.
-_SPECIAL_CASE = 0.06
-# A cut with a lower weight than this was made for a reason. A long series of cuts may be endless.
+_SPECIAL_CASE_WEIGHT = 0.06
+# A cut splits the domain in two. One lighter than this is at a special point, not at a guess. A
+# series of cuts may be endless, so from the third on they get heavier.
 _GOOD_CUT, _MAX_GOOD_CUTS = 0.7, 3
-_MAX_DEPTH = 80
+# A guessed cut gets lighter by this factor once one half is proved, which is only mild evidence.
+_HALF_PROVED = 0.6
+# A move's weight follows the growth in size of its goals, more than in proportion. Size is a rough
+# guide, so the ratio is clamped. The largest goal counts most, since it usually decides.
+_LEAST_GROWTH, _MOST_GROWTH, _GROWTH_POWER = 0.3, 3, 1.5
+_LARGEST_SHARE, _TOTAL_SHARE = 0.8, 0.2
+# Work is in steps. Applying a move also probes its new goals; a tactic that ends has done little.
+_MOVE_WORK, _COUNTEREXAMPLE_WORK, _LAST_WORK = 2, 1, 0.5
+_MAX_DEPTH = 80  # a deeper line of moves is taken to be endless
 # A step that takes longer than this has met a blow-up, and is abandoned.
 _STEP_SECONDS = 1.5
 
@@ -49,18 +58,19 @@ class _Option:
     def weigh(self, node: GoalNode) -> None:
         """Weigh a move anew by what it has left to prove."""
         assert isinstance(self.source, Move) and self.children
-        self.weight, rule = self.source.weight, self.source.rule
+        self.weight, rule, goal = self.source.weight, self.source.rule, node.goal
         sizes = [size(child.goal.expr) for child in self.children if not child.is_proved]
         if not self.source.then and self.weight > SURE:
-            growth = (0.8 * max(sizes) + 0.2 * sum(sizes)) / size(node.goal.expr)
-            self.weight *= min(max(growth, 0.3), 3) ** 1.5
+            growth = (_LARGEST_SHARE * max(sizes) + _TOTAL_SHARE * sum(sizes)) / size(goal.expr)
+            self.weight *= min(max(growth, _LEAST_GROWTH), _MOST_GROWTH) ** _GROWTH_POWER
         # What is left is then a special case of the goal, so it can hardly be harder.
         if rule in ("monotone", "concave") and self.children[-1].is_proved:
-            self.weight = min(self.weight, _SPECIAL_CASE)
+            self.weight = min(self.weight, _SPECIAL_CASE_WEIGHT)
         elif rule == "cases" and node.cuts >= _MAX_GOOD_CUTS:
-            self.weight = max(self.weight, node.cuts / 4)
+            self.weight = max(self.weight, node.cuts / (_MAX_GOOD_CUTS + 1))
         elif rule == "cases" and any(half.is_proved for half in self.children[-2:]):
-            self.weight = _SPECIAL_CASE if self.source.weight < _GOOD_CUT else 0.6 * self.weight
+            is_good = self.source.weight < _GOOD_CUT
+            self.weight = _SPECIAL_CASE_WEIGHT if is_good else _HALF_PROVED * self.weight
 
 
 @dataclass(eq=False)
@@ -93,7 +103,7 @@ class ProofSearch:
     def __init__(self, on_counterexample: Callable[[Probe], None]) -> None:
         self._nodes: dict[tuple[Goal, Tactic | Move | None], GoalNode] = {}
         self._report = on_counterexample
-        sampler_of.cache_clear()
+        prober_of.cache_clear()
 
     def node(self, goal: Goal, only: Tactic | Move | None = None) -> GoalNode:
         key = goal, only
@@ -107,7 +117,7 @@ class ProofSearch:
     def _options(self, goal: Goal, only: Tactic | Move | None) -> list[_Option]:
         if isinstance(only, Move):
             return [_Option(only.weight, only)]
-        view = View(goal, sampler_of(goal.domain))
+        view = View(goal, prober_of(goal.domain))
         tactics = [] if view.counterexample() else [(SURE, only)] if only else TACTICS
         return [_Option(weight, tactic(view)) for weight, tactic in tactics]
 
@@ -139,7 +149,7 @@ class ProofSearch:
             with time_limit(_STEP_SECONDS):
                 if isinstance(option.source, Move):
                     self._apply(node, option, option.source)
-                    return 2
+                    return _MOVE_WORK
                 for item in option.source:
                     if not isinstance(item, Move):
                         return item
@@ -147,13 +157,13 @@ class ProofSearch:
         except Counterexample as found:
             node.options = []
             self._report(found.point)
-            return 1
+            return _COUNTEREXAMPLE_WORK
         except Rejected:
             pass
         except OutOfTime:
             tick()
         node.options.remove(option)
-        return 0.5
+        return _LAST_WORK
 
     def _apply(self, node: GoalNode, option: _Option, move: Move) -> None:
         goal = node.goal

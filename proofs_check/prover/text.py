@@ -1,4 +1,4 @@
-"""Expressions, intervals and balls as text."""
+"""Expressions, intervals and Arb numbers as text."""
 
 import re
 from collections.abc import Collection
@@ -12,8 +12,8 @@ from proofs_check.checker.terms import Expr, ExprAtom, Rational, bits
 
 # A number with more bits than this is shown in decimal.
 _SHOWN_BITS = 65
-_DIGITS = 12
-_MAX_ZEROS = 20
+_DIGITS = 12  # shown by default
+_MAX_ZEROS = 20  # a longer run is written with an exponent
 # One digit, give or take 1, would stand for any smaller number too.
 _LEAST_DIGITS = 2
 _NEAR_ZERO = fmpq(1, 10**_DIGITS)
@@ -64,44 +64,44 @@ def _power(atom: ExprAtom, q: Rational, names: Collection[str]) -> str:
 def show(value: Any, digits: int = _DIGITS) -> str:
     """Return a short rational exactly, and anything else to `digits` digits followed by dots.
 
-    A wide ball gives only the digits that it fixes, or else a bound on its size.
+    A wide Arb interval gives only the digits that it fixes, or else a bound on its size.
 
     >>> show(arb(1, 1e-6) / 3), show(arb(0, 1e-30)), show(arb(0, 50))
     ('0.3333...', 'about 0', 'at most 1e+2 in size')
     """
     if isinstance(value, fmpq) and value.height_bits() <= _SHOWN_BITS:
         return str(value)
-    ball = arb(value)
-    if ball.contains(0) and abs(ball) < _NEAR_ZERO:
-        return "0" if ball.is_zero() else "about 0"
-    if ball.is_exact() and abs(ball) < 10**digits and ball.is_integer():
-        return str(ball.unique_fmpz())
-    digits = min(digits, (ball.rel_accuracy_bits() - 3) * 3 // 10)
+    x = arb(value)
+    if x.contains(0) and abs(x) < _NEAR_ZERO:
+        return "0" if x.is_zero() else "about 0"
+    if x.is_exact() and abs(x) < 10**digits and x.is_integer():
+        return str(x.unique_fmpz())
+    digits = min(digits, (x.rel_accuracy_bits() - 3) * 3 // 10)
     if digits < _LEAST_DIGITS:
-        size = (ball.abs_upper().log() / arb.const_log10()).upper().ceil().unique_fmpz()
+        size = (x.abs_upper().log() / arb.const_log10()).upper().ceil().unique_fmpz()
         return "unknown" if size is None else f"at most 1e{'+' * (size >= 0)}{size} in size"
-    mantissa, e, exponent = ball.mid().str(digits, radius=False).partition("e")
+    mantissa, e, exponent = x.mid().str(digits, radius=False).partition("e")
     return f"{mantissa}...{e}{exponent}"
 
 
 def is_shown_as(value: Any, text: str) -> bool:
-    """Say whether `text`, in a form that `show` writes, is right for all of the ball `value`.
+    """Say whether `text`, in a form that `show` writes, is right for all of the interval `value`.
 
     >>> is_shown_as(arb.pi(), "3.142..."), is_shown_as(arb.pi(), "3.143...")
     (True, False)
     """
-    ball = arb(value)
+    x = arb(value)
     if text == "about 0":
-        return bool(ball.contains(0) and abs(ball) < _NEAR_ZERO)
+        return bool(x.contains(0) and abs(x) < _NEAR_ZERO)
     if exact := _EXACT.fullmatch(text):
         return bool(value == fmpq(fmpz(exact[1]), fmpz(exact[2] or 1)))
     if bounded := _BOUNDED.fullmatch(text):
-        return bool(abs(ball) <= arb(10) ** fmpz(bounded[1].lstrip("+")))
+        return bool(abs(x) <= arb(10) ** fmpz(bounded[1].lstrip("+")))
     if rounded := _ROUNDED.fullmatch(text):
         whole, fraction, exponent = rounded.groups("")
         unit = arb(10) ** (fmpz(exponent.lstrip("+") or 0) - len(fraction))
         units = fmpz(whole + fraction)
-        return bool(abs(units) >= 10 ** (_LEAST_DIGITS - 1) and abs(ball / unit - units) < 1)
+        return bool(abs(units) >= 10 ** (_LEAST_DIGITS - 1) and abs(x / unit - units) < 1)
     return False
 
 

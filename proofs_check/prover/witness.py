@@ -22,29 +22,22 @@ from proofs_check.checker.limits import Rejected, tick
 from proofs_check.checker.reading import Reader
 from proofs_check.checker.terms import Expr, Rational
 from proofs_check.claims import Claim, Parsed
-from proofs_check.point_check import (
-    PRECISIONS,
-    Evaluator,
-    Finding,
-    Unsure,
-    Value,
-    decided,
-    examine,
-)
+from proofs_check.point_check import PRECISIONS, Evaluator, Finding, Unsure, Value, decided, examine
 from proofs_check.prover.arb_values import Arb, Probe, to_rational
 from proofs_check.prover.numbers import closed_forms, simplest
-from proofs_check.prover.probes import Sampler
+from proofs_check.prover.probes import Prober
 from proofs_check.prover.result import Result, sides_sentence
 from proofs_check.prover.text import is_shown_as, show, spell
 
 ExactPoint = dict[str, Expr]
 # A point is rounded to each of these numbers of bits in turn.
 _ROUNDINGS = (2, 6, 16, 40, 100, 300, 1200)
+# The values that a reader would most like to see in a witness, the simplest first.
 _SMALL = sorted(
     {mpq(p, q) for q in range(1, 7) for p in range(-10, 11)},
     key=lambda x: (x.denominator, abs(x), x < 0),
 )
-_MAX_DIGITS = 400
+_MAX_DIGITS = 400  # nobody reads more, in a witness or in a side
 _TINY = fmpq(1, 10**_MAX_DIGITS)
 # Beyond this many digits a fraction is no easier to read than a decimal.
 _FRACTION_DIGITS = 36
@@ -83,14 +76,14 @@ def fails_as_stated(
     """Say whether this link is false at the point, with its sides as stated where they are."""
 
     def question(at: Evaluator) -> bool:
-        # A rough ball would pass any small number as "about 0".
+        # A rough enclosure would pass any small number as "about 0".
         if held_precision() < 8 * _MAX_DIGITS:
             raise Unsure
         if at.holds(claim.chain, link):
             return False
         pairs = zip(_sides(at, link)[:2], sides, strict=True)
         if not all(text is None or is_shown_as(value, text) for value, text in pairs):
-            raise Unsure  # A narrower ball may yet fit.
+            raise Unsure  # A narrower enclosure may yet fit.
         return True
 
     try:
@@ -106,32 +99,32 @@ def is_inside(claim: Parsed, point: ExactPoint) -> bool:
         return False
 
 
-def exact_points(sampler: Sampler, point: Probe) -> Iterator[ExactPoint]:
-    """Yield exact points ever nearer to `point`. A coordinate on an edge stays on that edge."""
+def exact_points(prober: Prober, point: Probe) -> Iterator[ExactPoint]:
+    """Yield exact points ever nearer to `point`. One on the domain's boundary may stay on it."""
     seen = []
     for accuracy in (*_ROUNDINGS[:4], None, *_ROUNDINGS[4:]):
         for keep_edges in (False, True):
             exact: ExactPoint = {}
             with suppress(Rejected):
-                for name, _, _, edges, _ in sampler.axes:
+                for name, _, _, edges, _ in prober.axes:
                     x = point.values[name]
                     edge = next((e for e in edges if keep_edges and point(e).overlaps(x)), None)
                     form = next(closed_forms(x), None) if accuracy is None else None
-                    if edge and name not in sampler.domain.integers:
+                    if edge and name not in prober.domain.integers:
                         form = t.substitute(
                             edge, {t.make_atom("var", name=k): v for k, v in exact.items()}
                         )
-                    exact[name] = form or t.number(_rounded(sampler, name, x, accuracy or 100))
+                    exact[name] = form or t.number(_rounded(prober, name, x, accuracy or 100))
                 if exact not in seen:
                     seen.append(exact)
                     yield exact
 
 
-def _rounded(sampler: Sampler, name: str, x: Arb, accuracy: int) -> Rational:
+def _rounded(prober: Prober, name: str, x: Arb, accuracy: int) -> Rational:
     middle = to_rational(x)
-    ends = [end for end in sampler.domain.ranges[name][:2] if abs(end) != inf]
+    ends = [end for end in prober.domain.ranges[name][:2] if abs(end) != inf]
     slack = min(abs(middle - end) for end in (0, *ends)) / 2**accuracy + 2 * to_rational(x.rad())
-    if name in sampler.domain.integers and slack < 1:
+    if name in prober.domain.integers and slack < 1:
         return mpq((middle + mpq(1, 2)) // 1)
     return simplest(middle - slack, middle + slack)
 

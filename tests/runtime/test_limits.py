@@ -104,7 +104,7 @@ def test_a_job_ends_with_the_one_that_encloses_it(ticking):
     check_interrupt()
 
 
-def test_a_checkpoint_leaves_the_first_word_to_the_job(monkeypatch):
+def test_an_interrupt_waits_for_the_jobs_own_check(monkeypatch):
     clock = SimpleNamespace(monotonic=lambda: 0)
     monkeypatch.setattr(budget, "time", clock)
     with Budget(1) as job:

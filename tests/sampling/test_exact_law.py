@@ -47,7 +47,7 @@ def value_laws(proposal, family):
     q = 1 - Fraction(1, 2**proposal.coins.bits)
     slots = np.arange(family * size, (family + 1) * size)
     laws = {}
-    for block in np.flatnonzero(blocks.family == family):
+    for block in np.flatnonzero(blocks.owner == family):
         mine = slots[proposal.slot_block[slots] == block]
         layers = mine[mine % size >= proposal.sure_slots[family]] - proposal.origins[block]
         length = int(blocks.length[block])
@@ -68,12 +68,12 @@ def chances_of_one_trial(ball, resolution):
     reduced, sampler = prepared(ball, resolution)
     proposal = sampler.proposal
     q = 1 - Fraction(1, 2**proposal.coins.bits)
-    by_family = {family: value_laws(proposal, family) for family in set(proposal.families)}
+    by_family = {family: value_laws(proposal, family) for family in set(proposal.classes)}
     free = [placed.axis for placed in reduced.placements if placed.axis.width > 1]
     candidates = list(product(*(range(axis.low, axis.high + 1) for axis in free)))
     found = {}
     for values, holds in zip(candidates, sampler.ball.holds(np.array(candidates)), strict=True):
-        laws = [by_family[f][u] for f, u in zip(proposal.families, values, strict=True)]
+        laws = [by_family[f][u] for f, u in zip(proposal.classes, values, strict=True)]
         chances, levels, gaps = zip(*laws, strict=True)
         if sum(levels) <= proposal.top and (holds or sum(levels + gaps) <= proposal.sure_top):
             found[placed(reduced, values)] = math.prod(chances) * q ** (proposal.top - sum(levels))
@@ -112,7 +112,7 @@ def test_the_fractions_agree_at_the_default_resolution():
 
 
 def test_the_wider_balls_do_share_tables():
-    assert prepared(WIDER[0], RESOLUTIONS[1])[1].proposal.families.tolist() == [0, 0]
+    assert prepared(WIDER[0], RESOLUTIONS[1])[1].proposal.classes.tolist() == [0, 0]
 
 
 @pytest.mark.parametrize("resolution", RESOLUTIONS)
@@ -151,9 +151,9 @@ def test_a_shared_table_encloses_the_costs_of_each_member(degree):
     ball = Ball([0, "1/10", "1/pi", "2/5"], radius=150, degree=degree)
     _, sampler = prepared(ball, Resolution(coin_bits=8, fineness=40, slots_per_block=2))
     member, proposal = sampler.ball, sampler.proposal
-    assert len(set(proposal.families)) < 4
-    laws = {family: value_laws(proposal, family) for family in set(proposal.families)}
-    for axis, center, family in zip(member.axes, member.centers, proposal.families, strict=True):
+    assert len(set(proposal.classes)) < 4
+    laws = {family: value_laws(proposal, family) for family in set(proposal.classes)}
+    for axis, center, family in zip(member.axes, member.centers, proposal.classes, strict=True):
         values = list(range(axis.low, axis.high + 1))
         for u, cost in zip(values, member.costs(center, values), strict=True):
             _, level, gap = laws[family][u]
@@ -188,9 +188,9 @@ def test_levels_enclose_the_costs_of_huge_balls(dim, bits, degree, box, rng):
     _, sampler = prepared(ball, None)
     member, proposal, blocks = sampler.ball, sampler.proposal, sampler.proposal.blocks
     for column in range(4):
-        family, group = proposal.families[column], member.groups[column]
+        family, group = proposal.classes[column], member.groups[column]
         axis, shift = member.axes[group], blocks.shifts[family]
-        for block in rng.choices(np.flatnonzero(blocks.family == family).tolist(), k=5):
+        for block in rng.choices(np.flatnonzero(blocks.owner == family).tolist(), k=5):
             for cell, low_bits in ((0, 0), (int(blocks.length[block]) - 1, (1 << shift) - 1)):
                 u = (((int(blocks.start[block]) + cell) << shift) + low_bits) ^ int(
                     blocks.flip[block]

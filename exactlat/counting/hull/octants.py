@@ -24,7 +24,7 @@ class HalfAxis(NamedTuple):
 
 
 class Octant(NamedTuple):
-    """Columns run along `y`, the longest ray, and slices are cut across `z`, the shortest."""
+    """Columns run along `y`, the longest half-axis, and slices are cut across `z`, the shortest."""
 
     reduced: Reduced
     x: HalfAxis
@@ -34,7 +34,8 @@ class Octant(NamedTuple):
     def excess(self, *steps: int) -> Real:
         """Return the cost of the point (x, y, z) over that of u = 0."""
         return total(
-            self.reduced.excess(ray.axis, ray.at(t)) for ray, t in zip(self[1:], steps, strict=True)
+            self.reduced.excess(half.axis, half.at(t))
+            for half, t in zip(self[1:], steps, strict=True)
         )
 
     def holds(self, *steps: int) -> bool:
@@ -47,13 +48,13 @@ def octants(reduced: Reduced) -> list[tuple[Octant, int]]:
     axes = [axis for axis, times in reduced.free_groups.items() for _ in range(times)]
     axes += [Axis(ZERO, 0, 0)] * (3 - len(axes))
     found: Counter[tuple[HalfAxis, ...]] = Counter()
-    for rays in product(*map(_rays, axes)):
-        ordered = sorted(rays, key=lambda ray: (ray.length, axes.index(ray.axis), ray.first))
+    for halves in product(*map(_half_axes, axes)):
+        ordered = sorted(halves, key=lambda half: (half.length, axes.index(half.axis), half.first))
         found[tuple(ordered)] += 1
     return [(Octant(reduced, x, y, z), times) for (z, x, y), times in found.items()]
 
 
-def _rays(axis: Axis) -> list[HalfAxis]:
+def _half_axes(axis: Axis) -> list[HalfAxis]:
     left, right = HalfAxis(axis, 0, -1, 1 - axis.low), HalfAxis(axis, 1, 1, axis.high)
     if not axis.high:
         return [left]

@@ -20,13 +20,13 @@ _MAX_COLUMNS = 1 << 22  # the kernel's stack takes 16 bytes for each column of a
 
 def quadric_of(octant: Octant) -> Quadric | None:
     """Return the octant's numbers, or None if they are past the kernel's ranges."""
-    rays = octant[1:]
+    halves = octant[1:]
     if octant.reduced.degree != 2 or octant.y.length > MAX_LENGTH:
         return None
-    # The cost along a ray is t*t + 2*gap*t, where gap is the distance of its first value.
-    linear = [(ray.first - ray.axis.offset) * 2 * ray.direction for ray in rays]
+    # The cost along a half-axis is t*t + 2*gap*t, where gap is the distance of its first value.
+    linear = [(half.first - half.axis.offset) * 2 * half.direction for half in halves]
     left = octant.reduced.slack - octant.excess(0, 0, 0)
-    lengths = [ray.length for ray in rays]
+    lengths = [half.length for half in halves]
     largest = sum(n * (n + floor(a) + 1) for n, a in zip(lengths, linear, strict=True))
     largest = max(largest, floor(left) + 1)
     if largest > MAX_COST:

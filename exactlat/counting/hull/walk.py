@@ -1,4 +1,8 @@
-"""Count the points under a convex curve by walking their hull, in Python's integers."""
+"""Count the points under a convex curve by walking their hull, in Python's integers.
+
+The next edge is found by descending the Stern-Brocot tree of slopes, and the points under an edge
+have a closed form. A slice of the ball fixes z, and a column fixes x as well.
+"""
 
 from __future__ import annotations
 
@@ -16,14 +20,14 @@ def count_piece(octant: Octant, columns: range, slices: range, by_columns: bool)
 
 class _Slice:
     def __init__(self, octant: Octant, scaled: IntegerProblem, z: int) -> None:
-        def line(ray: HalfAxis) -> tuple[int, int]:
-            center = scaled.centers.get(ray.axis, 0)
-            return ray.direction * scaled.unit, ray.first * scaled.unit - center
+        def line(half: HalfAxis) -> tuple[int, int]:
+            center = scaled.centers.get(half.axis, 0)
+            return half.direction * scaled.unit, half.first * scaled.unit - center
 
         self._octant, self._z = octant, z
         self._degree, self._margin = scaled.degree, scaled.margin
         self._lines = *line(octant.x), *line(octant.y)
-        least = sum(abs(scaled.centers.get(ray.axis, 0)) ** scaled.degree for ray in octant[1:3])
+        least = sum(abs(scaled.centers.get(half.axis, 0)) ** scaled.degree for half in octant[1:3])
         spent = scaled.cost(scaled.centers.get(octant.z.axis, 0), octant.z.at(z))
         self._limit = scaled.limit + least - spent
 

@@ -18,7 +18,7 @@ from exactlat.counting.job import Job, Plan
 from exactlat.reals.decide import floor_below, is_within
 from exactlat.reals.irrational import Real
 
-_SECONDS_PER_TERM, _BYTES_PER_TERM = 2e-5, 1000
+_SECONDS_PER_TERM, _BYTES_PER_TERM = 2e-5, 1000  # rough, for a term with an exact real exponent
 # Exponents that are ints are this many times quicker than exact reals.
 _INTEGER_SPEEDUP = 15
 

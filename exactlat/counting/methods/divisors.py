@@ -28,12 +28,12 @@ _WEIGHTS: dict[int, Callable[[int, int], int]] = {
 }
 # The table holds this multiple of each polynomial, 4!, so that its coefficients are integers.
 _SCALE = 24
-_PRIME_BITS = 48
+_PRIME_BITS = 48  # the most for which the kernel's arithmetic in doubles is exact
 # The kernel's t*t and n must fit in 63 bits.
 _KERNEL_LIMIT = 1 << 62
-_PYTHON_STEP, _KERNEL_STEP, _SLICE_SECONDS = 6e-7, 1.8e-9, 6e-6
-_TASK_SECONDS = 0.05
-_MAX_TASKS = 100_000
+_PYTHON_STEP, _KERNEL_STEP, _SLICE_SECONDS = 6e-7, 1.8e-9, 6e-6  # rough seconds, for the planner
+_TASK_SECONDS = 0.05  # short enough for Ctrl-C and the progress bar
+_MAX_TASKS = 100_000  # the list of tasks is held in memory
 
 # For t and q modulo 4, with m = q // 4: the rising coefficients in m of the sum over b <= q of
 # weight(t, b), and then those of the sum over a <= q of weight(a, t) * a**(d/2 - 1).

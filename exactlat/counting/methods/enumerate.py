@@ -1,4 +1,4 @@
-"""The naive twin: visit every point, in exact arithmetic, straight from the definition."""
+"""Visit every point, in exact arithmetic. Its count shares no code with the fast methods."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from exactlat.reals.decide import floor, is_within, sign
 from exactlat.reals.irrational import Real
 from exactlat.runtime.budget import Budget
 
-_SECONDS_PER_POINT = 6e-5
-_BYTES_PER_COORDINATE = 1000
+_SECONDS_PER_POINT = 6e-5  # rough, for the planner
+_BYTES_PER_COORDINATE = 1000  # a suspended generator with its exact numbers
 
 
 def plan(geometry: Geometry, budget: Budget, job: Job | None) -> Plan:

@@ -1,4 +1,4 @@
-"""Multiply the series out over the integers, in FLINT."""
+"""Multiply the ball's theta series out over the integers, in FLINT, and add its coefficients."""
 
 from __future__ import annotations
 
@@ -17,10 +17,10 @@ from exactlat.runtime.isolation import run_stoppably
 
 # One product costs this for each bit of its operands, times the logarithm of their length.
 _SECONDS_PER_BIT = 1.1e-10
-_SECONDS_PER_COEFFICIENT = 2.5e-7
+_SECONDS_PER_COEFFICIENT = 2.5e-7  # to read it back into Python
 # The packed operands, GMP's transforms and the result, in bytes for each bit of an operand.
 _BYTES_PER_BIT = 4
-_BYTES_PER_COEFFICIENT = 200
+_BYTES_PER_COEFFICIENT = 200  # its Python objects, beside the digits
 
 
 def plans(job: Job, thresholds: Callable[[], Thresholds] | None = None) -> Iterator[Plan]:
@@ -34,13 +34,8 @@ def plans(job: Job, thresholds: Callable[[], Thresholds] | None = None) -> Itera
             _count_to_thresholds if thresholds else _count, series, job.budget, seconds
         )
 
-    yield Plan(
-        "flint",
-        f"products of series of {capped(problem.limit + 1):.4g} terms",
-        seconds,
-        memory,
-        run,
-    )
+    summary = f"products of series of {capped(problem.limit + 1):.4g} terms"
+    yield Plan("flint", summary, seconds, memory, run)
 
 
 def expected_cost(job: Job, problem: IntegerProblem, share: float) -> tuple[float, float]:

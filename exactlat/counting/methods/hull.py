@@ -15,12 +15,12 @@ from exactlat.counting.hull.quadric import max_columns, quadric_of
 from exactlat.counting.job import Job, Plan
 from exactlat.kernels.quadric import Quadric
 
-# Seconds to test one point, and the tests for each edge of a hull.
+# A probe tests one point. These are its seconds, and the probes for each edge of a hull.
 _PYTHON_PROBE, _KERNEL_PROBE, _PROBES_PER_EDGE = 5e-7, 3e-9, 9
-# The share of the work that is left when two or three rays are equal.
+# The share of the work that is left when symmetry makes two or three coordinates alike.
 _SHARES = {1: 1, 2: 0.5, 3: 0.2}
-_TASK_SECONDS = 0.05
-_MAX_TASKS, _BYTES_PER_TASK = 50_000, 500
+_TASK_SECONDS = 0.05  # short enough for Ctrl-C and the progress bar
+_MAX_TASKS, _BYTES_PER_TASK = 50_000, 500  # the list of tasks is held in memory
 _SUMMARY = "a walk along the convex hull of each slice"
 
 
@@ -31,7 +31,7 @@ def plans(job: Job) -> Iterator[Plan]:
     probes = sum(min(_walk_probes(octant), _column_probes(octant)) for octant, _ in parts)
     seconds = _PYTHON_PROBE * probes * (1 + job.bits / 500) + 1e-4 * len(parts)
     yield Plan("hull", _SUMMARY, seconds, 1e7, lambda: _count_in_python(job, parts))
-    if job.reduced.degree != 2 or seconds < 0.002:
+    if job.reduced.degree != 2 or seconds < 0.002:  # Too short to repay planning the kernel.
         return
     quadrics = [quadric for octant, _ in parts if (quadric := quadric_of(octant))]
     if len(quadrics) == len(parts):
@@ -46,7 +46,7 @@ def plans(job: Job) -> Iterator[Plan]:
 
 
 def _walk_probes(octant: Octant) -> float:
-    """A nearly level or upright stretch costs a step for each point on its first edge."""
+    """Estimate the probes of a walk. Where the curve is nearly flat, each point takes a step."""
     width, height = capped(octant.x.length), capped(octant.y.length)
     root = 1 / octant.reduced.degree
     flats = width / height**root + height / width**root if width > 1 else 0

@@ -16,18 +16,18 @@ from exactlat.reals.irrational import UNIT, terms_of
 from exactlat.runtime.budget import Budget
 from exactlat.runtime.isolation import run_stoppably
 
-_SECONDS_PER_SEARCH = 2e-8
-_IMPORT_SECONDS = 0.005
-# Each rise in precision, to be tried while too many pairs are too close to call.
+_SECONDS_PER_SEARCH = 2e-8  # rough, for one binary search in NumPy
+_IMPORT_SECONDS = 0.005  # a share of importing NumPy, so that a tiny job does without
+# Precisions to try in turn while too many pairs are too near the bound to call. None is int64.
 _GUARD_BITS = (None, 256, 4096, 1 << 16)
-# True ties are no more than the states. More pairs than this, on top, call for more precision.
-_TOLERATED_DOUBTS = 1000
-# Past this length, the time to settle a doubt grows with the square of its exact cost's length.
+# Exact ties are about as many as the sums. This many more close pairs call for more precision.
+_TOLERATED_CLOSE_PAIRS = 1000
+# Past this length of an exact cost, the time to decide a close pair grows with its square.
 _SHORT_CODE_BITS = 2000
 
 
 class Halves(NamedTuple):
-    """One axis, the pivot, is run through. So neither half need hold over half of the rest."""
+    """The coordinates in two halves, and one more, the pivot, whose values are tried in turn."""
 
     reduced: Reduced
     left: dict[Axis, int]
@@ -103,8 +103,8 @@ def _pair(
     dtype = object if is_wide else "int64"
     prefixes = np.concatenate((np.zeros(1, dtype), np.cumsum(large.counts.astype(dtype))))
     weights = small.counts.astype(dtype)
-    found, tolerated = 0, _TOLERATED_DOUBTS + 4 * len(large.costs)
-    tolerated //= 1 + (large.book.size.bit_length() // _SHORT_CODE_BITS) ** 2
+    found, tolerated = 0, _TOLERATED_CLOSE_PAIRS + 4 * len(large.costs)
+    tolerated //= 1 + (large.codebook.size.bit_length() // _SHORT_CODE_BITS) ** 2
     allows = cache(reduced.allows)
     for done, step in enumerate(scaled.costs_along(pivot)):
         budget.report("pairing the halves", done, pivot.width)
@@ -120,8 +120,10 @@ def _pair(
             return None
         for i, end in zip(close.tolist(), ends.tolist(), strict=True):
             budget.check()
-            spent = small.book.value(int(small.codes[i])) + reduced.excess(pivot, pivot.low + done)
+            spent = small.codebook.value(int(small.codes[i])) + reduced.excess(
+                pivot, pivot.low + done
+            )
             for j in range(sure[i], end):
-                if allows(spent + large.book.value(int(large.codes[j]))):
+                if allows(spent + large.codebook.value(int(large.codes[j]))):
                     found += int(small.counts[i]) * int(large.counts[j])
     return found

@@ -24,8 +24,8 @@ from exactlat.reals.decide import floor_below
 from exactlat.runtime.budget import Budget
 from exactlat.runtime.isolation import run_stoppably
 
-_SECONDS_PER_STATE, _BYTES_PER_STATE = 6e-7, 100
-_SECONDS_PER_THRESHOLD_BIT = 3e-9
+_SECONDS_PER_STATE, _BYTES_PER_STATE = 6e-7, 100  # rough, to turn one sum into a threshold
+_SECONDS_PER_THRESHOLD_BIT = 3e-9  # rough, to read the series at a threshold
 
 
 def plans(job: Job) -> Iterator[Plan]:
@@ -60,7 +60,7 @@ def _thresholds(task: tuple[Reduced, dict[Axis, int], Fraction], budget: Budget)
     """Return how many points of these axes leave each whole number of `step`s."""
     reduced, others, step = task
     scaled = int64_problem(reduced)
-    costs, codes, counts, book = states.build_states(reduced, others, scaled, budget)
+    costs, codes, counts, codebook = states.build_states(reduced, others, scaled, budget)
     length, parts = (step / scaled.step).as_integer_ratio()
     # Under a strict bound, a whole number of steps leaves one fewer.
     below = scaled.margin + 1 if scaled.margin else 0
@@ -70,7 +70,9 @@ def _thresholds(task: tuple[Reduced, dict[Axis, int], Fraction], budget: Budget)
             budget.report("finding the radii", k, len(costs))
         left = (scaled.limit - cost - below) * parts // length
         if left != (scaled.limit - cost + scaled.margin) * parts // length:
-            left = floor_below((reduced.slack - book.value(int(codes[k]))) / step, reduced.strict)
+            left = floor_below(
+                (reduced.slack - codebook.value(int(codes[k]))) / step, reduced.strict
+            )
         if left >= 0:
             thresholds[left] += points
     return dict(thresholds)

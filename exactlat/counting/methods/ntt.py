@@ -1,4 +1,4 @@
-"""Multiply the series out modulo 48-bit primes, by number-theoretic transforms."""
+"""Multiply the ball's theta series out modulo 48-bit primes, by number-theoretic transforms."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from exactlat.axes.size import capped
 from exactlat.counting.job import Job, Plan
 from exactlat.counting.moduli import combine, primes_for
 
-PRIME_BITS = 48
-_MAX_LENGTH = 1 << 29
-_LEAST_SIZE = 4096
-# About one candidate in 17 is prime. Planning on one in 100 leaves room for a wrong estimate.
+PRIME_BITS = 48  # the most for which the kernel's arithmetic in doubles is exact
+_MAX_LENGTH = 1 << 29  # at this length one prime already needs over 16 GiB
+_LEAST_SIZE = 4096  # one tile of the transform kernel
+# About one candidate in 17 is prime. Planning on one in 100 allows for a wrong estimate.
 _CANDIDATES_PER_PRIME = 100
 # Seconds for one element in one level of a product.
 _SECONDS_PER_STEP = 1.2e-9
@@ -29,6 +29,7 @@ def plans(job: Job) -> Iterator[Plan]:
     multiplications = sum(times.bit_count() for times in groups.values())
     products = max(multiplications + 0.7 * max(groups.values(), default=1).bit_length() - 3, 1)
     work = primes * products * _SECONDS_PER_STEP * size * size.bit_length()
+    # Four arrays of doubles and the roots, and a fifth array if the two halves differ.
     memory = 8 * size * (4.2 if all(times % 2 == 0 for times in groups.values()) else 5.2)
     threads = job.threads(work, primes, memory)
     terms = sum(capped(axis.width) for axis in groups)

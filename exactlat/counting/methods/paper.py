@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 
-from exactlat.axes.lambdas import irrational_pencil
+from exactlat.axes.lambdas import irrational_form
 from exactlat.axes.size import capped
 from exactlat.counting.algorithm2 import BYTES_PER_ENTRY, LookupTable
 from exactlat.counting.job import Job, Plan
 from exactlat.counting.states import expected_states
 from exactlat.geometry import Geometry
 
-_SECONDS_PER_STEP = 2.5e-6
+_SECONDS_PER_STEP = 2.5e-6  # rough: one sum of keys and one look-up
 
 
 def plans(job: Job, geometry: Geometry) -> Iterator[Plan]:
-    if irrational_pencil(list(set(geometry.center))) is None:
+    if irrational_form(list(set(geometry.center))) is None:
         return
 
     def run() -> int:

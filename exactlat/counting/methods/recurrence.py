@@ -1,4 +1,4 @@
-"""Expand the series modulo 30-bit primes, using only the few terms of each factor.
+"""Expand the ball's theta series modulo 30-bit primes, using only the few terms of each factor.
 
 For F = prod f**m and H = F/f, the derivative is F' = sum m * f' * H. That gives each coefficient
 of F, and then of every H, from earlier ones, at a cost that does not grow with m.
@@ -20,7 +20,7 @@ from exactlat.axes.size import capped
 from exactlat.counting.job import Job, Plan
 from exactlat.counting.moduli import combine, primes_for
 
-PRIME_BITS = 30
+PRIME_BITS = 30  # so that four residues add up within 32 bits
 # The recurrence divides by every index, so each must be less than every prime.
 MAX_LENGTH = 1 << (PRIME_BITS - 1)
 # A factor that occurs less often is cheaper to multiply in, once for each time.
@@ -30,8 +30,8 @@ _MAX_BITS = 400_000_000
 
 # Seconds for one term of one coefficient, and for the modular steps of one factor.
 _RECURRENCE_TERM, _RECURRENCE_STEP = 7e-11, 7e-9
-_PRODUCT_TERM, _PRODUCT_STEP = 2.5e-11, 5e-10
-_SECONDS_PER_PRIME = 1e-4
+_PRODUCT_TERM, _PRODUCT_STEP = 2.5e-11, 5e-10  # the same, for a factor that is multiplied in
+_SECONDS_PER_PRIME = 1e-4  # to find it, and to set up its arrays
 
 
 def plans(job: Job, thresholds: Callable[[], Thresholds] | None = None) -> Iterator[Plan]:
@@ -62,9 +62,8 @@ def plans(job: Job, thresholds: Callable[[], Thresholds] | None = None) -> Itera
         residues = job.run(sparse.residue, [(packed, p) for p in moduli], threads)
         return combine(residues, moduli, bits)
 
-    seconds = work * -(-primes // threads) / primes + 20 * SECONDS_PER_TERM * min(
-        terms, 500 * len(groups)
-    )
+    seconds = work * -(-primes // threads) / primes
+    seconds += 20 * SECONDS_PER_TERM * min(terms, 500 * len(groups))  # for `count_bits`
     summary = f"a sparse recurrence of {length:.4g} terms, modulo about {primes:.0f} primes"
     seconds += SECONDS_PER_TERM * terms + 1e-3
     yield Plan("recurrence", summary, seconds, threads * memory + BYTES_PER_TERM * terms, run, True)

@@ -21,7 +21,7 @@ from exactlat.geometry import Geometry, cost
 from exactlat.reals.irrational import Real, total
 from exactlat.runtime.budget import Budget
 
-_HULL_DIM, _DIVISORS_DIM = 3, 8
+_HULL_DIM, _DIVISORS_DIM = 3, 8  # the most dimensions that those two methods count
 # The time to reduce and plan one slice, for each of its coordinates.
 _SECONDS_PER_COORDINATE = 5e-4
 # A cut with more slices than this is not worth the time that it takes to plan.
@@ -71,7 +71,9 @@ def _slice_plans(job: Job, wide: list[Axis], slack: Real) -> list[Plan]:
 
 def _count(job: Job, wide: list[Axis], narrow: dict[Axis, int], may_compile: bool) -> int:
     reduced, budget = job.reduced, job.budget
-    _, codes, counts, book = states.build_states(reduced, narrow, int64_problem(reduced), budget)
+    _, codes, counts, codebook = states.build_states(
+        reduced, narrow, int64_problem(reduced), budget
+    )
     found = done = 0
 
     def report(*_: object) -> None:
@@ -80,7 +82,7 @@ def _count(job: Job, wide: list[Axis], narrow: dict[Axis, int], may_compile: boo
     # A slice's own progress shows as that of the whole job, whose time limit is then checked.
     inner = replace(job, budget=Budget(None, budget.memory, report))
     for code, times in zip(codes.tolist(), counts.tolist(), strict=True):
-        if reduced.allows(spent := book.value(code)):
+        if reduced.allows(spent := codebook.value(code)):
             ways = _slice_plans(inner, wide, reduced.slack - spent)
             best = min(ways, key=lambda plan: (plan.is_compiled > may_compile, plan.seconds))
             found += times * best.run()

@@ -1,4 +1,8 @@
-"""Cut each axis into blocks, on each of which a tangent bounds the convex cost from below."""
+"""Cut each axis into blocks, on each of which a tangent bounds the convex cost from below.
+
+A cost is a coordinate's term of the ball's sum. Axes that are nearly alike form a class, and share
+their blocks. The sampler draws a block from a table of equally likely slots.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from functools import lru_cache
 import numpy as np
 
 from exactlat.runtime.budget import Budget
-from exactlat.sampling.rejection.families import AxisClass
+from exactlat.sampling.rejection.classes import AxisClass
 from exactlat.sampling.rejection.membership import Membership
 from exactlat.sampling.source import Array
 
@@ -18,55 +22,55 @@ from exactlat.sampling.source import Array
 _BLOCK_SECONDS, _BLOCK_BYTES = 2e-6, 250
 # Long costs add this much for each of their bits.
 _BIT_SECONDS = 4e-9
-# Up to this many families, fine tables still fit in the processor's cache.
-_FEW_FAMILIES = 32
+# Up to this many classes, fine tables still fit in the processor's cache.
+_FEW_CLASSES = 32
 
 
 @dataclass(frozen=True)
 class Resolution:
     """How finely the sampler works. This sets its speed; the law is uniform for every choice."""
 
-    coin_bits: int  # a level is worth a factor 1 - 2**-coin_bits
-    fineness: int  # a block is at most 1/fineness of its distance from the centre, or of the knee
+    coin_bits: int  # one level, a unit of rounded cost, scales a weight by 1 - 2**-coin_bits
+    fineness: int  # a block is at most 1/fineness of its distance from the centre, or of `_plateau`
     slots_per_block: int
     cell_bits: int = 52  # a side has at most 2**cell_bits cells, so their numbers are exact floats
 
 
 @dataclass(frozen=True)
 class Blocks:
-    """The blocks of all families in turn, an entry for each.
+    """The blocks of all classes in turn, an entry for each.
 
-    The values of a side are v = 0, 1, ..., where u = v ^ flip: v itself, or -1 - v. A cell is
+    The values on one side of 0 are v = 0, 1, ..., and u = v ^ flip is v or -1 - v. A cell is
     2**shift consecutive values, and a block is `length` cells from cell `start`. On its t-th
     cell, the cost over the limit is between `base + t*slope` and that plus `bend`, for every
-    axis of the family that has the value in its range.
+    axis of the class that has the value in its range.
     """
 
-    family: Array
+    owner: Array  # the class
     flip: Array
     start: Array
     length: Array
     base: Array
     slope: Array
     bend: Array
-    shifts: list[int]  # for each family
+    shifts: list[int]  # for each class
 
     @property
     def firsts(self) -> Array:
-        """The first block of each family."""
-        return np.searchsorted(self.family, np.arange(len(self.shifts)))
+        """The first block of each class."""
+        return np.searchsorted(self.owner, np.arange(len(self.shifts)))
 
 
 def cut_axes(
-    ball: Membership, families: list[AxisClass], resolution: Resolution, budget: Budget
+    ball: Membership, classes: list[AxisClass], resolution: Resolution, budget: Budget
 ) -> Blocks:
-    """Return blocks that cover the range of every family."""
+    """Return blocks that cover the range of every class."""
     shifts = [
-        max(0, max(family.high, -1 - family.low).bit_length() - resolution.cell_bits)
-        for family in families
+        max(0, max(axes.high, -1 - axes.low).bit_length() - resolution.cell_bits)
+        for axes in classes
     ]
-    halves = [(k, flip) for k, f in enumerate(families) for flip in (0, -1) if f.low <= flip]
-    sides = [_Branch(ball, families[k], flip, shifts[k], resolution.fineness) for k, flip in halves]
+    halves = [(k, flip) for k, f in enumerate(classes) for flip in (0, -1) if f.low <= flip]
+    sides = [_Branch(ball, classes[k], flip, shifts[k], resolution.fineness) for k, flip in halves]
     sizes = [side.size for side in sides]
     bits = ball.limit.bit_length() + ball.degree * (ball.unit >> 1).bit_length()
     seconds = sum(sizes) * (_BLOCK_SECONDS + bits * _BIT_SECONDS)
@@ -81,7 +85,7 @@ def cut_axes(
         lengths.append(np.array(edges[1:]) - starts[-1])
     base, slope, bend = np.concatenate(lines, axis=1)
     return Blocks(
-        family=np.repeat([k for k, _ in halves], sizes),
+        owner=np.repeat([k for k, _ in halves], sizes),
         flip=np.repeat([side.flip for side in sides], sizes),
         start=np.concatenate(starts),
         length=np.concatenate(lengths),
@@ -93,19 +97,19 @@ def cut_axes(
 
 
 class _Branch:
-    """The values v = 0, ..., `last` on one side of a family's axes. The cost rises with v."""
+    """The values v = 0, ..., `last` on one side of a class's axes. The cost rises with v."""
 
     def __init__(
-        self, ball: Membership, family: AxisClass, flip: int, shift: int, fineness: int
+        self, ball: Membership, axes: AxisClass, flip: int, shift: int, fineness: int
     ) -> None:
         self.ball, self.flip, self.shift = ball, flip, shift
-        self.last = (family.low if flip else family.high) ^ flip
+        self.last = (axes.low if flip else axes.high) ^ flip
         # The centre that lies farthest to this side makes its values cheapest.
-        centers = family.least_center, family.most_center
-        self._cheap, self._dear = centers if flip else centers[::-1]
+        centers = axes.least_center, axes.most_center
+        self._near_center, self._far_center = centers if flip else centers[::-1]
         self.cells = (self.last >> shift) + 1
-        knee = self._knee() if self.cells > 2 * fineness else 0
-        self._grid = _grid(knee, fineness, 1 << self.cells.bit_length())
+        plateau = self._plateau() if self.cells > 2 * fineness else 0
+        self._grid = _grid(plateau, fineness, 1 << self.cells.bit_length())
         self.size = bisect_left(self._grid, self.cells)
 
     def edges(self) -> list[int]:
@@ -116,12 +120,14 @@ class _Branch:
         """Return the rows `base`, `slope` and `bend`, each entry one rounding from exact."""
         shift, limit = self.shift, max(self.ball.limit, 1)
         inner = [edge << shift for edge in edges[:-1]]
-        bases = self._costs(self._cheap, inner)
-        if len(inner) > self.last and self._cheap == self._dear:  # Each block has one cost.
+        bases = self._costs(self._near_center, inner)
+        if (
+            len(inner) > self.last and self._near_center == self._far_center
+        ):  # Each block has one cost.
             return np.array([[base / limit for base in bases], *[[0.0] * len(bases)] * 2])
         outer = [v - 1 for v in inner[1:]] + [self.last]
         seconds = [v + (v < end) for v, end in zip(inner, outer, strict=True)]
-        nexts, tops = self._costs(self._cheap, seconds), self._costs(self._dear, outer)
+        nexts, tops = self._costs(self._near_center, seconds), self._costs(self._far_center, outer)
         rows = []
         ends = zip(inner, outer, bases, nexts, tops, strict=True)
         for first, last, base, following, top in ends:
@@ -135,30 +141,30 @@ class _Branch:
     def _costs(self, center: int, values: list[int]) -> list[int]:
         return self.ball.costs(center, [v ^ self.flip for v in values])
 
-    def _knee(self) -> int:
+    def _plateau(self) -> int:
         """Return a cell up to which the weights are nearly level, so that blocks may be equal."""
-        knee, level = 1 << (self.cells - 1).bit_length() >> 1, self.ball.limit // self.ball.dim
-        while knee and 2 * self._costs(self._cheap, [knee << self.shift])[0] > level:
-            knee >>= 1
-        return knee
+        plateau, level = 1 << (self.cells - 1).bit_length() >> 1, self.ball.limit // self.ball.dim
+        while plateau and 2 * self._costs(self._near_center, [plateau << self.shift])[0] > level:
+            plateau >>= 1
+        return plateau
 
 
 @lru_cache(maxsize=64)
-def _grid(knee: int, fineness: int, end: int) -> tuple[int, ...]:
+def _grid(plateau: int, fineness: int, end: int) -> tuple[int, ...]:
     starts = [0]
     while starts[-1] < end:
-        starts.append(starts[-1] + max(1, max(starts[-1], knee) // fineness))
+        starts.append(starts[-1] + max(1, max(starts[-1], plateau) // fineness))
     return tuple(starts)
 
 
-def fitting_resolution(ball: Membership, families: int) -> Resolution:
+def fitting_resolution(ball: Membership, classes: int) -> Resolution:
     """Return a resolution at which rounding wastes only a small share of the trials."""
     dim = ball.dim
     # Rounding levels down wastes about dim * 2**-coin_bits. The cap keeps their sums in int64.
     coin_bits = min(dim.bit_length() + 10, 60 - 2 * dim.bit_length())
     # Tangents waste about dim * (degree - 1) / fineness**2 / 12, and at most dim / fineness.
     needed = math.isqrt(dim * min(max(ball.degree - 1, 1), 4 * dim))
-    # Finer blocks let more trials be rejected early, but each family pays for them.
-    fineness = (2 * needed if families <= _FEW_FAMILIES else needed // 2) + 8 + 100 // families
+    # Finer blocks let more trials be rejected early, but each class pays for them.
+    fineness = (2 * needed if classes <= _FEW_CLASSES else needed // 2) + 8 + 100 // classes
     # A block has about one slot that needs a coin, so many slots make coins rare.
-    return Resolution(coin_bits, fineness, slots_per_block=max(32, 256 // families))
+    return Resolution(coin_bits, fineness, slots_per_block=max(32, 256 // classes))

@@ -15,7 +15,7 @@ MARGIN = 2.0**-40
 _CAP_BITS = 8
 # Tabled powers are above 2**-512, so this fixed point leaves them 200 correct bits.
 _TABLE_PRECISION = 768
-_UNIFORM_BITS = 53
+_UNIFORM_BITS = 53  # as many as a double holds exactly
 
 
 class Coins:

@@ -89,10 +89,10 @@ class Membership:
     def _tightened(self, limit: int) -> int:
         """Lower the limit for a centre near a lattice point, whose sums come in narrow bands.
 
-        Each cost is between `cheap` and `dear` times the integer |u|**degree.
+        Each cost is between `least` and `most` times the integer |u|**degree.
         """
-        cheap, dear = self.costs(max(map(abs, self.centers)), [1, -1])
-        return min(limit, limit // cheap * dear) if cheap > 0 else limit
+        least, most = self.costs(max(map(abs, self.centers)), [1, -1])
+        return min(limit, limit // least * most) if least > 0 else limit
 
 
 def _group_of_each(reduced: Reduced) -> Array:

@@ -1,6 +1,9 @@
 """Draw each coordinate with probability proportional to q**level, from a table of slots.
 
-A level is an integer lower bound on a multiple of the cost. docs/sampling.md has the proofs.
+Here q is just under 1, and a level is an integer lower bound on a multiple of the coordinate's
+cost. A cell is a run of values, and a block a run of cells. Each block has some of the table's
+equally likely slots. A sure slot gives a cell of it at once, and any other only if a coin says yes.
+Axes that are nearly alike form a class, and share a table. docs/sampling.md has the proofs.
 """
 
 from __future__ import annotations
@@ -11,16 +14,16 @@ import numpy as np
 
 from exactlat.runtime.budget import Budget
 from exactlat.sampling.rejection.blocks import Blocks, Resolution, cut_axes, fitting_resolution
+from exactlat.sampling.rejection.classes import gather_classes
 from exactlat.sampling.rejection.coins import MARGIN, coins_for
-from exactlat.sampling.rejection.families import gather_families
 from exactlat.sampling.rejection.membership import Membership
 from exactlat.sampling.source import Array, Source
 
-# More slots than this, for one family or for all, lose more in cache misses than they save.
-_MAX_FAMILY_SLOTS, _MAX_TOTAL_SLOTS = 1 << 16, 1 << 21
+# More slots than this, for one class or for all, lose more in cache misses than they save.
+_MAX_CLASS_SLOTS, _MAX_TOTAL_SLOTS = 1 << 16, 1 << 21
 # The hot loop works on this many coordinates at a time, which stay in the processor's cache.
 _CHUNK_COORDINATES = 1 << 14
-# A tilt below this is as good as none: it rejects one point in 64.
+# Weights fall as exp(-tilt * cost/limit). A tilt this small rejects only one point in 64.
 _LEAST_TILT = 1 / 64
 # Flooring a level, stepping one below, and the float errors lose less than this many levels.
 _ROUNDED_LEVELS = 3
@@ -29,23 +32,23 @@ _ROUNDED_LEVELS = 3
 class Proposal:
     """The levels of a ball's cells, and the slots from which cells are drawn.
 
-    The levels of a point of the ball add up to at most `top`. A point whose levels and gaps add
-    up to at most `sure_top` is in the ball, if it is within the axes' ranges.
+    The levels of a point of the ball add up to at most `top`. A block's gap bounds how far its
+    levels fall short. A point in range is in the ball if both add up to at most `sure_top`.
     """
 
     def __init__(self, ball: Membership, budget: Budget, resolution: Resolution | None) -> None:
-        families, places = gather_families(ball)
-        resolution = resolution or fitting_resolution(ball, len(families))
-        self.families: Array = np.array(places)[ball.groups]  # for each free coordinate
+        classes, places = gather_classes(ball)
+        resolution = resolution or fitting_resolution(ball, len(classes))
+        self.classes: Array = np.array(places)[ball.groups]  # for each free coordinate
         self.coins = coins_for(resolution.coin_bits)
-        self.blocks = blocks = cut_axes(ball, families, resolution, budget)
-        tilt, self.expected_trials = _saddle_point(blocks, np.bincount(self.families))
+        self.blocks = blocks = cut_axes(ball, classes, resolution, budget)
+        tilt, self.expected_trials = _saddle_point(blocks, np.bincount(self.classes))
         self.top = math.ceil(tilt * 2**resolution.coin_bits)
         self.sure_top = self.top * ball.sure_limit // max(ball.limit, 1)
         self.gaps = np.ceil(blocks.bend * self.top).astype(np.int64) + _ROUNDED_LEVELS
         self._has_long_blocks = bool(blocks.length.max() > 1)
         self._bases, self._slopes = blocks.base * self.top, blocks.slope * self.top
-        every = np.arange(len(blocks.family))
+        every = np.arange(len(blocks.owner))
         self.least = self.levels(every, 0 * every)
         self.most = self.levels(every, blocks.length - 1)
         self.slot_bits = _slot_bits(blocks, resolution)
@@ -86,7 +89,7 @@ class Proposal:
             )
             cells[pending] = np.where(kept, cell, -1)
             pending = pending[np.flatnonzero(~kept)]
-            # The high bits name the family, and the low ones become uniform again.
+            # The high bits name the class, and the low ones become uniform again.
             slots[pending] = slot = slots[pending] ^ source.small(len(pending), self.slot_bits)
             place = slot & ((1 << self.slot_bits) - 1)
             pending = pending[place >= self.sure_slots[slot >> self.slot_bits]]
@@ -96,20 +99,20 @@ class Proposal:
         """Give each block enough slots, one for each layer, to cover its heaviest cell.
 
         The lowest layers lie under every cell of the block, so they are sure: they need no coin.
-        A family has its `sure_slots` first. The layer of any other is `slot - origins[block]`.
+        A class has its `sure_slots` first. The layer of any other is `slot - origins[block]`.
         """
         blocks, firsts, size = self.blocks, self.blocks.firsts, 1 << self.slot_bits
         masses = self.coins.estimate(self.least) * blocks.length
-        spare = size - 1 - np.bincount(blocks.family)
-        self.heights: Array = spare / np.bincount(blocks.family, masses)
-        heights = self.heights[blocks.family]
+        spare = size - 1 - np.bincount(blocks.owner)
+        self.heights: Array = spare / np.bincount(blocks.owner, masses)
+        heights = self.heights[blocks.owner]
         layers = (masses * heights * (1 + MARGIN)).astype(np.int64) + 1
         layers[firsts] += size - np.add.reduceat(layers, firsts)  # Their coins always say no.
         lightest = self.coins.estimate(self.most) * blocks.length * heights
         sure = (lightest * (1 - MARGIN)).astype(np.int64)
         self.sure_slots: Array = np.add.reduceat(sure, firsts)
 
-        runs = np.argsort(np.concatenate([2 * blocks.family, 2 * blocks.family + 1]), kind="stable")
+        runs = np.argsort(np.concatenate([2 * blocks.owner, 2 * blocks.owner + 1]), kind="stable")
         counts = np.concatenate([sure, layers - sure])[runs]
         self.slot_block = np.repeat((runs % len(sure)).astype(np.int32), counts)
         self.origins: Array = np.cumsum(counts)[runs >= len(sure)] - layers
@@ -122,9 +125,9 @@ class Proposal:
 
 
 def _slot_bits(blocks: Blocks, resolution: Resolution) -> int:
-    most = int(np.bincount(blocks.family).max())
+    most = int(np.bincount(blocks.owner).max())
     wanted = resolution.slots_per_block * most
-    affordable = min(_MAX_FAMILY_SLOTS, _MAX_TOTAL_SLOTS // len(blocks.shifts))
+    affordable = min(_MAX_CLASS_SLOTS, _MAX_TOTAL_SLOTS // len(blocks.shifts))
     return (max(min(wanted, affordable), 2 * most + 2) - 1).bit_length()
 
 

@@ -1,7 +1,8 @@
 """The exactly uniform rejection sampler, for any centre, radius, degree and box.
 
 A proposal x has probability proportional to q**level(x), and if it is in the ball it is kept
-with probability q**(top - level(x)). So every point of the ball is equally likely.
+with probability q**(top - level(x)). So every point of the ball is equally likely. Here q is just
+under 1, and the level is a rounded multiple of x's cost, at most `top` within the ball.
 """
 
 from __future__ import annotations
@@ -23,10 +24,10 @@ class Rejection:
     ) -> None:
         self.ball = ball
         self.proposal = proposal = Proposal(ball, budget, resolution)
-        self._offsets = proposal.families << proposal.slot_bits
+        self._offsets = proposal.classes << proposal.slot_bits
         narrow = np.min_scalar_type((1 << max(proposal.slot_bits, 16)) - 1)
-        self._sure_slots = proposal.sure_slots.astype(narrow)[proposal.families]
-        shifts = np.array(proposal.blocks.shifts)[proposal.families]
+        self._sure_slots = proposal.sure_slots.astype(narrow)[proposal.classes]
+        shifts = np.array(proposal.blocks.shifts)[proposal.classes]
         self._shifted = {int(s): np.flatnonzero(shifts == s) for s in np.unique(shifts) if s}
         ranges = [(axis.low, axis.high) for axis in ball.axes]
         # A cell's number has at most 52 bits.
@@ -37,7 +38,7 @@ class Rejection:
         """Return the values u of the trials that succeed, a row for each."""
         block, cell, level = self._propose(trials, source)
         points = self._values(block, cell, source)
-        # A family's range, and the last cell of a side, may reach past an axis's end.
+        # A class's range, and the last cell of a side, may reach past an axis's end.
         kept = ((self._lows <= points) & (points <= self._highs)).all(axis=1)
         near = kept & (level + self.proposal.gaps[block].sum(axis=1) > self.proposal.sure_top)
         if near.any():

@@ -15,7 +15,7 @@ from proofs_check.paper.experiments.cases import Case, Cases
 __all__ = ["clause_balls", "formula_balls", "term_balls"]
 
 _HALF, _DELTA = Fraction(1, 2), Fraction(3, 10)
-_DEGREES = (2, 4, 6)
+_DEGREES = (2, 4, 6)  # the paper takes an even degree
 
 
 def printed_term_ball(term: Clause, variables: int) -> Ball:

@@ -1,7 +1,7 @@
-"""The tactics, each with its weight. A lighter one is tried sooner.
+"""The tactics, which propose the steps of a proof. One with a lower weight is tried sooner.
 
-These weights, and those of the moves, were tuned on benchmarks/claims.toml. Below 0.3 is a step
-that nearly always helps, and above 1 is a guess. They affect the time to a proof, never its truth.
+These weights, and those in each tactic's moves, were tuned on benchmarks/claims.toml. Only their
+ratios matter, and they affect the time to a proof, never its truth.
 """
 
 from proofs_check.prover.moves import SURE, Tactic
@@ -17,13 +17,16 @@ from proofs_check.prover.tactics import (
 )
 
 TACTICS: list[tuple[float, Tactic]] = [
+    # These lose nothing, and cost almost nothing to try.
     (SURE / 3, variables.tidy),
     (SURE / 2, algebra.identity),
+    # Rewritings and forced splits: quick, and they nearly always help where they apply.
     (0.1, algebra.factor),
     (0.11, algebra.unwrap),
     (0.12, algebra.simplify),
     (0.14, pieces.residues),
     (0.15, pieces.branches),
+    # These often finish a goal or remove a variable, but must first evaluate at many points.
     (0.2, subdivision.first_look),
     (0.24, abstraction.generalise),
     (0.25, pieces.floors),
@@ -31,10 +34,12 @@ TACTICS: list[tuple[float, Tactic]] = [
     (0.3, pieces.integers),
     (0.33, cuts.taylor),
     (0.35, cuts.turning_points),
+    # Each suits one shape of goal, and is slow to find out that it does not.
     (0.6, algebra.isolate),
     (0.7, variables.change),
     (0.75, smt.polynomial),
     (0.9, calculus.concave),
+    # Guesses, which may leave a false goal, and searches that can take all the time they get.
     (1.0, abstraction.abstract),
     (1.0, cuts.tight_points),
     (1.1, algebra.drop_terms),
@@ -43,5 +48,5 @@ TACTICS: list[tuple[float, Tactic]] = [
     (1.5, subdivision.subdivide),
     (1.6, abstraction.taylor_bounds),
     (1.8, algebra.use_facts),
-    (2.0, calculus.doubt),
+    (2.0, calculus.seek_counterexample),
 ]

@@ -18,27 +18,28 @@ from proofs_check.prover.descent import lowest_corner
 from proofs_check.prover.moves import Move, View, atoms_in, script, size
 from proofs_check.prover.probes import value_within
 
-_TAYLOR_DEGREES = (1, 2, 3, 4, 5)
+_TAYLOR_DEGREES = (1, 2, 3, 4, 5)  # a higher one makes the goal too long to help
 # The point about which each function is expanded.
 _CENTRES = {"exp": 0, "log": 1, "sin": 0, "cos": 0, "atan": 0}
 # Bounds that are worth proving for a subterm when intervals miss them.
 _ROUND_BOUNDS = [mpq(k, 2) for k in (-4, -2, -1, 0, 1, 2, 4)]
+# Where in its range a new variable is tried. The ends come twice, since most faults are there.
 _TRIAL_POSITIONS = [mpq(0), mpq(1), mpq(0), mpq(1), mpq(1, 2), mpq(1, 100), mpq(99, 100)]
-_MAX_STAND_INS = 12
+_MAX_STAND_INS = 12  # subterms that are tried; each costs a pass over the probes
 
 
 def likely_range(view: View, term: Expr) -> tuple[Interval, list[Move]]:
     """Return bounds on a term, and the moves that prove those which only the samples suggest."""
     span, moves = view.domain.bounds(term), []
-    values = [(x, p.tame) for p in view.points if (x := p(term)).is_finite()]
+    values = [(x, p.moderate) for p in view.points if (x := p(term)).is_finite()]
     for way in (1, -1) if values else ():
-        if len(view.sampler.axes) > 2:
+        if len(view.prober.axes) > 2:
             values.append(
-                (lowest_corner(view.sampler, partial(Probe.__call__, e=term * way))(term), False)
+                (lowest_corner(view.prober, partial(Probe.__call__, e=term * way))(term), False)
             )
         near = span if way == 1 else span.negated()
         for bound in reversed([bound for bound in _ROUND_BOUNDS if bound > near.lo]):
-            gaps = [(sign(x * way - arb_of(bound)), tame) for x, tame in values]
+            gaps = [(sign(x * way - arb_of(bound)), moderate) for x, moderate in values]
             if all(gap != -1 for gap, _ in gaps):
                 strict = bound == 0 and (0, True) not in gaps
                 moves.append(Move("have", (term * way - bound, strict)))
@@ -89,7 +90,7 @@ def _holds_at_ends(e: Expr, name: str, span: Interval, points: list[Probe]) -> b
 
 def _holds(e: Expr, points: list[Probe], before: list[Probe], original: Expr) -> bool:
     return not any(
-        p(e) < 0 or (not p(e).is_finite() and q.tame and q(original).is_finite())
+        p(e) < 0 or (not p(e).is_finite() and q.moderate and q(original).is_finite())
         for p, q in zip(points, before, strict=True)
     )
 
@@ -107,9 +108,9 @@ def abstract(view: View) -> Iterator[Move]:
 
 
 def replace_by_bound(view: View, atom: ExprAtom, bound: Expr, note: Move) -> Iterator[Move]:
-    """Replace an atom by a bound on it, which `note` adds to the facts.
+    """Replace a subterm by a bound on it, which the move `note` adds to the facts.
 
-    A variable stands for the atom, and then moves to the bound.
+    A variable stands for the subterm, and then moves to the bound.
     """
     name = view.fresh_name()
     with suppress(Rejected):
@@ -118,7 +119,7 @@ def replace_by_bound(view: View, atom: ExprAtom, bound: Expr, note: Move) -> Ite
         if atom not in view.atoms or len(found) != 1 or not view.is_plausible(after):
             return
         if not all(
-            p(after).is_finite() for p in view.points if p.tame and p(view.expr).is_finite()
+            p(after).is_finite() for p in view.points if p.moderate and p(view.expr).is_finite()
         ):
             return
         for steep in (False, True) if view.strict else (False,):

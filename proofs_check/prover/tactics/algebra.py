@@ -11,11 +11,18 @@ from proofs_check.checker.limits import Rejected
 from proofs_check.checker.terms import Expr, ExprAtom, Rational
 from proofs_check.prover.arb_values import sign
 from proofs_check.prover.equations import collect, factorise, monomial, opened_length
-from proofs_check.prover.moves import SURE, Move, View, script, simplest_form, size
+from proofs_check.prover.moves import (
+    MAX_OPENED_TERMS,
+    SURE,
+    Move,
+    View,
+    script,
+    simplest_form,
+    size,
+)
 from proofs_check.prover.tactics import cuts
 
-_MAX_POWER = 12
-_MAX_OPENED_TERMS = 100
+_MAX_POWER = 12  # raising both sides to a higher one makes them too long
 
 
 def identity(view: View) -> Iterator[Move]:
@@ -117,7 +124,7 @@ def simplify(view: View) -> Iterator[Move]:
         yield (
             Move("expanded", (), weight) if is_opened else Move("factor", ([simpler], [1]), weight)
         )
-    elif opened_length(e) < _MAX_OPENED_TERMS and (opened := expand(e)) is not e:
+    elif opened_length(e) < MAX_OPENED_TERMS and (opened := expand(e)) is not e:
         yield Move("expanded", (), 1.2 * size(opened) / size(e))
 
 
@@ -143,7 +150,7 @@ def _logarithms(view: View) -> Iterator[Move]:
                 0.1 if len(e.terms) == 2 else 0.6 if len(parts) == 2 or _has_one_sign(rest) else 1.6
             )
             # Each side is written as a product first, so that its logarithm becomes a sum.
-            if len(rest.terms) > 1 and opened_length(rest) < _MAX_OPENED_TERMS:
+            if len(rest.terms) > 1 and opened_length(rest) < MAX_OPENED_TERMS:
                 opened = expand(rest)
                 if opened.terms and (outside := _common_factor(opened)).variables:
                     rest = outside * divided(opened, outside)
@@ -158,7 +165,7 @@ def _logarithms(view: View) -> Iterator[Move]:
 
 def _is_sometimes_easy(view: View, c: Expr) -> bool:
     """Say whether a coefficient is negative only in places, outside which it has no logarithm."""
-    found = {sign(point(c)) for point in view.points if point.tame}
+    found = {sign(point(c)) for point in view.points if point.moderate}
     return -1 in found and bool(found & {0, 1})
 
 
@@ -243,7 +250,7 @@ def drop_terms(view: View) -> Iterator[Move]:
 
 
 def _is_positive(view: View, e: Expr) -> bool:
-    return all(sign(point(e)) != 0 for point in view.points if point.tame)
+    return all(sign(point(e)) != 0 for point in view.points if point.moderate)
 
 
 def use_facts(view: View) -> Iterator[Move]:

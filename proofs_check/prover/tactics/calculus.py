@@ -12,13 +12,7 @@ from proofs_check.checker.terms import Expr
 from proofs_check.prover.arb_values import Probe, sign
 from proofs_check.prover.descent import descend
 from proofs_check.prover.equations import roots
-from proofs_check.prover.moves import (
-    Counterexample,
-    Move,
-    View,
-    simplest_form,
-    size,
-)
+from proofs_check.prover.moves import Counterexample, Move, View, simplest_form, size
 from proofs_check.prover.numbers import simplest
 from proofs_check.prover.probes import GRID
 
@@ -57,9 +51,9 @@ def ends(view: View, name: str, side: int) -> list[Expr | None]:
 def _needs_limit(view: View, name: str, end: Expr | None) -> bool:
     if end is None:
         return True
-    tame = [point for point in view.points if point.tame] or view.points
+    moderate = [point for point in view.points if point.moderate] or view.points
     return not all(
-        p.moved(name, p(end))(view.expr).is_finite() for p in tame[:: len(tame) // 3 + 1]
+        p.moved(name, p(end))(view.expr).is_finite() for p in moderate[:: len(moderate) // 3 + 1]
     )
 
 
@@ -70,7 +64,7 @@ def _towards_an_end(view: View, name: str, weight: float) -> Iterator[Move]:
         for rank, end in enumerate(ends(view, name, side) if -side not in found else ()):
             limit = _needs_limit(view, name, end)
             gap = t.ONE if end is None else t.variable(name) - end
-            if limit and any(sign(p(gap)) == 0 for p in view.points if p.tame):
+            if limit and any(sign(p(gap)) == 0 for p in view.points if p.moderate):
                 yield Move("cases", (gap * -side,), weight * 2)
                 continue
             yield Move("monotone", (name, end, side, limit, False), weight * (1 + rank))
@@ -97,15 +91,15 @@ def concave(view: View) -> Iterator[Move]:
                 yield Move("concave", (name, [lower, upper], limits), 0.9 if bend.terms else 0.4)
 
 
-def doubt(view: View) -> Iterator[float]:
+def seek_counterexample(view: View) -> Iterator[float]:
     """Look harder for a counterexample to a goal that is slow to prove."""
-    sampler = view.sampler
-    if len(sampler.axes) < 2:
+    prober = view.prober
+    if len(prober.axes) < 2:
         return
     objective = partial(Probe.relative, e=view.expr)
-    starts = [u for u, point in sampler.samples.items() if sign(point(view.expr))]
-    for position in sorted(starts, key=lambda u: objective(sampler.samples[u]).mid())[:6:2]:
-        point = sampler.at(descend(sampler, objective, position, GRID[::2], 10))
+    starts = [u for u, point in prober.samples.items() if sign(point(view.expr))]
+    for position in sorted(starts, key=lambda u: objective(prober.samples[u]).mid())[:6:2]:
+        point = prober.at(descend(prober, objective, position, GRID[::2], 10))
         if point and point(view.expr) < 0:
             raise Counterexample(point)
-        yield 4.0 * len(sampler.axes)
+        yield 4.0 * len(prober.axes)

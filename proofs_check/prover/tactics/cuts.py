@@ -11,16 +11,9 @@ from proofs_check.checker.algebra import is_zero
 from proofs_check.checker.calculus import derivative
 from proofs_check.checker.terms import Expr, Rational
 from proofs_check.prover.arb_values import Probe, sign, to_rational
-from proofs_check.prover.descent import dips
+from proofs_check.prover.descent import local_minima
 from proofs_check.prover.equations import monomial, roots
-from proofs_check.prover.moves import (
-    Counterexample,
-    Move,
-    View,
-    atoms_in,
-    script,
-    size,
-)
+from proofs_check.prover.moves import Counterexample, Move, View, atoms_in, script, size
 from proofs_check.prover.numbers import between, closed_forms, simplest
 from proofs_check.prover.probes import GRID
 from proofs_check.prover.tactics.calculus import ends, monotone, slopes
@@ -32,8 +25,8 @@ _MAX_ORDER, _MAX_DERIVATIVE_SIZE = 12, 400
 _SINGULAR, _VANISHING = 50, 1e-9
 # Subdivision is slow once the value is less than this share of the terms.
 _THIN_MARGIN = 1e-6
-# The share that is left at a double root after _DIP_STEPS steps towards it.
-_DIP_STEPS, _TOUCHING = 90, 1e-25
+# After this many steps towards a double root, the value is under this share of the terms.
+_DESCENT_STEPS, _TOUCHING = 90, 1e-25
 
 
 def turning_points(view: View) -> Iterator[Move]:
@@ -49,7 +42,7 @@ def turning_points(view: View) -> Iterator[Move]:
                 is_tight = any(sign(p(view.expr)) == 0 for p in moved)
                 cuts.append((0.25 if is_tight else 0.6 + size(root) / 60, x - root))
         for point in view.points if len(view.names) == 1 else ():
-            if point.tame and sign(point(view.expr)) == 0:
+            if point.moderate and sign(point(view.expr)) == 0:
                 places = islice(closed_forms(point.values[name]), 1)
                 cuts += [(0.25, x - place) for place in places if len(view.signs(x - place)) == 2]
         line = view.along(name)
@@ -68,7 +61,7 @@ def _is_hard_end(view: View, outermost: Probe) -> bool:
         return True
     parts = [outermost(monomial((power,))) for power in t.powers_in(view.expr)]
     is_regular = outermost(view.expr) > _VANISHING and all(abs(x) < _SINGULAR for x in parts)
-    return not (outermost.tame or is_regular)
+    return not (outermost.moderate or is_regular)
 
 
 def _before_turn(run: list[Probe], name: str, e: Expr, outer: Rational) -> Rational | None:
@@ -117,13 +110,15 @@ def by_derivative(view: View) -> Iterator[Move]:
 
 def tight_points(view: View) -> Iterator[Move | float]:
     """Split at a point of equality inside the domain, or between two parts of a hard one."""
-    zeros = [p for p in view.points if p.tame and sign(p(view.expr)) == 0]
+    zeros = [p for p in view.points if p.moderate and sign(p(view.expr)) == 0]
     if len(view.domain.box) == 1:
-        lows = dips(view.sampler, partial(Probe.__call__, e=view.expr), GRID, 2, _DIP_STEPS)
-        for point in filter(None, map(view.sampler.at, lows)):
+        lows = local_minima(
+            view.prober, partial(Probe.__call__, e=view.expr), GRID, 2, _DESCENT_STEPS
+        )
+        for point in filter(None, map(view.prober.at, lows)):
             if point(view.expr) < 0:
                 raise Counterexample(point)
-            zeros += [point] * (point.tame and point.relative(view.expr) < _TOUCHING)
+            zeros += [point] * (point.moderate and point.relative(view.expr) < _TOUCHING)
     cuts = []
     for name in view.names:
         x = t.variable(name)

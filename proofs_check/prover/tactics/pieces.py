@@ -13,7 +13,7 @@ from proofs_check.prover.moves import Move, View, script, size
 from proofs_check.prover.tactics.abstraction import replace_by_bound
 
 # A floor or an integer with at most this many values is taken value by value.
-_FEW = 12
+_FEW_VALUES = 12
 
 
 def _decide(view: View, e: Expr, weight: float) -> Move:
@@ -31,7 +31,7 @@ def branches(view: View) -> Iterator[Move]:
         a, b, weight = atom.args[0], atom.args[-1], 0.3 + 2 * rank
         if atom.op != "pow":
             yield _decide(view, a if atom.op == "abs" else a - b, weight)
-        elif all(sign(p(a)) == 1 or (sign(p(a)) != -1 and not p.tame) for p in view.points):
+        elif all(sign(p(a)) == 1 or (sign(p(a)) != -1 and not p.moderate) for p in view.points):
             yield Move("have", (a, True), weight)
         elif found := view.signs(a):
             yield Move("cases", (a if found == {-1} else -a,), weight)
@@ -54,7 +54,7 @@ def floors(view: View) -> Iterator[Move]:
         yield script(Move("floor", (inside,), 1.3), stand_in)
         yield from _remainders(view, atom, name)
         seen = [to_rational(x) for p in view.points if (x := p(atom.expr)).is_finite()]
-        if span.hi - span.lo < _FEW:
+        if span.hi - span.lo < _FEW_VALUES:
             yield Move("cases", (inside - (span.lo + span.hi + 1) // 2,), 0.7)
         elif seen and (low := min(seen, key=abs)) in (min(seen), max(seen)):
             yield Move("cases", (inside - low - (low == min(seen)),), 1.6)
@@ -96,7 +96,7 @@ def _remainders(view: View, atom: ExprAtom, name: str) -> Iterator[Move]:
 
 
 def _period(view: View, atom: ExprAtom, name: str) -> int:
-    """Return the step in an integer variable after which a wave or a sign repeats, or 1."""
+    """Return the step in an integer variable after which a sinusoid or a sign repeats, or 1."""
     if atom.op == "pow" and not view.domain.bounds(atom.args[0]).above_zero():
         turns = expand(atom.args[1] / 2)
     elif atom.op in ("sin", "cos"):
@@ -114,11 +114,11 @@ def _period(view: View, atom: ExprAtom, name: str) -> int:
 
 
 def residues(view: View) -> Iterator[Move]:
-    """Write an integer as period*whole + rest, so that a wave or a sign depends on the rest."""
+    """Write an integer as period*whole + rest, so that a sinusoid or a sign depends on the rest."""
     for name in sorted(view.domain.integers):
         x, (lo, hi, _, _) = t.variable(name), view.domain.ranges[name]
         period = lcm(*(_period(view, atom, name) for atom in view.all_atoms))
-        if 1 < period <= min(2 * _FEW, hi - lo):
+        if 1 < period <= min(2 * _FEW_VALUES, hi - lo):
             quotient, rest = view.fresh_name(), view.fresh_name(1)
             floor, steps = t.floor(x / period), t.variable(quotient) * period
             yield script(
@@ -146,7 +146,7 @@ def integers(view: View) -> Iterator[Move]:
     """Take an integer's first value apart from the rest, which may hold for all reals."""
     for name in sorted(view.domain.integers):
         x, (lo, hi, _, _) = t.variable(name), view.domain.ranges[name]
-        if hi - lo < _FEW and lo < hi:
+        if hi - lo < _FEW_VALUES and lo < hi:
             yield Move("cases", (x - (lo + hi + 1) // 2,), 1)
         elif lo != -inf and lo < hi:
             guess = 2 + float(min(abs(lo), 100)) / 2

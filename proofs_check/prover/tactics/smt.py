@@ -9,11 +9,11 @@ from proofs_check.checker.smt import MAX_EFFORT, Z3Problem
 from proofs_check.prover.arb_values import Probe
 from proofs_check.prover.moves import Counterexample, Move, View
 
-_FIRST_EFFORT = 20_000
-_EFFORT_PER_STEP = 4_000
+_FIRST_EFFORT = 20_000  # in z3's own steps; it is multiplied by 4 after each failure
+_EFFORT_PER_STEP = 4_000  # converts that effort to the search's steps of work
 # z3's count of its own effort misses some slow work, so a clock stops it as well.
 _SECONDS_PER_EFFORT = 1e-5
-_MODEL_DIGITS = 60
+_MODEL_DIGITS = 60  # of an algebraic counterexample, enough to guess its closed form
 _EXACT = {"var", "group", "abs", "max", "floor"}
 
 
@@ -49,7 +49,7 @@ def _ask(view: View, is_exact: bool) -> Iterator[Move | float]:
                 modes.remove(integers)
                 point = _model(problem, view)
                 is_zero = is_exact and view.strict and not point(view.expr) > 0
-                if view.sampler.holds(point) and (is_zero or point(view.expr) < 0):
+                if view.prober.holds(point) and (is_zero or point(view.expr) < 0):
                     raise Counterexample(point)
             yield 3.0 if answer == "sat" else effort / _EFFORT_PER_STEP * 3
         effort *= 4

@@ -20,15 +20,15 @@ from proofs_check.prover.arb_values import Probe, arb_of, bracket, sign
 from proofs_check.prover.moves import Counterexample, Move, View, atoms_in
 from proofs_check.prover.numbers import between
 
-_PRECISION, _MAX_PRECISION = 128, 4096
-_MAX_PIECES = 20_000
+_PRECISION, _MAX_PRECISION = 128, 4096  # the checker accepts no more than the latter
+_MAX_PIECES = 20_000  # more would make a certificate slow to replay
 # Cuts of one variable's range, past which a piece is taken to hold a point of equality.
 _MAX_CUTS = 130
 # An unbounded range is squared at each cut, so few are needed.
 _MAX_END_BITS = 6_000
-_PIECES_PER_STEP = 4
-_FIRST_LOOK_PIECES = 24
-_REGION_PIECES = 40
+_PIECES_PER_STEP = 4  # between pauses, at which other tactics get their turn
+_FIRST_LOOK_PIECES = 24  # cheap enough to try before most other tactics
+_REGION_PIECES = 40  # enough to narrow the region that an undecided result reports
 
 
 @dataclass
@@ -143,7 +143,7 @@ def _work(goal: Goal, pieces: int, cost: float) -> Iterator[Move | float]:
 
 
 def first_look(view: View) -> Iterator[Move | float]:
-    """Try a few pieces, on a goal with room to spare."""
+    """Try a few pieces, on a goal that is not tight."""
     if not view.names or (not view.is_tight and len(view.domain.box) <= 3):
         yield from _work(view.goal, _FIRST_LOOK_PIECES, 2)
 

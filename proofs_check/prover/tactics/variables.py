@@ -15,11 +15,11 @@ from proofs_check.checker.terms import Expr, ExprAtom
 from proofs_check.prover.arb_values import signs
 from proofs_check.prover.equations import factorise, monomial, roots
 from proofs_check.prover.moves import SURE, Move, View, atoms_in, script, size
-from proofs_check.prover.probes import sampler_of
+from proofs_check.prover.probes import prober_of
 from proofs_check.prover.tactics.abstraction import likely_range
 from proofs_check.prover.tactics.calculus import ends
 
-_SMALL = 600
+_MAX_SIZE_TO_CHANGE = 600  # on a larger `size`, factoring each candidate costs too much
 
 
 def unused_variables(goal: Goal) -> Move | None:
@@ -45,7 +45,7 @@ def tidy(view: View) -> Iterator[Move]:
     if len(keep) < len(facts):
         yield Move("forget", (keep,), SURE)
         return
-    for axis in view.sampler.axes:
+    for axis in view.prober.axes:
         x = t.variable(axis.name)
         for edge in axis.edges:
             if axis.name in view.names and not view.signs(x - edge):
@@ -65,9 +65,9 @@ def _is_plain_bound(e: Expr) -> bool:
 
 def _stays_defined(goal: Goal) -> bool:
     """Say whether no denominator changes sign, and no logarithm or root loses its value."""
-    points = sampler_of(goal.domain).points
+    points = prober_of(goal.domain).points
     bases = [atom.expr for atom, q in t.powers_in(goal.expr) if q < 0]
-    is_finite = all(point(goal.expr).is_finite() for point in points if point.tame)
+    is_finite = all(point(goal.expr).is_finite() for point in points if point.moderate)
     return is_finite and all(len(signs(base, points)) < 2 for base in bases)
 
 
@@ -99,7 +99,7 @@ def _subterms(view: View) -> list[Expr]:
 
 def change(view: View) -> Iterator[Move | float]:
     """Make a subterm, a ratio or a product the new variable, if the goal gets simpler."""
-    if size(view.expr) > _SMALL:
+    if size(view.expr) > _MAX_SIZE_TO_CHANGE:
         return
     name, moves = view.fresh_name(), []
     now = _essential_size(view.expr, view.domain)
@@ -130,7 +130,7 @@ def _changed(view: View, name: str, term: Expr, old: ExprAtom, new: Expr, now: f
     span, steps = likely_range(view, term)
     box = Domain.of({**view.domain.ranges, name: span}, view.domain.integers - {old.name}, ())
     cost, step = _essential_size(after, box), Move("substitute", (name, term, x, new))
-    if not any(point(after) < 0 for point in sampler_of(box).points):
+    if not any(point(after) < 0 for point in prober_of(box).points):
         steps += [step, Move("forget", ([],))]
     else:
         steps = [step]

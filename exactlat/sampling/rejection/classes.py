@@ -1,4 +1,7 @@
-"""Wide axes that differ too little to matter share one table, so that d centres need few."""
+"""Group the axes into classes that the sampler can draw from one table, so that it needs few.
+
+An axis is a coordinate's centre and range. Wide ones that differ very little form one class.
+"""
 
 from __future__ import annotations
 
@@ -8,11 +11,11 @@ from typing import NamedTuple
 from exactlat.sampling.rejection.membership import Membership
 
 # Sharing a table wastes about one trial in this many.
-_THRIFT = 4
+_TRIALS_PER_WASTE = 4
 
 
 class AxisClass(NamedTuple):
-    """Axes whose ranges lie within [low, high], and whose scaled centres within the other two."""
+    """The least and the greatest value that its axes take, and the same for their centres."""
 
     low: int
     high: int
@@ -20,30 +23,30 @@ class AxisClass(NamedTuple):
     most_center: int
 
 
-def gather_families(ball: Membership) -> tuple[list[AxisClass], list[int]]:
-    """Return the families, and the place among them of each axis of the ball."""
+def gather_classes(ball: Membership) -> tuple[list[AxisClass], list[int]]:
+    """Return the classes, and the place among them of each axis of the ball."""
     members: dict[Hashable, list[int]] = {}
     for group in range(len(ball.axes)):
-        members.setdefault(_likeness(ball, group), []).append(group)
-    families, places = [], [0] * len(ball.axes)
+        members.setdefault(_class_key(ball, group), []).append(group)
+    classes, places = [], [0] * len(ball.axes)
     for place, groups in enumerate(members.values()):
         centers = [ball.centers[group] for group in groups]
         low = min(ball.axes[group].low for group in groups)
         high = max(ball.axes[group].high for group in groups)
-        families.append(AxisClass(low, high, min(centers), max(centers)))
+        classes.append(AxisClass(low, high, min(centers), max(centers)))
         for group in groups:
             places[group] = place
-    return families, places
+    return classes, places
 
 
-def _likeness(ball: Membership, group: int) -> Hashable:
+def _class_key(ball: Membership, group: int) -> Hashable:
     """Return a key that is equal only for axes on which the weights differ by about 1/d."""
     axis, center = ball.axes[group], ball.centers[group]
     # A drawn value is typically d**(1/degree) times nearer the centre than the range allows.
     spread = axis.width // round(2 * ball.dim ** (1 / ball.degree))
-    center_bits = (spread * ball.unit // (_THRIFT * ball.dim)).bit_length()
+    center_bits = (spread * ball.unit // (_TRIALS_PER_WASTE * ball.dim)).bit_length()
     if not spread or 2 * abs(center) > ball.unit:  # It is narrow, or a box cuts its centre off.
         return group
-    range_bits = (axis.width // (4 * _THRIFT * ball.dim)).bit_length()
+    range_bits = (axis.width // (4 * _TRIALS_PER_WASTE * ball.dim)).bit_length()
     ends = axis.low >> range_bits, axis.high >> range_bits
     return range_bits, center_bits, ends, max(center, 0) >> center_bits
