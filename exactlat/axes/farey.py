@@ -1,4 +1,7 @@
-"""Replace a real line by the simplest rational one that parts the same lattice points."""
+"""Replace a real line by the simplest rational one that has the same lattice points below it.
+
+Its slope is the first of the Farey sequences to separate the hulls of the points on the two sides.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from exactlat.reals.decide import floor_below
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.irrational import Real
 
-_Vertex = tuple[int, int]
+_Vertex = tuple[int, int]  # (B, A), since A is the height
 _GUARD_BITS = 64  # only a value this near an integer has its floor found by algebra
 
 
@@ -21,17 +24,18 @@ def rational_line(
 
         A <= height + slope*B  (< if strict)   exactly when   q*A - p*B <= n.
 
-    Each pair (A, B) of `allowed` also has q*A - p*B >= 0. None if no line does all that.
+    Each (A, B) of `allowed` with B != 0 also gets q*A - p*B > 0, which lets a caller keep some
+    costs positive. None if no slope near the given one does all that.
     """
     floors = list(zip(window, _floors(slope, height, strict, window), strict=True))
     inside = _upper_hull(floors)
     outside = [(b, -a) for b, a in _upper_hull([(b, -a - 1) for b, a in floors])]
-    # A line parts the two hulls exactly when q*A - p*B > 0 for every step from one to the other.
+    # A line separates the hulls exactly when q*A - p*B > 0 for every step from one to the other.
     steps = [(a2 - a1, b2 - b1) for b1, a1 in inside for b2, a2 in outside]
     steps += allowed
-    nearest = enclose(slope, 0)[0]
-    low = max([Fraction(nearest - 1), *(Fraction(a, b) for a, b in steps if b < 0)])
-    high = min([Fraction(nearest + 3), *(Fraction(a, b) for a, b in steps if b > 0)])
+    below = enclose(slope, 0)[0]  # The slope is at most 2 above this.
+    low = max([Fraction(below - 1), *(Fraction(a, b) for a, b in steps if b < 0)])
+    high = min([Fraction(below + 3), *(Fraction(a, b) for a, b in steps if b > 0)])
     if low >= high:
         return None
     p, q = simplest_between(low, high).as_integer_ratio()
@@ -53,7 +57,7 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
 
 
 def _floors(slope: Real, height: Real, strict: bool, window: range) -> Iterable[int]:
-    error = 2 * max(abs(window.start), abs(window.stop)) + 3
+    error = 2 * max(abs(window.start), abs(window.stop)) + 3  # Each term is off by at most 2.
     bits = _GUARD_BITS + error.bit_length()
     step, start = enclose(slope, bits)[0], enclose(height, bits)[0]
     for b in window:

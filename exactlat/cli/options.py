@@ -78,8 +78,8 @@ def shared_fields_from(options: Options) -> dict[str, Any]:
 
 
 def _read_box(values: list[str]) -> list[Any]:
-    """Return one [low, high] for all coordinates, or a list of them. None is an open end."""
-    pairs = []
+    """Return one [low, high] for all coordinates, or a list of them. None is unbounded."""
+    pairs = []  # from forms such as 0:5, or 0,1;2,3, or [[0,1],[2,3]]
     for text in (part for value in values for part in split_list(value.replace(":", ","), ";")):
         parts = _read_pair(text)
         # Round brackets with no comma inside are part of one number.

@@ -24,7 +24,7 @@ _DIGITS_AND_MARKS = re.compile(r"[0-9.,]+")
 # 1,234 or 1.234: a decimal in one convention and over a thousand in the other.
 _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DECIMAL = re.compile(r"[0-9]*+([.,])[0-9]++")
-_GROUPED = re.compile(
+_GROUPED = re.compile(  # with thousands separators, as in 1.234.567,89
     r"([-+−]?[1-9][0-9]{0,2}([.,'’\s])[0-9]{3}(?:\2[0-9]{3})*)((?!\2)[.,][0-9]+)?"
 )
 _OTHER_MARK = {".": ",", ",": "."}
@@ -68,7 +68,7 @@ class Numbers:
                 "its own, or put a space on both sides of the sign"
             )
         if _BRACKETED_FRACTION.fullmatch(text):
-            return text[1:-1]  # Only a bare fraction may be longer than an expression.
+            return text[1:-1]  # The limit on an expression's length spares a bare fraction.
         grouped = _GROUPED.fullmatch(text)
         if grouped and not _AMBIGUOUS.fullmatch(text.lstrip("-+−")):
             return grouped[1].replace(grouped[2], "") + (grouped[3] or "").replace(",", ".")
@@ -134,7 +134,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_prose(cell: str) -> bool:
-    """Say whether a cell holds words or a date, and so nothing that could be part of a ball."""
+    """Say whether a cell holds words or a date, and so no coordinate, radius or other number."""
     if _DATE.fullmatch(cell):
         return True
     return not (is_numeric(cell) or _GROUPED.fullmatch(cell) or cell.lower() in _VALUES)
@@ -170,7 +170,7 @@ def name_cell(name: str | None) -> str:
     if name is None:
         return ""
     if not name or name != name.strip() or not name.isprintable() or _HIDDEN_FORMULA.search(name):
-        # A spreadsheet that expects another delimiter would start a new cell inside the name.
+        # Delimiters are escaped too: a spreadsheet that expects one would start a new cell there.
         return "'" + json.dumps(name).translate(_DELIMITER_ESCAPES)
     return "'" + name if name.startswith((*_FORMULA_STARTS, "'")) else name
 

@@ -1,7 +1,7 @@
 """What each value of a coordinate costs, as an integer that stands for the exact real cost.
 
 A cost is a term of the ball's sum, and an allowance is what some costs leave of its bound. Unlike
-`axes.scaled`, which rounds, these integers are equal only for equal costs, so states can merge.
+`axes.scaled`, which rounds, these integers are exact, so a count can merge equal allowances.
 """
 
 from __future__ import annotations
@@ -26,10 +26,10 @@ GUARD_BITS = 64
 
 
 class Scale:
-    """The units of one ball's costs. For a rational centre, `unit` of them make 1."""
+    """The units of one ball's costs. A real cost of 1 is the integer `one`."""
 
-    def __init__(self, unit: int) -> None:
-        self.unit = unit
+    def __init__(self, one: int) -> None:
+        self.one = one
 
     def fits(self, allowance: int) -> bool:
         """Say whether the costs that leave this allowance are within the bound."""
@@ -67,7 +67,7 @@ class Curve:
 class Encoding(Scale):
     """Integers for the sums of one ball's irrational costs, which add as the sums do.
 
-    A sum is a vector of integer coefficients on the monomials of its normal form. Its integer
+    A sum is a vector of integer coefficients on monomials, such as 1 or sqrt(2)*pi. Its integer
     holds a fixed-point value in the high bits, which nearly always settles the sign, and the
     coefficients themselves below them. So equal integers are equal sums, and a near tie can be
     decoded and decided exactly. The lowest bit marks the bound of a strict ball.
@@ -77,7 +77,7 @@ class Encoding(Scale):
         """Cover every combination of `values` with integer factors up to `weights` in size."""
         forms = [terms_of(value) for value in values]
         self._denominator = math.lcm(*(c.denominator for form in forms for c in form.values()))
-        height = sum(
+        height = sum(  # bounds the total size of a sum's coefficients
             weight * abs(c.numerator) * (self._denominator // c.denominator)
             for form, weight in zip(forms, weights, strict=True)
             for c in form.values()
@@ -85,10 +85,10 @@ class Encoding(Scale):
         self._monomials = list({m: None for form in forms for m in form if m != UNIT})
         self._width = height.bit_length() + 2
         self._shift = self._width * len(self._monomials) + 1
-        # Each monomial is off by at most 2, and the coefficients' own bits add less than 1.
+        # In the last place, each monomial is off by at most 2, and the low bits add less than 1.
         error = 2 * height + 1
         precision = error.bit_length() + GUARD_BITS
-        memory = (len(self._monomials) + len(values)) * (self._shift + precision) / 7
+        memory = (len(self._monomials) + len(values)) * (self._shift + precision) / 7  # in bytes
         budget.admit("holding a ball's irrational costs", memory=memory)
         self._codes = {UNIT: 1 << precision << self._shift}
         for place, monomial in enumerate(self._monomials):
@@ -102,7 +102,7 @@ class Encoding(Scale):
         return sum(int(c * self._denominator) * self._codes[m] for m, c in terms_of(value).items())
 
     def fits(self, allowance: int) -> bool:
-        if abs(allowance) > self.tolerance or allowance in (0, -1):
+        if abs(allowance) > self.tolerance or allowance in (0, -1):  # A tie; -1 if strict.
             return allowance >= 0
         is_strict = allowance & 1
         return is_within(self._decode(allowance + is_strict), bool(is_strict))
@@ -113,7 +113,7 @@ class Encoding(Scale):
             coefficient = ((code >> place * self._width + 1) + half) % (2 * half) - half
             terms[monomial] = Fraction(coefficient, self._denominator)
             code -= coefficient * self._codes[monomial]
-        terms[UNIT] = Fraction(code, self.unit)
+        terms[UNIT] = Fraction(code, self.one)
         return from_terms(terms)
 
 
@@ -136,7 +136,7 @@ class EncodedCurve(Curve):
     def reach(self, allowance: int, low: int, high: int) -> Extent:
         encoding, cheapest = self._encoding, self.cheapest(low, high)
         # The radius is rounded up by more than the centre is off, so no value is missed.
-        scaled = (allowance + encoding.tolerance << GUARD_BITS * self.degree) // encoding.unit
+        scaled = (allowance + encoding.tolerance << GUARD_BITS * self.degree) // encoding.one
         radius = integer_root(scaled + 1, self.degree) + 3
         first = max(low, -((radius - self.center) >> GUARD_BITS))
         last = min(high, (self.center + radius) >> GUARD_BITS)
@@ -164,11 +164,11 @@ def make_curves(
         scale = Scale(rational_power(Fraction(unit), degree).numerator)
         scaled = [center.numerator * (unit // center.denominator) for center in rationals]
         curves = [Curve(center, unit, degree, 2 * center // unit) for center in scaled]
-        # About an integer centre the radius is exact, which spares a huge degree from 2**degree.
-        return curves, floor_below(bound * scale.unit, strict), scale, radius - (unit == 1)
+        # About an integer centre it needs no rounding up, which would compute a huge 2**degree.
+        return curves, floor_below(bound * scale.one, strict), scale, radius - (unit == 1)
 
     polynomials = [_expand(center - floor(center), degree, budget) for center in centers]
-    # An allowance takes each coordinate's least cost and one other, and is compared with one more.
+    # A sum that is tested holds at most three costs of each coordinate; 4 leaves a margin.
     weights = [
         4 * times * (radius + 1) ** power
         for times in centers.values()

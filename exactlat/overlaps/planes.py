@@ -1,5 +1,8 @@
 """Count the last two coordinates of a union or intersection in NumPy, many rows at a time.
 
+A state says what the earlier coordinates leave of each ball's bound, and `prefixes` is how many
+choices of them do so. Its entries are integers: what is left * (number of balls) + ball's index.
+
 Floats propose the ends of each row's interval. A proposal stands only if both ends are inside
 and both their neighbours outside, by more than a proved error; any other row is done exactly.
 """
@@ -17,9 +20,9 @@ from exactlat.runtime.budget import Budget
 
 # The arrays of one batch stay in the processor's cache.
 _BATCH_ROWS = 1 << 13
-# With offsets below this, floats hold them exactly and row * width + column fits in 63 bits.
+# Up to this far from a centre, floats are exact and row * width + column fits in 63 bits.
 _MAX_OFFSET = 1 << 40
-# No power of such an offset overflows a float. In a ball's own units one may, and is outside.
+# No power of such a distance overflows a float. A scaled one may: infinity is rightly outside.
 _MAX_DEGREE = 24
 # Floats add and multiply integers up to this without error.
 _EXACT = 1 << 52
@@ -46,7 +49,7 @@ def suits_planes(pieces: Sequence[Piece], box: Box, *coordinates: int) -> bool:
 
 
 class Planes:
-    """Counts the points that complete states from the level `rows`."""
+    """Counts the ways to choose the coordinates `rows` and `columns`. `work` is for progress."""
 
     def __init__(self, rows: Level, columns: Level, box: Box, budget: Budget, work: int) -> None:
         self._rows, self._columns, self._budget = rows, columns, budget
@@ -85,11 +88,10 @@ class Planes:
             active = [_Band(end, s.last, s.entry) for s in active if s.last >= end]
 
     def _shape(self, piece: Piece) -> tuple[bool, tuple[float, ...]]:
-        """Return whether floats are exact for the ball, and its constants as `_intervals` reads."""
+        """Return whether floats are exact for the ball, and its columns of `_intervals`'s table."""
         row, column = piece.curves[self._rows.k], piece.curves[self._columns.k]
-        is_exact = (
-            not isinstance(piece.scale, Encoding) and max(piece.limit, row.unit << 8) < _EXACT
-        )
+        largest = max(piece.limit, row.unit << 8)  # with a margin for the values next to the ends
+        is_exact = not isinstance(piece.scale, Encoding) and largest < _EXACT
         unit = row.unit if is_exact else 1
 
         def offset(curve: Curve) -> float:
@@ -114,17 +116,17 @@ class Planes:
         sizes = combine(rows, low, high, np.array(starts))
         self._done += len(rows)
         self._budget.report("counting rows", self._done, max(self._work, self._done + 1))
-        return sum(size * strip[-1] for size, strip in zip(sizes.tolist(), batch, strict=True))
+        return sum(size * ways for size, (*_, ways) in zip(sizes.tolist(), batch, strict=True))
 
     def _intervals(self, parts: list[tuple[_Band, int]], degree: int) -> tuple[Any, Any, Any]:
-        """Return, for each row of each slice, its number in the batch and its exact interval."""
+        """Return, for each row of each band, its number in the batch and its exact interval."""
         rows, columns, table = self._rows, self._columns, []
         for (first, last, entry), start in parts:
             left, place = divmod(entry, len(rows.pieces))
             piece, (is_exact, shape) = rows.pieces[place], self._shapes[place]
-            left += rows.least[place] + columns.least[place]
+            left += rows.least[place] + columns.least[place]  # These were paid in advance.
             # What is left can be far above what the two coordinates can spend, and above any float.
-            bound = left if is_exact else min(left, piece.scale.unit << 1000) / piece.scale.unit
+            bound = left if is_exact else min(left, piece.scale.one << 1000) / piece.scale.one
             u = first - piece.curves[rows.k].nearest
             table.append((last - first + 1, start, u, bound, *shape))
         heights, starts, first_u, bound, *shapes, is_rounded = np.array(table, dtype=float).T
@@ -133,8 +135,8 @@ class Planes:
         counts = heights.astype(np.int64)
         offsets = np.cumsum(counts) - counts
         constants = [starts - offsets, first_u - offsets, bound, error, *shapes]
-        row, u, bound, error, unit, row_center, center, shift, least, most = np.repeat(
-            constants, counts, axis=1
+        row, u, bound, error, unit, row_center, center, shift, first_column, last_column = (
+            np.repeat(constants, counts, axis=1)
         )
         steps = np.arange(len(row), dtype=float)
         left = bound - _power((u + steps) * unit - row_center, degree)
@@ -144,8 +146,8 @@ class Planes:
         inner = np.maximum(_power(below, degree), _power(above, degree))
         outer = np.minimum(_power(below - unit, degree), _power(above + unit, degree))
         is_sure = (low <= high) & (inner <= left - error) & (outer > left + error)
-        low = np.clip(low + shift, least, most).astype(np.int64)
-        high = np.clip(high + shift, least, most).astype(np.int64)
+        low = np.clip(low + shift, first_column, last_column).astype(np.int64)
+        high = np.clip(high + shift, first_column, last_column).astype(np.int64)
         doubtful = np.flatnonzero(~is_sure)
         owners = np.searchsorted(offsets, doubtful, side="right") - 1
         for index, owner in zip(doubtful.tolist(), owners.tolist(), strict=True):
@@ -155,13 +157,14 @@ class Planes:
         return (row + steps).astype(np.int64), low, high
 
     def _unite(self, rows: Any, low: Any, high: Any, starts: Any) -> Any:
-        # Laid end to end, the rows are one line. Sorting the ends apart keeps the union.
+        # Laid end to end, the rows are one line. Sorting starts and ends separately keeps a union.
         base = rows * self._width
         low, past = np.sort(base + low), np.sort(base + high + 1)
         fresh = past - np.maximum(low, np.concatenate(([0], past[:-1])))
         return np.add.reduceat(fresh, np.searchsorted(low, starts[:-1] * self._width))
 
     def _intersect(self, rows: Any, low: Any, high: Any, starts: Any) -> Any:
+        # In an intersection, `Level.ranges` gives every ball the same rows.
         first, last = np.zeros(starts[-1], np.int64), np.full(starts[-1], self._width, np.int64)
         np.maximum.at(first, rows, low)
         np.minimum.at(last, rows, high)

@@ -20,7 +20,7 @@ def holds(outer: Piece, inner: Piece) -> bool:
         return False
     big, small = outer.geometry, inner.geometry
     if part.is_solid or not _are_comparable(outer, inner):
-        return part.is_solid
+        return part.is_solid  # It fills its box.
     if big.center == small.center:
         return is_within(big.bound - small.bound, big.strict and not small.strict)
     return _distance(outer, inner)[1] + _radius(inner)[1] < _radius(outer)[0]
@@ -71,6 +71,7 @@ def _are_comparable(one: Piece, other: Piece) -> bool:
 
 
 def _radius(piece: Piece) -> tuple[int, int]:
+    """Return bounds on the radius in units of 2**-GUARD_BITS, as `_distance` does for centres."""
     degree = piece.geometry.degree
     low, high = enclose(piece.geometry.bound, GUARD_BITS * degree)
     return integer_root(max(low, 0), degree), integer_root(high, degree) + 1

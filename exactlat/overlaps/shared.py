@@ -58,9 +58,9 @@ def shared_allowances(
         [curve.cost(y) - curve.cost(curve.cheapest(low, high)) for y in range(low, high + 1)]
         for curve, (low, high) in kinds
     ]
-    divisor = math.gcd(*(cost for row in costs for cost in row)) or first.scale.unit
+    divisor = math.gcd(*(cost for row in costs for cost in row)) or first.scale.one
     # Every cost is a whole number in each ball's own units, and so then is their divisor.
-    steps = [divisor * piece.scale.unit // first.scale.unit for piece in pieces]
+    steps = [divisor * piece.scale.one // first.scale.one for piece in pieces]
     length = max(piece.slack // step for piece, step in zip(pieces, steps, strict=True)) + 1
     widest = max(map(len, costs))
     bits = len(coordinates) * widest.bit_length() + 64

@@ -27,8 +27,8 @@ Progress: TypeAlias = bool | Callable[[str, int, int], object] | None
 DEFAULT_SECONDS = 3600.0  # a longer job is more likely a slip than meant, so it must be asked for
 # A job below this size is admitted without asking the system what is free.
 _ALWAYS_AVAILABLE_BYTES = 16 << 20
-# `check_interrupt` has no partial result to hand over. So it waits this long past the limit, which
-# lets a job that is quick to prepare reach a check of its own, and raise with what it has.
+# `check_interrupt` raises only this long past the limit. That lets a job reach its own main loop,
+# which can attach a partial result to the error.
 _GRACE_SECONDS = 0.25
 _SIZE = re.compile(r"(.*[0-9.])\s*(?:([KMGT])(i?)B?|B)", re.IGNORECASE)
 
@@ -36,8 +36,8 @@ _SIZE = re.compile(r"(.*[0-9.])\s*(?:([KMGT])(i?)B?|B)", re.IGNORECASE)
 class Budget:
     """The limits of one call.
 
-    Within its `with` block, every `check_interrupt` of this thread looks at its clock, and it
-    also ends when the job that encloses it does.
+    Within its `with` block, `check_interrupt` raises once this budget or an enclosing one runs out.
+    Threads take turns at FLINT's one working precision, and a check is where a turn may pass.
     """
 
     def __init__(
@@ -67,7 +67,7 @@ class Budget:
         self._watch.__exit__()
         self._enclosing = None
         if kind is not None:
-            hold_precision(self._precision)  # Ctrl-C may have cut a block's own exit short.
+            hold_precision(self._precision)  # Ctrl-C may have kept an inner block from doing so.
         self.close()
         if kind is not None and issubclass(kind, MemoryError):
             raise LimitError("the job ran out of memory; free some, or try a smaller one") from None
@@ -103,7 +103,7 @@ class Budget:
     def admit(
         self, job: str, seconds: float = 0, memory: float = 0, instead: str = "", best: Any = None
     ) -> None:
-        """Raise LimitError unless the estimates fit. `instead` says what else to use."""
+        """Raise LimitError unless the estimates fit. It advises `instead`, and carries `best`."""
         if self.fits(seconds, memory):
             return
         if self.fits_memory(memory):
@@ -153,7 +153,7 @@ def format_bytes(size: float) -> str:
 
 
 def _in_units(amount: float, units: tuple[tuple[str, int], ...]) -> str:
-    if amount > 1e200:
+    if amount > 1e200:  # The text below then holds in the largest unit too.
         return f"more than 1e+190 {units[0][0]}"
     name, unit = next((pair for pair in units if amount >= 2 * pair[1]), units[-1])
     scaled = amount / unit
@@ -165,11 +165,12 @@ def read_limit(value: object, name: str) -> float:
     if isinstance(value, float | str) and str(value) in ("inf", "oo"):
         return math.inf
     if isinstance(value, float) and value > 0:
-        return value  # A limit needs no exactness, so a computed float is no cause for a warning.
+        return value  # Reading it exactly could warn that it is rounded, which is harmless here.
     return to_float(to_tolerance(value, name))
 
 
 def _read_bytes(value: object) -> float:
+    """Read a size. 2GB is decimal, and 2G and 2GiB are binary."""
     if isinstance(value, str) and (size := _SIZE.fullmatch(value.strip())):
         is_decimal = not size[3] and size[0][-1] in "bB"
         power = " KMGT".index((size[2] or " ").upper())

@@ -1,4 +1,4 @@
-"""The reader of claims files. Each error names the file, the line, the claim and the place."""
+"""The reader of claims files. Each error names the file, the line, the claim and the key."""
 
 import re
 import tomllib
@@ -20,13 +20,14 @@ from proofs_check.claims import Claim
 FORMAT = 1
 # At a hundredth of a second each, more claims than this would be no job for one run.
 MAX_CLAIMS = 100_000
-# About twice what tomllib takes, so that it never outlasts a time limit by a second.
+# About twice what tomllib takes. A text estimated at over a second or so is read in a child.
 _SECONDS_PER_BYTE = 2e-6
 
 _FILE_KEYS = ("format", "title", "vars", "let", "claim")
-_PROSE_KEYS = ("where", "title", "note", "reason", "repairs", "severity")
+# Labels that no verdict depends on. `repairs` is the id of the claim that this one corrects.
+_LABEL_KEYS = ("where", "title", "note", "reason", "repairs", "severity")
 _DOMAIN_KEYS = ("vars", "assume", "let")
-_CLAIM_KEYS = ("id", "statement", *_DOMAIN_KEYS, "expect", "timeout", *_PROSE_KEYS)
+_CLAIM_KEYS = ("id", "statement", *_DOMAIN_KEYS, "expect", "timeout", *_LABEL_KEYS)
 _EXPERIMENT_KEYS = ("experiment", "args")
 _HEADER = re.compile(r"""\s*\[\[\s*["']?claim["']?\s*\]\]""")
 _ID_LINE = re.compile(r"""\s*id\s*=\s*["']([^"']*)""")
@@ -53,8 +54,8 @@ def read_claims(
 ) -> ClaimsFile:
     """Read a claims file, or raise an InputError.
 
-    `let` holds definitions that the file may use or override. Only the paper's catalogue is
-    read with `experiments`, so a user's file can name no code to run.
+    `let` holds definitions that the file may use or override. Only the built-in audit of Fu, Gu and
+    Zhao (the catalogue) is read with `experiments`, so a user's file can name no code to run.
     """
     text, is_guessed = read_text(path)
     label = file_label(path)
@@ -72,7 +73,7 @@ def parse_claims(
     if len(starts) > MAX_CLAIMS:
         raise LimitError(f"{label} has more than {MAX_CLAIMS:,} claims, the limit; split it")
     # tomllib cannot be interrupted, so a long text goes to a process that can.
-    with Budget() as budget:
+    with Budget() as budget:  # The caller's limits still apply.
         document = run_stoppably(_parse_toml, (text, label), budget, len(text) * _SECONDS_PER_BYTE)
     with _at(label):
         check_format(document.get("format", FORMAT), FORMAT)
@@ -180,9 +181,9 @@ def _read_entry(table: dict[str, Any], scope: Scope, part: str, experiments: boo
     _check_keys(table, _CLAIM_KEYS + (_EXPERIMENT_KEYS if experiments else ()))
     if not _text(table, "id"):
         raise InputError('it has no id; add one, as in id = "lemma-1"')
-    prose: dict[str, Any] = {key: _text(table, key) for key in (*_PROSE_KEYS, "experiment")}
-    if prose["severity"]:
-        to_choice(prose["severity"], "severity", SEVERITIES)
+    labels: dict[str, Any] = {key: _text(table, key) for key in (*_LABEL_KEYS, "experiment")}
+    if labels["severity"]:
+        to_choice(labels["severity"], "severity", SEVERITIES)
     kinds = [key for key in ("statement", "experiment", "reason") if _text(table, key)]
     if not kinds:
         raise InputError('it has no statement; add one, as in statement = "x < 1"')
@@ -200,7 +201,7 @@ def _read_entry(table: dict[str, Any], scope: Scope, part: str, experiments: boo
         expect=to_choice(_text(table, "expect").lower() or verdicts[0], "expect", verdicts),
         timeout=read_limit(table["timeout"], "timeout") if "timeout" in table else None,
         part=part,
-        **prose,
+        **labels,
     )
 
 

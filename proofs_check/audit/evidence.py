@@ -1,6 +1,7 @@
 """Stored verdicts against their evidence: certificates in the checker, and points by evaluation.
 
-This runs in a child process, since forged evidence can be made to take any time.
+This runs in a child process, since forged evidence can be made to take any time. Answers are
+yielded, so the parent keeps those that came in time. A link is one comparison of a < b <= c.
 """
 
 from collections.abc import Iterator
@@ -33,7 +34,7 @@ from proofs_check.prover.witness import (
     read_point,
 )
 
-# Twice the default for a claim, within which its prover found a point.
+# To find a point of the domain again: twice the time that the prover had by default.
 _POINT_SECONDS = 20
 _NO_POINT = (
     "the proof holds, but no point of the domain is shown and none was found, "
@@ -138,7 +139,7 @@ def _check_refuted(record: Record) -> None:
     result = describe(claim, point, Finding(finding.kind, link, finding.reason))
     if result is None:
         raise Fault(_OTHER_FINDINGS["unsure"])
-    # A witness has many spellings, and a side any number of digits: those stated are right.
+    # The stated witness and sides were just verified, so their own spelling and digits stand.
     stated = {key: record[key] for key in ("witness", "left", "right") if key in record}
     if finding.kind == "refuted":
         sides = (stated.get(key, getattr(result, key)) for key in ("left", "right"))
@@ -160,7 +161,7 @@ def _check_sides(claim: Claim, record: Record, point: ExactPoint, link: int) -> 
 
 
 def _check_without_evidence(record: Record) -> None:
-    """Nothing shows such a verdict, so it must not carry the signs of one that is shown."""
+    """A verdict that has no evidence must leave empty the fields that evidence would fill."""
     verdict = record["verdict"]
     require_values(record, certificate=None, rests_on_z3=False, left=None, right=None)
     if record.get("experiment") and verdict in ("checked", "refuted", "undecided"):
@@ -178,8 +179,8 @@ def _check_without_evidence(record: Record) -> None:
 
 
 def _require_result(record: Record, result: Result, **stated: Any) -> None:
-    right = {**result.as_table(), **stated}
-    require_values(record, **{key: right[key] for key in sorted(REPLAYED - {*CLAIM_KEYS})})
+    expected = {**result.as_table(), **stated}
+    require_values(record, **{key: expected[key] for key in sorted(REPLAYED - {*CLAIM_KEYS})})
 
 
 _CHECKS = {"certificate": _check_proved, "witness": _check_refuted, "none": _check_without_evidence}

@@ -55,9 +55,9 @@ def require_kind(document: Record, kind: str) -> None:
             raise Fault(f"{key} is no field of a {kind}, so nothing would check it")
 
 
-def require_values(document: Record, **right: Any) -> None:
-    """Raise Fault unless each of these fields that the document gives has the right value."""
-    for key, value in right.items():
+def require_values(document: Record, **expected: Any) -> None:
+    """Raise Fault unless each of these fields that the document gives has that value."""
+    for key, value in expected.items():
         # As JSON, because Python takes 1 and True for equal.
         if key in document and _canonical(document[key]) != _canonical(value):
             raise Fault(f"{key} is {quoted(document[key])}, but should be {quoted(value)}")

@@ -29,7 +29,7 @@ _DERIVATIVES: dict[str, Callable[[Expr, Expr], Expr]] = {
     "atan": lambda u, f: t.ONE / (u * u + 1),
 }
 # These have a value wherever their arguments do.
-_DEFINED_EVERYWHERE = ("var", "pi", "group", "abs", "exp", "sin", "cos", "atan", "floor", "max")
+DEFINED_EVERYWHERE = ("var", "pi", "group", "abs", "exp", "sin", "cos", "atan", "floor", "max")
 
 
 class Fact(NamedTuple):
@@ -55,7 +55,7 @@ def conditions(e: Expr, name: str | None = None, smooth: bool = False) -> list[F
             continue
         if atom.op in ("log", "pow"):
             found.append(Fact(atom.args[0], True))
-        elif atom.op not in _DEFINED_EVERYWHERE:
+        elif atom.op not in DEFINED_EVERYWHERE:
             raise UnknownOperation(atom.op)
         require(name is None or atom.op == "var" or atom.op in _DERIVATIVES, "not smooth")
         if atom.op == "abs" and smooth:

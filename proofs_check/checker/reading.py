@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from exactlat.syntax.tree import Chain, Node
 from proofs_check.checker import terms as t
-from proofs_check.checker.calculus import Fact, nonzero
+from proofs_check.checker.calculus import DEFINED_EVERYWHERE, Fact, nonzero
 from proofs_check.checker.enclosure import is_integer
 from proofs_check.checker.goals import FALSE, Domain, Goal
 from proofs_check.checker.intervals import REALS
@@ -76,8 +76,9 @@ class Reader:
                 return reduce(t.maximum, args)
             case "min", _:
                 return -reduce(t.maximum, [-a for a in args])
-            case "exp" | "abs" | "floor" | "sin" | "cos" | "atan", [a]:
-                return t.FUNCTIONS[node.op](a)
+            # Any other function needs a case of its own, which adds its domain to `needs`.
+            case op, [a] if op in DEFINED_EVERYWHERE:
+                return t.FUNCTIONS[op](a)
         raise UnknownOperation(node.op)
 
     def _log(self, a: Expr) -> Expr:

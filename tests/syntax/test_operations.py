@@ -1,6 +1,8 @@
 """Every evaluator has the right meaning for each operation of the table, and refuses any other."""
 
+from contextlib import suppress
 from fractions import Fraction
+from itertools import product
 
 import mpmath
 import pytest
@@ -23,10 +25,10 @@ from proofs_check.checker.enclosure import BoxBounds
 from proofs_check.checker.goals import Domain, Goal
 from proofs_check.checker.intervals import Arithmetic, closed, point
 from proofs_check.checker.limits import Rejected
-from proofs_check.checker.reading import Reader
+from proofs_check.checker.reading import Reader, read_goals
 from proofs_check.checker.smt import Z3Problem
 from proofs_check.claims import Claim
-from proofs_check.point_check import Evaluator
+from proofs_check.point_check import Evaluator, decided, examine
 from proofs_check.prover.arb_values import Probe
 from proofs_check.prover.text import spell
 from proofs_check.report import mathml
@@ -119,6 +121,17 @@ def test_sympy_numbers_read_back(op):
     assert to_float(evaluate(sympy_to_tree(value, Fraction), {})) == pytest.approx(float(expected))
 
 
+def test_the_checker_demands_a_value_wherever_a_function_has_none():
+    gaps = set()
+    for op, at in product(IN_CLAIMS & FUNCTIONS.keys(), ("-2", "-1", "0", "1", "2", "pi/2")):
+        claim = Claim.of(f"0*{op}({at}) >= 0").parse()
+        if decided(examine, claim, {}).kind == "undefined":
+            gaps.add(op)
+            with suppress(Rejected):
+                assert not all(goal.is_evident for _, goal in read_goals(claim)), (op, at)
+    assert gaps >= {"log", "log2", "log10", "sqrt", "tan"}
+
+
 def test_a_function_that_is_only_for_claims_is_no_number(monkeypatch):
     monkeypatch.setattr(convert, "IN_NUMBERS", IN_NUMBERS - {"atan"})
     with pytest.raises(InputError, match="unknown name 'arctan'") as refusal:
@@ -136,6 +149,7 @@ def test_an_exact_number_with_an_unknown_function_has_no_value():
 
 DOMAIN = Domain.of({"x": closed(mpq(1), mpq(2))}, (), ())
 ON_ATOMS = {
+    "reading": lambda e: Reader().expr(Node(t.powers_in(e)[-1][0].op, UNKNOWN.args)),
     "bounds": DOMAIN.bounds,
     "has a value": conditions,
     "continuous": lambda e: conditions(e, "x"),

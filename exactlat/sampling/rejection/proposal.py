@@ -1,9 +1,11 @@
 """Draw each coordinate with probability proportional to q**level, from a table of slots.
 
-Here q is just under 1, and a level is an integer lower bound on a multiple of the coordinate's
-cost. A cell is a run of values, and a block a run of cells. Each block has some of the table's
-equally likely slots. A sure slot gives a cell of it at once, and any other only if a coin says yes.
-Axes that are nearly alike form a class, and share a table. docs/sampling.md has the proofs.
+Here q = 1 - 2**-coin_bits. A value's cost is |y - center|**degree, and its level is an integer
+just under top * cost/limit. A cell is a run of values, and a block a run of cells.
+
+As in the ziggurat method, a block's weight is cut into equal layers, each with one of the table's
+equally likely slots. A sure slot gives a cell at once, and any other only if a coin says yes.
+Coordinates of nearly equal centre and range form a class with one table. See docs/sampling.md.
 """
 
 from __future__ import annotations
@@ -32,8 +34,9 @@ _ROUNDED_LEVELS = 3
 class Proposal:
     """The levels of a ball's cells, and the slots from which cells are drawn.
 
-    The levels of a point of the ball add up to at most `top`. A block's gap bounds how far its
-    levels fall short. A point in range is in the ball if both add up to at most `sure_top`.
+    The levels of a point of the ball add up to at most `top`. In a block, top * cost/limit
+    passes the level by at most its entry of `gaps`. So a point within the coordinates' ranges is
+    in the ball if the total of all its levels and gaps is at most `sure_top`.
     """
 
     def __init__(self, ball: Membership, budget: Budget, resolution: Resolution | None) -> None:
@@ -67,7 +70,7 @@ class Proposal:
         return np.zeros(block.shape, np.int64)
 
     def sure_level_sums(self, slots: Array, offsets: Array) -> tuple[Array, Array]:
-        """Return bounds on each row's total level over its sure slots: the hot loop."""
+        """Bound each trial's total level over its sure slots. `offsets` locate the tables."""
         step = max(1, _CHUNK_COORDINATES // len(offsets))
         chunks = (slots[k : k + step] + offsets for k in range(0, len(slots), step))
         sums = np.concatenate([self._packed.take(chunk).sum(axis=1) for chunk in chunks])
@@ -76,7 +79,7 @@ class Proposal:
     def settle(self, slots: Array, source: Source) -> Array:
         """Toss each unsure slot's coin for a cell; where it says no, draw a new slot.
 
-        Leaves the last slots in `slots`. Returns their cells, or -1 where the slot is sure.
+        Leaves the final slots in `slots`. Returns their cells, or -1 where the slot is sure.
         """
         cells, pending = np.full(len(slots), -1), np.arange(len(slots))
         while len(pending):
@@ -96,7 +99,7 @@ class Proposal:
         return cells
 
     def _fill_slots(self, dim: int) -> None:
-        """Give each block enough slots, one for each layer, to cover its heaviest cell.
+        """Give each block enough slots, one for each layer, to cover its first cell's weight.
 
         The lowest layers lie under every cell of the block, so they are sure: they need no coin.
         A class has its `sure_slots` first. The layer of any other is `slot - origins[block]`.
@@ -104,14 +107,15 @@ class Proposal:
         blocks, firsts, size = self.blocks, self.blocks.firsts, 1 << self.slot_bits
         masses = self.coins.estimate(self.least) * blocks.length
         spare = size - 1 - np.bincount(blocks.owner)
-        self.heights: Array = spare / np.bincount(blocks.owner, masses)
+        self.heights: Array = spare / np.bincount(blocks.owner, masses)  # slots per unit of weight
         heights = self.heights[blocks.owner]
         layers = (masses * heights * (1 + MARGIN)).astype(np.int64) + 1
-        layers[firsts] += size - np.add.reduceat(layers, firsts)  # Their coins always say no.
+        layers[firsts] += size - np.add.reduceat(layers, firsts)  # Padding, whose coins say no.
         lightest = self.coins.estimate(self.most) * blocks.length * heights
         sure = (lightest * (1 - MARGIN)).astype(np.int64)
         self.sure_slots: Array = np.add.reduceat(sure, firsts)
 
+        # Order the runs of slots by class, and within a class the sure ones first.
         runs = np.argsort(np.concatenate([2 * blocks.owner, 2 * blocks.owner + 1]), kind="stable")
         counts = np.concatenate([sure, layers - sure])[runs]
         self.slot_block = np.repeat((runs % len(sure)).astype(np.int32), counts)
@@ -146,5 +150,6 @@ def _saddle_point(blocks: Blocks, times: Array) -> tuple[float, float]:
         # A relative error e in the tilt wastes about dim * e**2 of the trials.
         if dim * (high / low - 1) ** 2 < 0.1:
             variance = float(times @ (second / mass - (first / mass) ** 2))
+            # By the central limit theorem, few sums land within 1/tilt of the limit.
             return tilt, 1 + tilt * math.sqrt(2 * math.pi * max(variance, 0))
         low, high = (tilt, high) if times @ (first / mass) > 1 else (low, tilt)
