@@ -1,7 +1,5 @@
 """A Boolean formula in conjunctive or disjunctive normal form."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias

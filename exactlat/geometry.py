@@ -1,7 +1,5 @@
 """A ball in normal form: the exact values that every algorithm works from."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -4,8 +4,6 @@ Nothing is simplified first and nothing is shared with the search, so a fault in
 give a false witness. Values stay rational while they are short, and are Arb intervals after that.
 """
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable, Mapping
 from functools import reduce

@@ -3,8 +3,6 @@
 The centre may move to a simpler rational one, if that takes no point across the sphere.
 """
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 

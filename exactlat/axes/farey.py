@@ -3,8 +3,6 @@
 Its slope is the first of the Farey sequences to separate the hulls of the points on the two sides.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Find the lambda that writes a centre as a + j*lambda, with small j and simple rational a."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """A ball as integer costs and a limit: exact, or with a proved margin for a rounded centre."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

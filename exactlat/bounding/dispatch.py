@@ -1,7 +1,5 @@
 """`bounds`: run the cheapest method, and refine until the enclosure is narrow enough."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 from exactlat.axes.reduced import reduce_ball

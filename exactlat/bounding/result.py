@@ -1,7 +1,5 @@
 """The answer of `bounds`, and what a method of finding one offers."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Word-size primes, and the integer that has given residues."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from exactlat.counting.safeguards import miscount

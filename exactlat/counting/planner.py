@@ -1,7 +1,5 @@
 """Choose the cheapest counting method that applies, and refuse a job that is past the limits."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterator
 from importlib import import_module

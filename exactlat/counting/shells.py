@@ -1,7 +1,5 @@
 """The distances that occur in a ball, each with its number of points."""
 
-from __future__ import annotations
-
 from functools import cmp_to_key
 from typing import Any
 

@@ -4,8 +4,6 @@ A cost is a term of the ball's sum, and an allowance is what some costs leave of
 `axes.scaled`, which rounds, these integers are exact, so a count can merge equal allowances.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from fractions import Fraction

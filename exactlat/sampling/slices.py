@@ -1,7 +1,5 @@
 """Rank and unrank by counting slices of the ball. It is slower than tables, and needs none."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -8,8 +8,6 @@ We start from s'_1 = 1/h1 where the paper prints 1, round every count up, and ta
 multisets, drawn with replacement.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace

@@ -5,8 +5,6 @@ makes the choice. A fresh one bounds the chosen sets' gains from below and every
 which bounds the optimum. The pools grow until that proves the ratio; see docs/union-proofs.md.
 """
 
-from __future__ import annotations
-
 from collections.abc import Set
 from fractions import Fraction
 

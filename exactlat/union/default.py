@@ -6,8 +6,6 @@ estimate is the mean gap times the total of the sizes, over m. This module divid
 gamma among the sources of error; docs/union-proofs.md proves the guarantee.
 """
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 from typing import Any

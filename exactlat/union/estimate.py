@@ -1,7 +1,5 @@
 """`estimate_union`: check the arguments, and run the chosen method."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

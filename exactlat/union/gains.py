@@ -4,8 +4,6 @@ A set's gain is the number of elements that it adds to the sets chosen before it
 set's position in the Family.
 """
 
-from __future__ import annotations
-
 import heapq
 import math
 from collections.abc import Iterator, Sequence

@@ -8,8 +8,6 @@ a round may ask about it in a window of further sets. The goal is a guess at the
 will meet the stopping rule. A round asks only about the samples before its horizon, a sum of gaps.
 """
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 from typing import NamedTuple

@@ -4,8 +4,6 @@ The constants in Algorithm 1 of Fu, Gu and Zhao ask for 10**15 to 10**25 draws, 
 samplers that work in floats.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any

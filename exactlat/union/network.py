@@ -5,8 +5,6 @@ element's owner is the set that it is drawn from, and a holder is any set that c
 The shards and their random streams depend only on the sets and the seed, never on the executor.
 """
 
-from __future__ import annotations
-
 import pickle
 from collections.abc import Callable, Sequence
 from itertools import pairwise, zip_longest

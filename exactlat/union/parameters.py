@@ -1,7 +1,5 @@
 """Equations (3) to (12) of Fu, Gu and Zhao, and the stages of Algorithm 1 that they fix."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

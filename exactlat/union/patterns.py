@@ -1,7 +1,5 @@
 """The Venn diagram of sets that can be listed: how many elements each of its regions has."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Sequence, Set
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """What `estimate_union` and `max_coverage` return, and how their numbers are shown."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from decimal import Context, Decimal

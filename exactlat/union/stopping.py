@@ -5,8 +5,6 @@ mean are unlikely ever to gain much (Ville's inequality), so a mean against whic
 is ruled out, however often the caller looks. Lemma 3 of docs/union-proofs.md is the proof.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """From a claim's own text to the goals that a certificate must prove."""
 
-from __future__ import annotations
-
 from functools import reduce
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Sharper bounds: sums and products are also regrouped, and every grouping's bounds must hold."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from math import inf
 

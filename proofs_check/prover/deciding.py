@@ -1,7 +1,5 @@
 """One claim from start to verdict: the refuter and the prover take turns."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterator
 from contextlib import suppress

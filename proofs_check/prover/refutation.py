@@ -1,7 +1,5 @@
 """The search for a point at which a claim fails or has no value."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator, Mapping
 from contextlib import suppress

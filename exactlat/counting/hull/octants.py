@@ -1,7 +1,5 @@
 """A ball in 2 or 3 dimensions as octants, in each of which the cost grows with every coordinate."""
 
-from __future__ import annotations
-
 from collections import Counter
 from itertools import product
 from typing import NamedTuple

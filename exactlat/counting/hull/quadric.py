@@ -1,7 +1,5 @@
 """An octant of degree 2 as the numbers that the compiled hull walk takes, within proved ranges."""
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 

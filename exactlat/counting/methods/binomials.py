@@ -5,8 +5,6 @@ u = 1. A term x**e of the product of the numerators leaves floor(slack - e) to s
 coordinates.
 """
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Iterator

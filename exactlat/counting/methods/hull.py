@@ -1,7 +1,5 @@
 """Two or three dimensions: walk the convex hull of each slice, in about r**(2/3) steps."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from functools import partial

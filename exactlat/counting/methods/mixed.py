@@ -4,8 +4,6 @@ A coordinate is simple if its centre is a fraction with a small denominator. One
 those at every radius. Each point of the others picks the count at the radius that it leaves.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace

@@ -4,8 +4,6 @@ A cost is a coordinate's term of the ball's sum. Axes that are nearly alike form
 their blocks. The sampler draws a block from a table of equally likely slots.
 """
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_left
 from dataclasses import dataclass

@@ -3,8 +3,6 @@
 An axis is a coordinate's centre and range. Wide ones that differ very little form one class.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 from typing import NamedTuple
 

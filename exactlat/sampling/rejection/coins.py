@@ -1,7 +1,5 @@
 """Exact coins whose odds are powers of one rational, q = 1 - 2**-bits."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 from functools import cache
 

@@ -1,7 +1,5 @@
 """A ball's costs as integers, and the exact test of many points at once."""
 
-from __future__ import annotations
-
 from collections import Counter
 
 import numpy as np

@@ -8,8 +8,6 @@ equally likely slots. A sure slot gives a cell at once, and any other only if a 
 Coordinates of nearly equal centre and range form a class with one table. See docs/sampling.md.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

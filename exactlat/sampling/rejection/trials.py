@@ -5,8 +5,6 @@ with probability q**(top - level(x)). So every point of the ball is equally like
 under 1, and the level is a rounded multiple of x's cost, at most `top` within the ball.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from exactlat.runtime.budget import Budget

@@ -5,8 +5,6 @@ shape. A shape is counted once, and has one sampler and one membership test. Tha
 has a floating-point filter: floats with a proved error bound decide most points.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction

@@ -4,8 +4,6 @@ It keeps the array type in which the sets drew it, as long as they all agree on 
 holds Python values, and a row of coordinates becomes a tuple.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
