@@ -45,7 +45,7 @@ class IntegerProblem:
         if self.degree > HIGH_DEGREE:
             check_interrupt()
         gap: int = abs(u * self.unit - center) ** self.degree - abs(center) ** self.degree
-        return gap // self.divisor
+        return gap if self.divisor == 1 else gap // self.divisor  # Listing points calls it often.
 
     def costs(self, center: int, values: Iterable[int]) -> list[int]:
         """Return the `cost` of each value."""
@@ -64,8 +64,8 @@ class IntegerProblem:
 
     def span(self, center: int, allowance: int) -> tuple[int, int]:
         """Return the least and the greatest u that cost at most `allowance`."""
-        most = (allowance + 1) * self.divisor - 1 + abs(center) ** self.degree
-        return span(center, self.unit, self.degree, most)
+        most = allowance if self.divisor == 1 else (allowance + 1) * self.divisor - 1
+        return span(center, self.unit, self.degree, most + abs(center) ** self.degree)
 
 
 def scaled_problem(reduced: Reduced, guard_bits: int = _GUARD_BITS) -> IntegerProblem:
