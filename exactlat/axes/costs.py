@@ -1,5 +1,6 @@
-"""Exact integer costs for a ball, with as small a limit as we can find.
+"""Turn a ball into exact integer costs, one per coordinate, with a small limit on their sum.
 
+A cost is |y - center|**degree less its least value, and the slack is the bound on their sum.
 The centre may move to a simpler rational one, if that takes no point across the sphere.
 """
 
@@ -21,15 +22,15 @@ from exactlat.syntax.digits import MAX_BITS
 PLAIN_DENOMINATOR = 128
 # A wider range of B in `_moved_problem` takes over a second to scan, and gives too long a series.
 _MAX_WINDOW = 300_000
-# An offset this near a fraction of this denominator, as the float 0.1 + 0.2 is, may be moved to it.
+# An offset within the distance of a fraction with at most this denominator may be rounded to it.
 _SNAP_DENOMINATOR, _SNAP_DISTANCE = 1000, Fraction(1, 1 << 24)
-_SNAP_BITS = 512  # so that rounding adds nothing to that distance
-# No series has 2**this many terms, and no sampler notices so small a share of the slack.
+_SNAP_BITS = 512  # enough that the enclosure's width is negligible beside that distance
+# A gcd under slack / 2**this is useless: the series stays too long, and sampling gains nothing.
 _NEGLIGIBLE_BITS = 256
 
 
 def integer_problem(reduced: Reduced) -> IntegerProblem | None:
-    """Return a problem with no margin and the least limit that we can find, or None."""
+    """Return an exact problem (margin 0) with the least limit that we can find, or None."""
     plain = rational_problem(reduced)
     if plain and plain.unit <= PLAIN_DENOMINATOR:
         return plain
@@ -64,7 +65,7 @@ def _problem_around(
 def cost_gcd(problem: IntegerProblem, slack: Real | int) -> int:
     """Return a common divisor of all the costs.
 
-    It is the greatest, unless in a high degree even that is far too small to matter beside `slack`.
+    It is the gcd, except that in a high degree a gcd negligible beside `slack` gives 1.
     """
     gcd, degree = 0, problem.degree
     negligible = enclose(slack, -_NEGLIGIBLE_BITS)[0] if degree > HIGH_DEGREE else 0
@@ -96,7 +97,7 @@ def _snapped_problem(reduced: Reduced) -> IntegerProblem | None:
 
 
 def _moved_problem(reduced: Reduced, form: LambdaForm) -> IntegerProblem | None:
-    """Move lambda to a simple fraction without moving any point across the sphere.
+    """In offsets a + j*lambda, replace lambda by a simple fraction that keeps the same points.
 
     In degree 1 or 2, `common` times the cost of a point is A - slope*B with integers A and B.
     The proof is in docs/counting.md.
@@ -115,7 +116,7 @@ def _moved_problem(reduced: Reduced, form: LambdaForm) -> IntegerProblem | None:
         for u in (-1, 1)
         if axis.low <= u <= axis.high
     ]
-    if reduced.degree == 1:  # Its costs keep their form only while the offsets are not negative.
+    if reduced.degree == 1:  # The formula for the costs needs offsets that stay at least 0.
         steps += [(int(2 * a * common), -j) for a, j in pairs.values() if j]
     slope, height = form.lam * 2 * common, reduced.slack * common
     window = _window(reduced, pairs, form.lam, reduced.slack)
@@ -140,7 +141,7 @@ def _offset_weight(u: int, degree: int) -> int:
 def _window(
     reduced: Reduced, pairs: dict[Axis, tuple[Fraction, int]], lam: Real, slack: Real
 ) -> range:
-    """Return a range that holds B for every point of the ball with this lambda and slack."""
+    """Return a range that holds B (see `_moved_problem`) for every point of the ball."""
     low = high = square = 0
     for axis, (_, j) in pairs.items():
         ends = [

@@ -1,6 +1,6 @@
 """Replace a real line by the simplest rational one that has the same lattice points below it.
 
-Its slope is the first of the Farey sequences to separate the hulls of the points on the two sides.
+The new slope is the fraction of least denominator that separates the points on the two sides.
 """
 
 import math
@@ -11,8 +11,8 @@ from exactlat.reals.decide import floor_below
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.irrational import Real
 
-_Vertex = tuple[int, int]  # (B, A), since A is the height
-_GUARD_BITS = 64  # only a value this near an integer has its floor found by algebra
+_Vertex = tuple[int, int]  # (B, A): B is horizontal and A is vertical
+_GUARD_BITS = 64  # only a value within 2**-this of an integer needs an exact floor
 
 
 def rational_line(

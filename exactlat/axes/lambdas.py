@@ -19,7 +19,7 @@ class LambdaForm(NamedTuple):
 
 
 def irrational_form(values: Sequence[Real]) -> LambdaForm | None:
-    """Return the form, if the values' irrational parts are multiples of one another."""
+    """Write the values as a + j*lam, or return None if their irrational parts are unrelated."""
     found = find_lambda(values)
     return found and _simplest(*found)
 
@@ -40,7 +40,7 @@ def rational_form(values: Sequence[Fraction]) -> LambdaForm | None:
 
 
 def _simplest(lam: Real, pairs: list[tuple[Fraction, int]]) -> LambdaForm:
-    """Move into lambda the rational part that belongs to it, as the 1/2 of the golden ratio."""
+    """Shift lambda by a rational to simplify the a, as from sqrt(5)/2 to (1 + sqrt(5))/2."""
     shift, divisor = Fraction(0), 0
     for a, j in pairs:
         # Euclid on the j, carrying the a along, ends at an integer combination with j = 1.

@@ -20,7 +20,7 @@ from exactlat.reals.functions import HALF, integer_power
 from exactlat.reals.interrupts import check_interrupt, paced
 from exactlat.reals.irrational import Real, total
 
-# The ends of a range are found in this many fractional bits, and by algebra if that is too close.
+# The ends of a range are found with this many fractional bits, and exactly if that is ambiguous.
 _RANGE_BITS = 40
 # The balls of one union or formula have few distinct coordinates, so those are cached.
 _REMEMBERED_CENTERS = 1024
@@ -65,9 +65,9 @@ class Placement(NamedTuple):
 
 @dataclass(frozen=True)
 class Reduced:
-    """A ball that holds u = 0. `slack` is what that point leaves of the bound.
+    """A ball in shifted coordinates u, whose cheapest point is u = 0, at `slack` under the bound.
 
-    `groups` says how many coordinates have each axis, and `placements` has one for each.
+    `groups` counts the coordinates with each axis, and `placements` has one entry per coordinate.
     """
 
     placements: tuple[Placement, ...]
@@ -122,7 +122,7 @@ def reduce_ball(geometry: Geometry) -> Reduced | None:
 
 
 class _Kinds:
-    """The distinct pairs of a centre and a side of the box."""
+    """The distinct (centre, box limits) pairs of the coordinates, with their multiplicities."""
 
     def __init__(self, geometry: Geometry) -> None:
         # Hashing a Fraction is slow, and a million coordinates are mostly one object repeated.
@@ -141,7 +141,7 @@ class _Kinds:
 
 @lru_cache(maxsize=_REMEMBERED_CENTERS)
 def _nearest(center: Real, side: Side) -> tuple[Real, int, int]:
-    """Return the distance to the nearest integer of the side, that integer, and the direction."""
+    """Return (|center - y|, y, sign of center - y or 1) for the nearest integer y in `side`."""
     shift = floor(center + HALF)
     if side[0] is not None:
         shift = max(shift, side[0])
@@ -169,7 +169,7 @@ def _reach(offset: Real, slack: Real, degree: int, strict: bool) -> tuple[int, i
     inner, outer = integer_root(max(below, 0), degree) - 1, integer_root(above, degree) + 1
 
     def end(direction: int, sure: int, possible: int) -> int:
-        # The two differ by at most 1, and u = 0 is known to be in the ball.
+        # `sure` and `possible` differ by at most 1, and u = 0 is known to be in the ball.
         if possible <= max(sure, 0):
             return max(sure, 0)
         is_in = is_within(slack + least - cost(direction * possible, offset, degree), strict)
@@ -182,7 +182,7 @@ def _reach(offset: Real, slack: Real, degree: int, strict: bool) -> tuple[int, i
 def span(center: int, unit: int, degree: int, allowance: int) -> tuple[int, int]:
     """Return the least and the greatest u with |u*unit - center|**degree <= allowance.
 
-    The first is the greater if there is none.
+    If there is no such u, the first result exceeds the second.
     """
     if allowance < 0:
         return 1, 0

@@ -12,7 +12,7 @@ from exactlat.reals.enclosure import enclose
 from exactlat.reals.interrupts import check_interrupt, paced
 from exactlat.reals.irrational import Real, rational_power
 
-# Only points within about 2**-64 of the sphere are left to algebra.
+# Only points within about 2**-64 of the sphere need a test in exact real arithmetic.
 _GUARD_BITS = 64
 # Two integers of this length add up without overflow in int64.
 WORD_BITS = 62
@@ -45,7 +45,7 @@ class IntegerProblem:
         if self.degree > HIGH_DEGREE:
             check_interrupt()
         gap: int = abs(u * self.unit - center) ** self.degree - abs(center) ** self.degree
-        return gap if self.divisor == 1 else gap // self.divisor  # Listing points calls it often.
+        return gap if self.divisor == 1 else gap // self.divisor  # It is a hot path.
 
     def costs(self, center: int, values: Iterable[int]) -> list[int]:
         """Return the `cost` of each value."""
@@ -81,7 +81,7 @@ def scaled_problem(reduced: Reduced, guard_bits: int = _GUARD_BITS) -> IntegerPr
         limit = floor_below(reduced.slack * scale, reduced.strict)
         return IntegerProblem(centers, unit, degree, limit)
     centers = {axis: enclose(axis.offset, bits)[0] for axis in groups}
-    # With a free coordinate the bound is at least 2**-degree, so this is precise enough.
+    # If a coordinate takes two values, the bound is at least 2**-degree, so this precision will do.
     slack_bits = min(bits + degree, bits * degree)
     slack_unit = scale >> slack_bits
     limit = enclose(reduced.slack, slack_bits)[0] * slack_unit
@@ -93,7 +93,7 @@ def scaled_problem(reduced: Reduced, guard_bits: int = _GUARD_BITS) -> IntegerPr
 
 
 def int64_problem(reduced: Reduced) -> IntegerProblem:
-    """Return `scaled_problem` less as many low bits as keep its sums within int64."""
+    """Return `scaled_problem` with enough low bits dropped that its sums fit in int64."""
     problem = scaled_problem(reduced)
     shift = (problem.limit + 2 * problem.margin).bit_length() + 1 - WORD_BITS
     if shift <= 0:

@@ -12,9 +12,9 @@ from exactlat.reals.irrational import Real
 
 # Any size past this is out of reach, and products of a few such still fit in a float.
 _HUGE = 10**60
-# An even sample of this many groups stands for all of them.
+# At most this many evenly spaced groups of equal axes are used to estimate all of them.
 _SAMPLED_GROUPS = 24
-_SEARCH_STEPS = 9  # bisections of the tilt; the bound is flat near its minimum
+_SEARCH_STEPS = 9  # bisections of t in the Chernoff bound, which is flat near its minimum
 
 
 def capped(size: float) -> float:
@@ -28,7 +28,7 @@ def from_log(logarithm: float) -> float:
 
 
 def log_of(value: Real) -> float:
-    """Return the natural logarithm of a number of any size, or -1000 for one near 0."""
+    """Return the natural logarithm of a number of any size, or -1000 if it is not positive."""
     if not isinstance(value, Fraction):
         value = Fraction(enclose(value, 200)[1], 1 << 200)
     return math.log(value.numerator) - math.log(value.denominator) if value > 0 else -1000.0
@@ -66,7 +66,7 @@ def log_points(reduced: Reduced, groups: Mapping[Axis, int], unordered: bool = F
 
 
 def _sides(axis: Axis, degree: float, log_slack: float) -> list[tuple[float, float]]:
-    """Return, for each side of u = 0, its first cost as a share of the slack and its log length."""
+    """For each side of u = 0, return (cost of its first step / slack, log of its length)."""
     offset = capped(to_float(axis.offset))
     sides = []
     for gap, length in ((1 + offset, -axis.low), (1 - offset, axis.high)):
@@ -89,7 +89,7 @@ def _log_weight(sides: list[tuple[float, float]], tilt: float, log_spread: float
 
 
 def _log_multisets(log_kinds: float, size: int) -> float:
-    if log_kinds > 25:
+    if log_kinds > 25:  # The difference of two huge lgamma values would cancel.
         return size * log_kinds - math.lgamma(size + 1)
     kinds = math.exp(log_kinds)
     return math.lgamma(kinds + size) - math.lgamma(kinds) - math.lgamma(size + 1)

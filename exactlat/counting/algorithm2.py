@@ -2,8 +2,8 @@
 
 The paper tabulates C(r_k, p[k], d - k) for every radius r_k in R(r, p, d). That set leaves out r
 itself (Definition 24 starts at k = 1), so the last line looks up an entry that was never made. We
-tabulate the radii that are reached from r at step k. A radius is keyed by what has been spent of
-r**2, an element of Z[lambda], so equal radii always meet in one entry.
+tabulate the radii that are reached from r at step k. A radius is keyed by the sum of the earlier
+coordinates' terms, an element of Z[lambda], so equal radii always share one entry.
 """
 
 from __future__ import annotations
@@ -22,12 +22,12 @@ from exactlat.reals.zlambda import Key, LambdaRing
 from exactlat.runtime.budget import Budget
 
 BYTES_PER_ENTRY = 300  # roughly: a key, a count and their dictionary slot
-# Keys this close to the bound, relative to their size, are compared by algebra.
+# Keys are compared with the bound in this many fractional bits, and exactly if that is too close.
 _FILTER_BITS = 128
 
 
 class LookupTable:
-    """The look-up table of Algorithm 2. A state is the key of what a prefix has spent."""
+    """The table of Algorithm 2. A state is the key of the sum of the first coordinates' terms."""
 
     def __init__(self, geometry: Geometry, budget: Budget) -> None:
         self._steps, self._ring, scale = _steps_of(geometry)

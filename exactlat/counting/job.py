@@ -39,13 +39,13 @@ class Plan:
 
 @dataclass(frozen=True)
 class Job:
-    """A ball that is not empty, and the means to count it."""
+    """A non-empty ball, with the limits and the workers for counting it."""
 
     reduced: Reduced
     budget: Budget
     workers: int | None = 1  # None for every usable core
     executor: Executor | None = None
-    spare_bits: int = SPARE_BITS  # by which the primes of a modular count must pass its length
+    spare_bits: int = SPARE_BITS  # extra bits in a modular count's primes, to detect errors
 
     @cached_property
     def integer(self) -> IntegerProblem | None:
@@ -53,7 +53,7 @@ class Job:
 
     @cached_property
     def bits(self) -> float:
-        """About the length of the count."""
+        """An estimate of the count's bit length."""
         return log_points(self.reduced, self.reduced.free_groups) / math.log(2) + 1
 
     @cached_property
@@ -66,7 +66,7 @@ class Job:
         return worker_count(self.workers)
 
     def threads(self, seconds: float, tasks: float = math.inf, memory: float = 0) -> int:
-        """Return how many threads to give to work of this length, at this memory for each."""
+        """Return the number of threads for `seconds` of work, if each needs `memory` bytes."""
         if seconds <= _THREADED_SECONDS:
             return 1
         threads = max(1, int(min(self._cores, tasks)))

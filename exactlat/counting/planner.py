@@ -36,12 +36,12 @@ _ON_REQUEST = ("paper", "enumerate")
 
 # Loading Numba and its cached kernels takes about this long, once in a process.
 LOAD_SECONDS = 0.6
-# A program that counts once will count again, so a library call bears only part of that.
+# A program that counts once will probably count again, so one call is charged only part of it.
 _SHARED_LOAD_SECONDS = 0.025
-# Planning one method takes about this long. The slow ones take it again for each group of axes.
+# Planning one method takes about this long, and the slow ones this long per group of equal axes.
 _PLANNING_SECONDS = 0.002
 _SLOW_TO_PLAN = ("mixed", "meet", "slices")
-# A second count may take this long, or this many times the first, to share less with it.
+# A cross-check by an unrelated method may take this long, or this many times the first count.
 _CHECK_SECONDS, _CHECK_FACTOR = 10, 5
 _INSTEAD = 'For a proved enclosure use bounds(ball, rel="1e-3") or `exactlat bounds`'
 
@@ -88,7 +88,7 @@ class Planner:
         return [plan for plan in best.values() if plan.method != chosen.method]
 
     def independent(self, chosen: Plan) -> Plan:
-        """Return a plan that shares as little with `chosen` as is affordable."""
+        """Return a plan to cross-check `chosen`: an unrelated method, if one is affordable."""
         others = self.alternatives(chosen)
         affordable = max(_CHECK_SECONDS, _CHECK_FACTOR * chosen.seconds)
         for plan in others:
@@ -105,7 +105,7 @@ class Planner:
     def run(self, plan: Plan) -> int:
         """Return the count by this plan."""
         self.admit(plan)
-        # A thread that compiles may wait for the precision, so no holder may wait to compile.
+        # Avoid deadlock: a thread that holds Numba's compiler lock may wait for FLINT's precision.
         with precision_released():
             found = plan.run()
         if plan.is_compiled and not fits_volume(found, self._geometry):
@@ -128,7 +128,7 @@ class Planner:
                 yield from module.plans(self._job)
 
     def _worth_planning(self, name: str) -> float:
-        """Return the time under which a job cannot repay the planning of this method."""
+        """Return the job length, in seconds, below which planning this method is not worth it."""
         if name in _SLOW_TO_PLAN and self._job:
             return _PLANNING_SECONDS * (15 + len(self._job.reduced.groups))
         return _PLANNING_SECONDS

@@ -39,7 +39,7 @@ def points(
 
 def _reported(geometry: Geometry, budget: Budget) -> Iterator[Point]:
     largest = _BATCH_COORDINATES // (geometry.dim + 1) + 1
-    # The caller's work between two points is no part of this job, so only batches are watched.
+    # The caller's code runs between points, so the budget is installed only while finding a batch.
     with closing(budget):
         with budget:
             if (reduced := reduce_ball(geometry)) is None:
@@ -65,7 +65,7 @@ def iterate_points(geometry: Geometry) -> Iterator[Point]:
 
 
 def _walk(reduced: Reduced) -> Iterator[Point]:
-    """Go depth first. Every prefix has a completion, u = 0, so no step is wasted."""
+    """Go depth first. Zeros complete every prefix to a point of the ball, so none is a dead end."""
     point = [placement.shift for placement in reduced.placements]
     free = [(k, *placed) for k, placed in enumerate(reduced.placements) if placed.axis.width > 1]
     if not free:

@@ -6,15 +6,15 @@ from exactlat.axes.size import capped, log_of
 from exactlat.errors import UndecidedError
 from exactlat.geometry import Geometry
 
-# With primes for this many bits more than a count can have, a wrong residue gives a number
-# that is too long, but for one time in a thousand.
+# If the primes' product has this many bits more than the count can have, a wrong residue makes
+# the reconstructed count too long, and so is detected, except about one time in a thousand.
 SPARE_BITS = 10
 # Far more than the error of the few float operations in `fits_volume`, relative to their size.
 _ROUNDING = 1e-9
 
 
 def fits_volume(count: int, geometry: Geometry) -> bool:
-    """Say whether a ball can hold this many points. With a box, only its sign is checked.
+    """Say whether a ball can hold this many points. With a box, only `count > 0` is checked.
 
     Each point owns a unit cube, so the count lies between the volumes for the radii r - h and
     r + h, where h is the distance from a cube's centre to its corner.
@@ -35,9 +35,9 @@ def fits_volume(count: int, geometry: Geometry) -> bool:
 
 
 def spare_bits(geometry: Geometry) -> int:
-    """Return SPARE_BITS, or 0 where `fits_volume` is sharp enough to save a prime.
+    """Return SPARE_BITS, or 0 where `fits_volume` detects errors as well, which saves a prime.
 
-    From radius_sq = d**3 on, its two volumes differ by a factor under 3.
+    From radius_sq = d**3 on, the lower and upper volumes differ by a factor under 3.
     """
     is_round = geometry.box is None and geometry.degree == 2 and geometry.dim > 0
     return 0 if is_round and log_of(geometry.bound) >= 3 * math.log(geometry.dim) else SPARE_BITS

@@ -84,7 +84,7 @@ def _from_states(reduced: Reduced, budget: Budget) -> list[Shell]:
         reduced, reduced.free_groups, scaled, budget
     )
     found: list[Shell] = []
-    # A run is a series of states whose rounded costs are too close to order. Algebra orders those.
+    # A run is a group of sums whose rounded costs are too close to order. Each is sorted exactly.
     runs: list[list[Shell]] = []
     previous = None
     for cost, code, size in zip(costs.tolist(), codes.tolist(), counts.tolist(), strict=True):

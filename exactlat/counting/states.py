@@ -1,6 +1,6 @@
-"""The states of some axes: each distinct sum of their costs, with its number of points.
+"""The distinct sums of some coordinates' costs |y - center|**degree, with their multiplicities.
 
-A sum is held twice: as a rounded cost, which orders the states, and as an exact code.
+Each sum (a state) is held twice: rounded, for sorting, and exactly, as an integer from `Codebook`.
 """
 
 from __future__ import annotations
@@ -31,7 +31,7 @@ _MERGING_GROUPS = 64
 
 
 class Codebook:
-    """Exact costs as integers, with a digit for each monomial, so that adding them adds costs."""
+    """Encodes exact costs as mixed-radix integers, a digit per monomial. Codes add as costs do."""
 
     def __init__(self, reduced: Reduced, groups: Mapping[Axis, int]) -> None:
         terms = {
@@ -86,7 +86,7 @@ def build_states(
     seen: set[Monomial] = {UNIT}
     layers = [axis for axis, times in groups.items() for _ in range(times)]
     steps = {axis: problem.costs_along(axis) for axis in groups}
-    # Python's integers add their digits, and the sums of two layers are held at once.
+    # Python ints take extra bytes for their digits, and the old and new sums are held together.
     digits = (codebook.size.bit_length() + problem.limit.bit_length()) // 8
     sum_bytes = _BYTES_PER_SUM + (2 * digits if object in (code_type, cost_type) else 0)
     for done, axis in enumerate(layers):
@@ -101,7 +101,7 @@ def build_states(
             [codes[:n] + c for n, c in zip(ends, codebook.of_axis[axis], strict=True)]
         )
         counts = np.concatenate([counts[:n] for n in ends])
-        # An axis that brings a new irrational keeps all sums apart. Merging only saves work.
+        # A new irrational makes all sums distinct. Merging only saves work, so it can be skipped.
         if seen.issuperset(terms_of(axis.offset)):
             order = np.argsort((codes % _HASH_PRIME).astype("int64", copy=False))
             codes = codes[order]

@@ -62,5 +62,5 @@ class _Files(IndexDataCacheFile):  # type: ignore[misc]
 
 
 def _checksum(key: Any, data: bytes) -> bytes:
-    """An index is written before its entry, so it may point at an older one: hence the stamp."""
+    """Include the source stamp: Numba writes its index first, so that may name a stale entry."""
     return hashlib.sha256(_stamp() + repr(key).encode() + data).digest()

@@ -13,14 +13,14 @@ from exactlat.kernels.jit import kernel, require
 from exactlat.kernels.ntt import Transform
 from exactlat.reals.interrupts import check_interrupt
 
-# Two sparse factors are multiplied term by term while that makes this few products for each index.
+# Two sparse factors are multiplied term by term if that takes under this many products per slot.
 _SPARSE_PRODUCTS = 16
 _ROWS_PER_CALL = 256  # Ctrl-C is noticed only between calls
 
 
 def self_test() -> bool:
     """Say whether the kernels get a known count right, at a size that needs every kind of pass."""
-    prime = (1 << 48) - 4 * (1 << 18) + 1
+    prime = (1 << 48) - 4 * (1 << 18) + 1  # 1 modulo 2**18, twice the size below
     return _residue(known.SERIES, 1 << 17, prime) == known.COUNT % prime
 
 

@@ -18,7 +18,7 @@ from exactlat.kernels.jit import kernel, require
 from exactlat.kernels.quadric import Quadric
 from exactlat.reals.interrupts import check_interrupt
 
-_SURELY_LARGE = float(1 << 61)  # twice the float's error, and half of where int64 wraps
+_SURELY_LARGE = float(1 << 61)  # twice the float's error; a smaller value still fits int64
 
 ExactTest = Callable[[int, int, int], bool]  # whether a point is inside, by algebra
 
@@ -67,11 +67,12 @@ def count_piece(
 ) -> int:
     """Count the points inside with x in `columns`, y in range(rows) and z in `slices`.
 
-    If `symmetry` is 2 or 3, that many coordinates are alike, and mirror images count too.
+    If `symmetry` is 2 or 3, that many coordinates are interchangeable. Only sorted points are
+    visited, and each counts for all its permutations.
     """
     require(self_test)
     found = 0
-    # Row 0 is where the kernel asks about a point. The others hold (x, y, z, is inside).
+    # The kernel writes an undecided point to row 0. Later rows hold answers: (x, y, z, is inside).
     answers = np.zeros((1, 4), np.int64)
     while slices:
         check_interrupt()
@@ -91,7 +92,7 @@ def _run(
     wrapped = np.array([value % (1 << 64) for value in exact], np.uint64).view(np.int64)
     floats = np.array([*map(float, exact), *quadric.fractions, quadric.f0, quadric.tolerance])
     results = np.empty((3, len(slices)), np.int64)
-    # Each direction on the stack is wider than the last, and none is wider than the piece.
+    # Directions on the stack have increasing dx, and none exceeds the number of columns.
     stack = np.empty((len(columns) + 2, 2), np.int64)
     bounds = (rows, symmetry, columns.start, columns.stop, slices.start)
     done = _count_slices(wrapped, floats, quadric.may_wrap, *bounds, stack, answers, results)
@@ -144,7 +145,7 @@ def _first_outside(curve: _Conic, answers: Any, x: int, y: int, dx: int, dy: int
 
 @kernel
 def _walk(curve: _Conic, answers: Any, stack: Any, x: int, y: int, last: int) -> int:
-    """Return the sum of top(x) - top(column) for the columns up to `last`, where y is top(x)."""
+    """Sum y - top(c) over columns c from x to `last`; top(c) is the highest y inside at c."""
     first_y, missing, depth = y, 0, 1
     stack[0, 0], stack[0, 1] = 0, 1
     dx, dy, sx, sy = 1, 0, 0, 1

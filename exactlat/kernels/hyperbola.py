@@ -1,6 +1,6 @@
 """Dirichlet's hyperbola method, modulo primes under 2**48, for n < 2**62.
 
-It sums a polynomial in t and (n - z*z) // t, which their residues modulo 4 pick from a table.
+It sums a polynomial in t and (n - z*z) // t. Their residues modulo 4 select its coefficients.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ Coefficients = list[list[list[int]]]
 
 def self_test() -> bool:
     """Say whether the kernels agree with plain integers, with both ways of dividing."""
-    prime = (1 << 48) - 59
+    prime = (1 << 48) - 59  # the largest prime under 2**48
     table = [[[t - q, t + 1, q, 3, -t, 5 + q, -7] for q in range(4)] for t in range(4)]
     for n, slices, factors in ((10**7, range(2, 3), 1100), ((1 << 62) - 1, range(2), 40)):
         total = 0

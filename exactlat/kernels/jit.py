@@ -49,7 +49,7 @@ def require(self_test: Callable[[], bool]) -> None:
 
 
 def load(self_test: Callable[[], bool], budget: Budget) -> None:
-    """Do `require` where Ctrl-C reaches. Compiling takes seconds, so the progress bar says so."""
+    """Run `require` in the calling thread, reporting progress, since compiling takes seconds."""
     if self_test in _passed:
         return
 

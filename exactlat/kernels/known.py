@@ -2,7 +2,7 @@
 
 from exactlat.axes.series import Factor, Series
 
-# Long enough to fill several of every kind of block in those kernels.
+# Long enough that the kernels, which work in blocks, each process several of them.
 _LIMIT = 4500
 _SQUARES = [u * u for u in range(1, 68)]
 _OBLONGS = [u * (u + 1) for u in range(1, 67)]

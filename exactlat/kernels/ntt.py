@@ -2,7 +2,7 @@
 
 Block b of any level is a polynomial modulo x**length - w[b]**2, and splits into blocks 2b and
 2b + 1. Forward passes take and give values up to 3p in size, and backward passes up to p.
-Rows of 64 are twisted and transposed, so that every inner loop is long enough to vectorise.
+Rows of 64 are scaled by roots of unity and transposed, so that inner loops are long and vectorise.
 """
 
 from __future__ import annotations
@@ -38,7 +38,7 @@ class Transform:
             _fill_roots(self._tables[row], np.array(steps, np.float64), self._p)
 
     def multiply(self, a: Any, b: Any, block: int) -> None:
-        """Set `a` to half of a*b modulo x**size - (-1)**block. Spoils `b`, which may be `a`."""
+        """Set `a` to a*b/2 modulo x**size - (-1)**block. Overwrites `b`, which may be `a`."""
         self._descend(a, b, a is b, block)
 
     def _descend(self, a: Any, b: Any, is_square: bool, block: int) -> None:

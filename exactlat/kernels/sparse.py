@@ -18,11 +18,11 @@ from exactlat.kernels import known
 from exactlat.kernels.jit import kernel, require
 from exactlat.reals.interrupts import check_interrupt
 
-# Outputs are made this many at a time. Terms that reach back past the block are vector loops.
+# Coefficients are computed in blocks of this many. Terms from earlier blocks are vectorised.
 _BLOCK = 128
 _PRODUCT_BLOCK = 2048  # the same for a plain product, whose sums then take 16 KiB
-# Indices are inverted this many at a time, in lanes that vectorise. A run may pass the length,
-# but not the primes in use: the first 16 million are over 2**29 + _RUN.
+# Indices are inverted modulo p in runs of _RUN, as _LANES vectorised batches. A run may go past
+# the series' end but never reaches p: the 16 million largest 30-bit primes exceed 2**29 + _RUN.
 _RUN, _LANES = 4096, 64
 # While the exponents summed stay under this, sum(exponent * residue) is under 2**63.
 _MAX_EXPONENT_SUM = 1 << 33
@@ -32,7 +32,7 @@ _RADIX = 1 << 32  # of Montgomery's reduction
 
 
 class Packed(NamedTuple):
-    """A series whose exponents are arrays. `repeated` go through the recurrence."""
+    """A series with NumPy exponents. `repeated` use the recurrence; `single` are multiplied in."""
 
     repeated: list[Factor]
     single: list[Factor]
@@ -49,8 +49,8 @@ def pack(series: Series, least_repeats: int) -> Packed:
 
 
 def self_test() -> bool:
-    """Say whether the kernels get a known count right, with one factor taken in each way."""
-    prime = (1 << 30) - 35
+    """Say whether the kernels get a known count right, using both recurrence and plain product."""
+    prime = (1 << 30) - 35  # the largest prime under 2**30
     return _residue(pack(known.SERIES, 2), prime) == known.COUNT % prime
 
 
@@ -88,7 +88,7 @@ def _stride(terms: int, block: int) -> int:
 
 
 def _expand_powers(factors: list[Factor], output: Any, length: int, p: int, inverse: int) -> int:
-    """Write the product of the powers, each divided by its constant, and return the constants."""
+    """Write the product of the powers, scaled to constant term 1, and return the scale."""
     scale, rows = 1, []
     for factor in factors:
         ratio = factor.weight * pow(factor.constant, -1, p)
@@ -127,7 +127,7 @@ def _below(x: Any, p: Any) -> Any:
 
 @kernel
 def _invert_run(inverses: Any, first: int, p: Any, inverse: Any) -> None:
-    """Set inverses[t] to 1/(first + t), under 2p. Each lane needs one modular power for all."""
+    """Set inverses[t] to 1/(first + t), under 2p, by batch inversion: one power for each lane."""
     products, rests = np.ones(_LANES, np.uint32), np.ones(_LANES, np.uint32)
     for row in range(0, _RUN, _LANES):
         for k in range(_LANES):
@@ -152,7 +152,7 @@ def _invert_run(inverses: Any, first: int, p: Any, inverse: Any) -> None:
 
 @kernel
 def _far_terms(row: Any, exponents: Any, here: Any, plain: Any, weighted: Any, p: Any) -> None:
-    """Set the sums of H[n - e] and of e*H[n - e], for a block of n and exponents past it."""
+    """Set the sums of H[n - e] and of e*H[n - e], for a block of n and exponents e >= _BLOCK."""
     plain[:] = 0
     weighted[:] = 0
     whole, used = len(exponents) // 4 * 4, uint64(0)
@@ -237,7 +237,7 @@ def _multiply(
     prime: int,
     prime_inverse: int,
 ) -> None:
-    """Multiply in place by one factor over 2**32, from the top down. Sums stay under 2**61."""
+    """Multiply in place by factor / 2**32, highest index first. Sums stay under 2**61."""
     p, inverse = uint64(prime), uint64(prime_inverse)
     sums = np.empty(_PRODUCT_BLOCK, np.uint64)
     for block in range((end - 1) // _PRODUCT_BLOCK, begin // _PRODUCT_BLOCK - 1, -1):

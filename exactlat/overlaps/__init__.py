@@ -21,8 +21,8 @@ def count_union(
     """Return the exact number of integer points in at least one of the balls.
 
     The balls share a dimension and may differ in all else. No balls give 0. The problem is
-    #P-hard (Theorem 45), so a job that outgrows the limits raises LimitError; `estimate_union`
-    then still works.
+    #P-hard (Fu, Gu and Zhao, Theorem 45), so a job that outgrows the limits raises LimitError;
+    `estimate_union` then still works.
 
     >>> count_union([Ball([2, 2], radius=2), Ball([3, 4], radius=1)])
     16
@@ -40,8 +40,8 @@ def count_intersection(
 ) -> int:
     """Return the exact number of integer points in all of the balls.
 
-    The balls share a dimension and may differ in all else. The problem is #P-hard (Theorem 47),
-    so a job that outgrows the limits raises LimitError.
+    The balls share a dimension and may differ in all else. The problem is #P-hard (Fu, Gu and
+    Zhao, Theorem 47), so a job that outgrows the limits raises LimitError.
 
     >>> count_intersection([Ball([2, 2], radius=2), Ball([3, 4], radius=1)])
     2

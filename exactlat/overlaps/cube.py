@@ -2,7 +2,7 @@
 
 This is model counting by DPLL with component caching, where a face is a falsified clause. Fix one
 coordinate, then any that it forces. Split the rest into parts that share no face, and remember each
-part's count. Sets of faces and of coordinates are bit masks. An end is 2*k + the value of x[k].
+part's count. Sets of faces and of coordinates are bit masks. An "end" 2*k + b means x[k] = b.
 """
 
 import time
@@ -12,9 +12,9 @@ from typing import TypeAlias
 from exactlat.overlaps.faces import Face
 from exactlat.overlaps.job import StagedJob
 
-# Faces that can still be met, and the free coordinates that join them.
+# Masks of the faces not yet avoided, and of the unassigned coordinates that connect them.
 _Component: TypeAlias = tuple[int, int]
-# A part, the coordinate to fix first, and the faces that are down to few coordinates.
+# A component, the coordinate to fix first, and the short faces: binary or shortened clauses.
 _Task: TypeAlias = tuple[_Component, int, int]
 _Steps: TypeAlias = Generator[_Task, int, int]
 
@@ -23,9 +23,9 @@ _SHORT_FACE_WEIGHT = 4
 # A dictionary slot, a pair and three integers, without their digits.
 _BYTES_PER_STATE = 220
 _SECONDS_PER_REPORT = 0.1  # often enough for a progress bar
-# A shorter search says too little about how it will go on.
+# The total time is not extrapolated before this, since a shorter search predicts too little.
 _FIRST_FORECAST_SECONDS = 16.0
-# With fewer states than this for each level, a search is slow for its size, not for branching.
+# With fewer cached components than this per level of depth, do not forecast exponential growth.
 _STATES_PER_LEVEL = 16
 
 
@@ -47,7 +47,7 @@ class CubeSearch:
         self._counts: dict[_Component, int] = {}
         self._way_out: dict[_Component, int] = {}
         self._wants_one = False
-        self._ones = 0  # the coordinates that `_fix` has put at their high end
+        self._ones = 0  # the coordinates that `_fix` has set to 1
         self._unexplored = 0  # the second branches that wait on the stack
 
     def count(self) -> int:
@@ -142,7 +142,7 @@ class CubeSearch:
         live, free = part
         if not live & (live - 1) and not self._wants_one:
             return (1 << free.bit_count()) - 1
-        # Start with the end that escapes more faces, where a vertex is likelier.
+        # Start with the value that avoids more faces, where a solution is likelier.
         first = 2 * k + (
             (self._having[2 * k] & live).bit_count() > (self._having[2 * k + 1] & live).bit_count()
         )
@@ -187,13 +187,13 @@ class CubeSearch:
             least, deepest = min(least, self._unexplored), max(deepest, self._unexplored)
             memory = self._fixed_bytes + state_bytes * (len(self._counts) + 4 * deepest)
             if not budget.fits_memory(memory):
-                self._job.admit(memory=2 * memory)  # It has shown no end so far.
+                self._job.admit(memory=2 * memory)  # The search is unfinished, so ask for more.
             if elapsed >= next_report:
                 next_report = elapsed + _SECONDS_PER_REPORT
                 budget.report("searching", deepest - max(self._unexplored, 1), deepest)
             if elapsed >= next_forecast:
                 if earlier is not None and budget.max_seconds is None:
-                    # Doubling the time has closed this many branches; suppose that it goes on so.
+                    # Assume that each doubling of the time closes as many branches as the last did.
                     doublings = min(least / max(earlier - least, 1), 500)
                     is_branching = len(self._counts) > _STATES_PER_LEVEL * deepest
                     self._job.admit(elapsed * (2**doublings - 1 if is_branching else 1))

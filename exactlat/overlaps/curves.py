@@ -19,7 +19,7 @@ from exactlat.runtime.budget import Budget
 
 Extent: TypeAlias = tuple[int, int]
 
-# Only sums within 2**-64 of the bound, and not equal to it term by term, are left to algebra.
+# Only sums within 2**-64 of the bound, and not equal to it term by term, need an exact sign test.
 GUARD_BITS = 64
 
 
@@ -51,7 +51,7 @@ class Curve:
         return cost
 
     def reach(self, allowance: int, low: int, high: int) -> Extent:
-        """Return the values from `low` to `high` that `allowance` pays for. There must be one."""
+        """Return the least and greatest y in [low, high] with cost <= allowance. One must exist."""
         first, last = span(self.center, self.unit, self.degree, allowance)
         return (first if first > low else low), (last if last < high else high)
 
@@ -162,7 +162,7 @@ def make_curves(
         scale = Scale(rational_power(Fraction(unit), degree).numerator)
         scaled = [center.numerator * (unit // center.denominator) for center in rationals]
         curves = [Curve(center, unit, degree, 2 * center // unit) for center in scaled]
-        # About an integer centre it needs no rounding up, which would compute a huge 2**degree.
+        # An integer centre needs no extra 1 in the radius, which could cost a huge 2**degree.
         return curves, floor_below(bound * scale.one, strict), scale, radius - (unit == 1)
 
     polynomials = [_expand(center - floor(center), degree, budget) for center in centers]

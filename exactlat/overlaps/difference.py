@@ -19,7 +19,7 @@ from exactlat.runtime.budget import Budget
 def find_difference(
     formula: Formula, balls: object, budget: Budget
 ) -> tuple[Point, list[bool]] | None:
-    """Return such a point, with whether each ball holds it, or None if there is none.
+    """Return a point where formula and balls disagree, with each ball's verdict on it, or None.
 
     The balls stand for their intersection if the formula is a CNF, and else for their union.
     """
@@ -89,7 +89,7 @@ def _cube_differences(
 
 
 def _faces(terms: Sequence[Clause], cube: Box, budget: Budget) -> dict[frozenset[int], Piece]:
-    """Return the face of the cube on which each term holds, as a plain box, by its fixed ends."""
+    """Return the face on which each term holds, keyed by {2*k + b for each fixed x[k] = b}."""
     dim, faces = len(cube), {}
     budget.admit("holding the clauses", memory=len(terms) * (8 * dim + 500))
     solid = piece_of(Geometry((Fraction(0),) * dim, Fraction(dim), box=cube), budget)

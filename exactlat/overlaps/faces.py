@@ -9,7 +9,7 @@ from typing import TypeAlias
 from exactlat.overlaps.pieces import Box, Piece, is_cube
 from exactlat.runtime.budget import Budget
 
-# The ends that a face fixes: 2*k for coordinate k at its low value, and 2*k + 1 at its high one.
+# A face lists its fixed coordinates as "ends": 2*k for k at its low value, 2*k + 1 at its high one.
 Face: TypeAlias = tuple[int, ...]
 
 # A ball that takes more steps than this to cut into faces is better counted in another way.
@@ -19,8 +19,8 @@ _SPARE_STEPS, _STEPS_PER_COORDINATE = 512, 2
 def barred_faces(
     box: Box, inside: Sequence[Piece], outside: Sequence[Piece], budget: Budget
 ) -> list[Face] | None:
-    """Return the faces that a point of `box` avoids when it is in all of `inside` and in none of
-    `outside`. Returns None if the box is no cube, or a piece has too many faces.
+    """Return faces such that a point of `box` avoids them all exactly when it is in all of `inside`
+    and none of `outside`. Returns None if the box is no cube, or a piece has too many faces.
     """
     if not is_cube(box):
         return None
@@ -35,7 +35,7 @@ def barred_faces(
 
 
 def faces_of(piece: Piece, cube: Box, inside: bool) -> list[Face] | None:
-    """Return faces whose union is the piece, or the rest of `cube`; None if there are too many.
+    """Return faces that cover the piece if `inside`, else the rest of `cube`; None if too many.
 
     The cube must hold the piece, and have at most two values in each coordinate.
     """

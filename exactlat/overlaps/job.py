@@ -1,4 +1,4 @@
-"""A budget, with the words in which a job that outgrows it is refused."""
+"""A budget, with the job's name and the advice to put in its LimitError."""
 
 from typing import NamedTuple
 

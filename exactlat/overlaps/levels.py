@@ -1,6 +1,6 @@
 """One step of a count that fixes the coordinates in turn: the values that each ball can take.
 
-A ball's allowance is what remains of its bound once every later coordinate has paid its least.
+A ball's allowance is its bound, less the terms fixed so far and the least value of each other term.
 """
 
 from collections import defaultdict
@@ -10,16 +10,16 @@ from typing import TypeAlias
 from exactlat.overlaps.curves import Extent
 from exactlat.overlaps.pieces import Piece
 
-# One ball that the coordinates so far have not left: allowance * (number of balls) + its index.
+# A ball that can still hold the point, packed as allowance * (number of balls) + its index.
 LiveBall: TypeAlias = int
 State: TypeAlias = tuple[LiveBall, ...]
 
-# Steps are remembered up to this many entries, some tens of MiB.
+# Cached transitions are limited to this many entries, some tens of MiB.
 _REMEMBERED_ENTRIES = 1 << 19
 
 
 class Level:
-    """Coordinate `k`. `caps` holds the most that each ball can spend on the later ones."""
+    """Coordinate `k`. `caps` has each ball's largest useful allowance for the later coordinates."""
 
     def __init__(self, pieces: Sequence[Piece], k: int, caps: list[int], is_union: bool) -> None:
         self.pieces, self.k, self.caps, self.is_union = pieces, k, caps, is_union
@@ -30,7 +30,7 @@ class Level:
         self._remembered = 0
 
     def earlier_caps(self) -> list[int]:
-        """Return the most that each ball can spend on this coordinate and the later ones."""
+        """Return `caps` for the previous level, which covers this coordinate and the later ones."""
         return [
             cap + curve.cost(curve.costliest(low, high)) - least
             for cap, least, (curve, low, high) in zip(
@@ -60,7 +60,7 @@ class Level:
         return sum(max(high - low + 1, 0) for low, high in self.ranges(state))
 
     def size(self, state: State) -> int:
-        """Return the number of values that lead on, which at the last coordinate is the count."""
+        """Return how many values lead to a next state. At the last coordinate this is the count."""
         ranges = sorted(self.ranges(state))
         total, covered = 0, ranges[0][0] - 1
         for low, high in ranges:
@@ -85,7 +85,7 @@ class Level:
         return tuple(self.after(entry, [y])[0] for entry, (low, high) in pairs if low <= y <= high)
 
     def children(self, state: State) -> Iterable[State]:
-        """Return the state that follows each value that leads on."""
+        """Return the next state for each value that stays in the union or intersection."""
         known = self._steps
         steps = [known.get(entry) or self._step(entry) for entry in state]
         if self.is_union and len(steps) > 1:

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 
 from exactlat.overlaps.pieces import Box, Piece
 
-# The last coordinate costs nothing for its width, so one this much wider is moved there.
+# The last coordinate is counted without a loop, so one this many times wider is moved last.
 _WIDER = 2
 
 
 def sweep_order(pieces: Sequence[Piece], box: Box) -> list[int]:
     """Return the coordinates that take several values, in an order that keeps the states few.
 
-    A ball adds to the states from the first coordinate that it depends on until the last, so
-    the ball with the fewest left is finished next. Among its coordinates, those on which the
-    balls agree go first: there their costs move together.
+    A ball multiplies the states from the first coordinate that it depends on until the last, so
+    the ball with the fewest coordinates left is finished next. Among those, the ones on which the
+    balls' centres agree go first, since there all the balls' costs change together.
     """
     width = [high - low for low, high in box]
     supports = [set(piece.support(box)) for piece in pieces]

@@ -17,7 +17,7 @@ Box: TypeAlias = tuple[Extent, ...]
 
 # A piece keeps two pointers for each coordinate, and planning copies one of them.
 _BYTES_PER_COORDINATE, _BYTES_PER_PIECE = 24, 1000
-# Boxes can go on shrinking by little for long, and the methods do not need them tight.
+# Narrowing may converge slowly, and the counting methods do not need a tight box.
 _NARROWING_ROUNDS = 4
 
 
@@ -143,13 +143,13 @@ def narrow(pieces: Sequence[Piece], box: Box, budget: Budget) -> tuple[list[Piec
 
 
 def hull(boxes: Iterable[Box]) -> Box:
-    """Return the least box around at least one box."""
+    """Return the bounding box of one or more boxes."""
     columns = map(set, zip(*set(boxes), strict=True))
     return tuple((min(column)[0], max(high for _, high in column)) for column in columns)
 
 
 def meet(boxes: Iterable[Box]) -> Box:
-    """Return what at least one box have in common. If nothing, some side is reversed."""
+    """Return the intersection of one or more boxes. If it is empty, some side has low > high."""
     columns = map(set, zip(*set(boxes), strict=True))
     return tuple((max(column)[0], min(high for _, high in column)) for column in columns)
 

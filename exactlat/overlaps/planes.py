@@ -1,7 +1,7 @@
 """Count the last two coordinates of a union or intersection in NumPy, many rows at a time.
 
 A state says what the earlier coordinates leave of each ball's bound, and `prefixes` is how many
-choices of them do so. Its entries are integers: what is left * (number of balls) + ball's index.
+choices of them lead to it. Each entry is: what is left * (number of balls) + the ball's index.
 
 Floats propose the ends of each row's interval. A proposal stands only if both ends are inside
 and both their neighbours outside, by more than a proved error; any other row is done exactly.
@@ -22,7 +22,7 @@ from exactlat.runtime.budget import Budget
 _BATCH_ROWS = 1 << 13
 # Up to this far from a centre, floats are exact and row * width + column fits in 63 bits.
 _MAX_OFFSET = 1 << 40
-# No power of such a distance overflows a float. A scaled one may: infinity is rightly outside.
+# Up to this degree such a distance's power fits a float. If a scaled one overflows, it is outside.
 _MAX_DEGREE = 24
 # Floats add and multiply integers up to this without error.
 _EXACT = 1 << 52
@@ -88,7 +88,7 @@ class Planes:
             active = [_Band(end, s.last, s.entry) for s in active if s.last >= end]
 
     def _shape(self, piece: Piece) -> tuple[bool, tuple[float, ...]]:
-        """Return whether floats are exact for the ball, and its columns of `_intervals`'s table."""
+        """Return whether floats are exact for the ball, and its constants for `_intervals`."""
         row, column = piece.curves[self._rows.k], piece.curves[self._columns.k]
         largest = max(piece.limit, row.unit << 8)  # with a margin for the values next to the ends
         is_exact = not isinstance(piece.scale, Encoding) and largest < _EXACT
@@ -124,7 +124,7 @@ class Planes:
         for (first, last, entry), start in parts:
             left, place = divmod(entry, len(rows.pieces))
             piece, (is_exact, shape) = rows.pieces[place], self._shapes[place]
-            left += rows.least[place] + columns.least[place]  # These were paid in advance.
+            left += rows.least[place] + columns.least[place]  # Entries exclude the least costs.
             # What is left can be far above what the two coordinates can spend, and above any float.
             bound = left if is_exact else min(left, piece.scale.one << 1000) / piece.scale.one
             u = first - piece.curves[rows.k].nearest
@@ -157,7 +157,7 @@ class Planes:
         return (row + steps).astype(np.int64), low, high
 
     def _unite(self, rows: Any, low: Any, high: Any, starts: Any) -> Any:
-        # Laid end to end, the rows are one line. Sorting starts and ends separately keeps a union.
+        # Lay the rows end to end. Sorting starts and ends separately does not change the union.
         base = rows * self._width
         low, past = np.sort(base + low), np.sort(base + high + 1)
         fresh = past - np.maximum(low, np.concatenate(([0], past[:-1])))

@@ -23,14 +23,14 @@ from exactlat.runtime.budget import Budget
 _FEW_ROWS = 200
 # Every pair of pieces is compared only while there are this few.
 _FEW_PIECES = 48
-# Among more, each is compared only with this many of the largest (union) or smallest.
+# With more pieces, each is compared only with this many: the largest in a union, else the smallest.
 _LEADERS = 4
 # Inclusion and exclusion is used while it has this few terms for each piece.
 _TERMS_PER_PIECE = 3
 
 
 def union_size(geometries: Sequence[Geometry], budget: Budget) -> int:
-    """Return the number of points in the union of balls of one dimension."""
+    """Return the number of points in the union of balls that all have the same dimension."""
     job = StagedJob(
         budget, "the exact union", "Use estimate_union, or `exactlat union` without --exact"
     )
@@ -51,7 +51,7 @@ def union_size(geometries: Sequence[Geometry], budget: Budget) -> int:
 
 
 def intersection_size(geometries: Sequence[Geometry], budget: Budget) -> int:
-    """Return the number of points in the intersection of at least one ball of one dimension."""
+    """Return the number of points in the intersection of one or more balls of equal dimension."""
     job = StagedJob(budget, "the exact intersection", "Use sample on one ball to estimate it")
     pieces = [piece for piece in pieces_of(geometries, budget) if piece]
     return _count_common(pieces, job) if len(pieces) == len(geometries) else 0
@@ -117,7 +117,7 @@ def _count_on_cube(pieces: list[Piece], box: Box, is_union: bool, job: StagedJob
     inside, outside = ([], pieces) if is_union else (pieces, [])
     if (faces := barred_faces(box, inside, outside, job.budget)) is None:
         return None
-    # The search gives two values also to the coordinates that have one.
+    # The search treats every coordinate as binary, so halve the count for each fixed one.
     on_no_face = CubeSearch(faces, len(box), job).count() >> sum(low == high for low, high in box)
     return volume(box) - on_no_face if is_union else on_no_face
 
@@ -127,7 +127,7 @@ def _repays_planning(pieces: list[Piece], box: Box) -> bool:
 
 
 def _thinned(pieces: list[Piece], box: Box, is_union: bool, job: StagedJob) -> list[Piece]:
-    """Among many pieces, drop those that the largest hold (union) or that hold the smallest."""
+    """Drop pieces inside one of the largest (union), or around one of the smallest (otherwise)."""
     if len(pieces) <= _FEW_PIECES or rows_of(box) <= _FEW_ROWS * len(pieces):
         return pieces
     leaders: list[Piece] = []
@@ -166,5 +166,5 @@ def _overlapping_groups(pieces: list[Piece], job: StagedJob) -> list[list[Piece]
         groups += [[*group, piece] for group in groups if near.issuperset(group)] + [[piece]]
         if len(groups) > _TERMS_PER_PIECE * len(pieces):
             return None
-    # The largest groups are the likeliest to be refused, so they go first.
+    # The largest groups are the likeliest to exceed the budget, so try them first to fail early.
     return sorted(groups, key=len, reverse=True)

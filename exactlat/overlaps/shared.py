@@ -10,18 +10,18 @@ from exactlat.overlaps.job import StagedJob
 from exactlat.overlaps.pieces import Box, Piece, volume
 from exactlat.reals.enclosure import to_float
 
-# Fewer steps than this are swept in less time than it takes to import FLINT.
+# With fewer steps than this, fixing coordinates one by one is quicker than importing FLINT.
 _MIN_STEPS = 20_000
 # The sums of fewer costs hardly ever coincide, so a series would gain nothing.
 _MIN_COORDINATES = 3
 # A coordinate with more values than this gives a series too long for any memory.
 _MAX_WIDTH = 1 << 18
-# Rough costs of each bit of the product, and of each allowance made from it.
+# Rough time for each bit of the product, and memory for each remaining bound derived from it.
 _SECONDS_PER_BIT, _BYTES_PER_ALLOWANCE = 5e-8, 200
 
 
 def shared_coordinates(pieces: Sequence[Piece], box: Box) -> list[int]:
-    """Return the coordinates on which the balls have one centre, and no limit but the bound."""
+    """Return the coordinates on which all balls have the same centre and none is cut by a box."""
     if any(
         isinstance(piece.scale, Encoding) or piece.geometry.degree != pieces[0].geometry.degree
         for piece in pieces
@@ -47,7 +47,7 @@ def shared_allowances(
 ) -> list[tuple[list[int], int]] | None:
     """Return what shared coordinates can leave of the balls' bounds, with the number of ways.
 
-    A negative allowance means outside that ball. None if fixing them one by one is quicker.
+    A negative value means outside that ball. None if a series would not pay, or would not fit.
     """
     first = pieces[0]
     kinds = Counter((first.curves[k], box[k]) for k in coordinates)

@@ -12,7 +12,7 @@ SignedUnion: TypeAlias = tuple[int, list[Piece]]
 
 # Every large piece is cut again for each cluster of small ones, so they must be few.
 _MAX_LARGE = 48
-# A split must leave this many times fewer rows around the small pieces than a large one has.
+# Split only if the small pieces' boxes have this many times fewer rows than each large piece.
 _GAIN = 8
 # Cutting a piece and planning its count take about as long as sweeping this many rows.
 _ROWS_PER_CUT = 2000

@@ -22,11 +22,11 @@ Layer: TypeAlias = dict[State, int]
 
 # Rough costs of one ball at one value, in Python and in NumPy. They only guide refusals.
 _STEP_SECONDS, _ROW_SECONDS = 1.5e-7, 5e-8
-# A dictionary slot with its tuple and count, and a pointer with its integer; without the digits.
+# The bytes of a state (dictionary slot, tuple, count) and of an entry in it, excluding digits.
 _BYTES_PER_STATE, _BYTES_PER_ENTRY = 170, 36
-# NumPy repays its import on this many rows in all, and its setup on this many to a ball.
+# NumPy is used only from this many rows in all, for its import, and this many per ball, for setup.
 _PLANE_MIN_ROWS, _PLANE_MIN_HEIGHT = 20_000, 12
-# A state with more steps than this is looked into before it is expanded.
+# A state with more (ball, value) pairs than this is checked against the budget before expansion.
 _WIDE_STATE = 10_000
 _SAMPLED_STATES = 16  # a layer's cost is estimated from this many
 _SECONDS_PER_REPORT = 0.05  # often enough for a progress bar
@@ -73,7 +73,8 @@ class Sweep:
         layer, pieces, levels = self._start(), self._pieces, self._levels
         if not levels:
             return sum(layer.values())
-        # A ball fills what is left of the box once it can pay any cost and these are all fixed.
+        # `narrow` lists the coordinates where a piece is narrower than the box. Once those are
+        # fixed, a ball whose allowance covers any cost holds all the rest of the box.
         ahead = [level.k for level in levels]
         narrow = [{k for k in ahead if piece.box[k] != self._box[k]} for piece in pieces]
         total = 0

@@ -9,7 +9,7 @@ from exactlat.runtime.budget import Budget
 _MIN_ROWS = 1 << 21
 # A tile with this few rows is swept about as fast as it could be cut and planned.
 _TILE_ROWS = 1 << 16
-# Boundaries that run side by side never come apart, so the cutting is given up after this.
+# Nearly coincident boundaries never fall into separate tiles, so the number of cuts is limited.
 _MAX_CUTS, _CUTS_PER_TILE = 4000, 2
 
 
@@ -19,7 +19,7 @@ def tiles(
     """Return boxes that share no point, each with the pieces whose boundary crosses it.
 
     A box with no piece is wholly inside. Returns None unless the box is a large rectangle and
-    the boundaries come apart in it.
+    the cuts separate the boundaries.
     """
     if sum(low < high for low, high in box) != 2 or rows_of(box) < _MIN_ROWS:
         return None

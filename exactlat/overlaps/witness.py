@@ -9,7 +9,7 @@ from exactlat.overlaps.job import StagedJob
 from exactlat.overlaps.pieces import Box, Piece, halves, narrow
 from exactlat.runtime.budget import Budget
 
-# At least what one box takes, so that the search ends when the time does.
+# A lower bound on the time for one box. Being positive, it is refused once no time is left.
 _BOX_SECONDS = 1e-5
 
 

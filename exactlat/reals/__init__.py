@@ -1,1 +1,1 @@
-"""Exact real numbers: normal forms, sign and floor, and the one owner of FLINT's precision."""
+"""Exact real numbers: normal forms, sign and floor, and control of FLINT's precision."""

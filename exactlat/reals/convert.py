@@ -1,4 +1,4 @@
-"""Every accepted spelling of a number, converted to an exact real."""
+"""Convert a number of any accepted type, or text, to an exact real."""
 
 import math
 import operator
@@ -144,7 +144,7 @@ def _plainly(text: str) -> str:
 
 def _from_rounded(text: str, name: str, precision: int = 53, is_doubtful: bool = False) -> Fraction:
     value = _from_decimal(text)
-    # A float of few bits is suspect as soon as it uses all the digits that they hold.
+    # A low-precision float looks rounded as soon as it uses every digit that its precision holds.
     held_digits = int(precision * math.log10(2))
     suspect_digits = max(min(_SUSPECT_DIGITS, held_digits), _LEAST_SUSPECT_DIGITS)
     digits = text.lower().partition("e")[0].replace(".", "").lstrip("-").strip("0")

@@ -9,7 +9,7 @@ from exactlat.reals.irrational import Irrational, Real, terms_of
 from exactlat.reals.render import to_text
 from exactlat.reals.zero import factors_within, is_proved_zero
 
-# A number that still overlaps zero at this precision is worth the algebraic test.
+# If an enclosure still contains zero at this precision, try to prove the number zero.
 _ALGEBRA_PRECISION = 1024
 # The precision at which we give up on a number with small coefficients: about 20,000 digits.
 _BASE_CAP = 1 << 16
@@ -63,7 +63,7 @@ def is_within(slack: Real | int, strict: bool) -> bool:
 
 
 def _height_bits(value: Irrational) -> int:
-    """Return the length of the longest number in `value`. A power counts as written out."""
+    """Return the bit length of the longest rational in `value`, or its largest |exponent|."""
     factors = list(factors_within(value))
     parts = [value, *(atom.argument for atom, _ in factors)]
     rationals: list[Fraction] = [c for part in parts for c in terms_of(part).values()]

@@ -102,5 +102,5 @@ def to_float(value: Real | int) -> float:
 
 
 def _close_fraction(value: Irrational) -> Fraction:
-    bits = 128 if abs(enclose(value, 64)[0]) > 4 else 1200  # 1200 reaches the smallest float
+    bits = 128 if abs(enclose(value, 64)[0]) > 4 else 1200  # 2**-1200 is below any float
     return Fraction(enclose(value, bits)[0], 1 << bits)

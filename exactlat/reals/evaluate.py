@@ -76,7 +76,7 @@ def _checked(value: Real) -> Real:
 
 
 def _checked_exponent(base: Real, exponent: Real) -> Real:
-    """Refuse a power whose size alone is past the limit, before it is computed."""
+    """Return `exponent`, or raise InputError if the power would have too many digits."""
     if isinstance(base, Fraction) and isinstance(exponent, Fraction):
         bits = max(abs(base.numerator), base.denominator).bit_length() - 1
         is_past = bits * abs(exponent) > MAX_BITS

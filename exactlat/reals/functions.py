@@ -21,12 +21,12 @@ from exactlat.reals.zlambda import minimal_polynomial
 ZERO, HALF, ONE = Fraction(0), Fraction(1, 2), Fraction(1)
 PI = atom_value("pi")
 
-# FLINT factors this many bits at once. A longer cofactor stays one atom, which is still exact.
+# FLINT factors numbers of up to this many bits quickly. A longer cofactor is kept unfactored.
 _FACTORED_BITS = 100
 _TRIAL_DIVISORS = range(2, 1000)  # takes the small primes out of a longer number at once
 # Denominators of up to this many terms and this degree are made rational, as 1/(1 + sqrt(2)).
 _RATIONALISED_TERMS, _RATIONALISED_DEGREE = 4, 8
-# The cosine of up to this many times an arc tangent is written in radicals, which stay short.
+# cos(n * atan(x)) is written in radicals for |n| up to this, where the result is still short.
 _MAX_TURNS = 8
 
 

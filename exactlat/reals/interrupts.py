@@ -8,7 +8,7 @@ from typing import TypeAlias, TypeVar
 from exactlat.reals.precision import share_precision
 
 Item = TypeVar("Item")
-# Raises if the work must stop, now or within this many seconds.
+# A function that raises if the work must stop, now or within the given number of seconds.
 Check: TypeAlias = Callable[[float], None]
 
 
@@ -20,7 +20,7 @@ _thread = _ThreadJob()
 
 
 def check_interrupt(ahead: float = 0) -> None:
-    """Raise if this thread's job is out of time or abandoned, and let other threads have a turn.
+    """Raise if this thread's job is out of time or abandoned, and share FLINT's precision.
 
     Before a step that cannot be interrupted, `ahead` is the least number of seconds that it takes.
     """
@@ -38,7 +38,7 @@ def paced(items: Iterable[Item]) -> Iterator[Item]:
 
 
 class watched:
-    """Within this block, `check_interrupt` calls `check`, if any. It yields the one it replaces."""
+    """In this block `check_interrupt` calls `check`, if any. Entering returns the old check."""
 
     __slots__ = ("_check", "_outer")
 

@@ -19,15 +19,15 @@ _MAX_TERM_PAIRS = 40_000
 _MAX_SIZE = 200_000
 # Room for a 100,000-digit centre raised to a small degree.
 _MAX_POWER_BITS = 64 * MAX_BITS
-# A power of more bits than this takes long enough to be worth a look at the clock.
+# Before computing a power of more bits than this, check the time limit.
 _LONG_BITS = 2000
-# Adding to a fraction takes a gcd, which nothing interrupts: at least this long, times the square
-# of the denominator's bits.
+# Adding to a fraction needs a gcd, which cannot be interrupted. It takes at least this many
+# seconds times the square of the denominator's bit length.
 _GCD_SECONDS = 5e-13
 
 
 class Atom(NamedTuple):
-    """A nonzero number that the normal form does not look into.
+    """A nonzero number that the normal form treats as an indivisible symbol.
 
     `root` is the integer `argument` and `base` the positive Irrational `argument`, each kept as
     an atom to carry a fractional or negative exponent. `cospi` is cos(pi * argument). `exp`,
@@ -53,7 +53,7 @@ class Irrational:
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
-        # An enclosure for each precision. A sharper one would make results depend on past calls.
+        # Cached by exact precision: reusing a sharper one would make results depend on past calls.
         self.enclosures: dict[int, Any] = {}
         self._hash: int | None = None
         self.size: int = sum(

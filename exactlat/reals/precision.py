@@ -1,4 +1,4 @@
-"""The one owner of FLINT's working precision.
+"""The only module that sets FLINT's working precision.
 
 FLINT has a single precision for the whole process, so threads take turns: one holds it while it
 is inside `working_precision`. Between turns the precision is whatever the calling program set.
@@ -11,9 +11,9 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cache
 from typing import Any
 
-# A turn this long repays the switch between threads; it is the interpreter's own interval.
+# Holding the precision this long repays a thread switch. It is Python's default switch interval.
 _SHORTEST_TURN_SECONDS = 0.005
-# The longest that a thread stands aside, in case the others have already finished.
+# The longest that a thread pauses for waiting threads, which may finish sooner.
 _LONGEST_PAUSE_SECONDS = 0.1
 
 
@@ -66,7 +66,7 @@ def precision_released() -> AbstractContextManager[None]:
 
 
 def share_precision() -> None:
-    """Stand aside for as long as this thread's turn has lasted, if another one is waiting."""
+    """If a thread is waiting, release the precision for about as long as this one has held it."""
     if _turns.waiting and _thread.bits:
         lasted = time.monotonic() - _turns.started
         if lasted > _SHORTEST_TURN_SECONDS:
@@ -86,7 +86,7 @@ def hold_precision(bits: int) -> None:
     if _thread.bits:
         _context().prec = _turns.callers_bits
         _turns.callers_bits = _thread.bits = 0
-    # Ctrl-C may have come just before the lock was taken, or just after.
+    # Ctrl-C may have come just before or after the lock was taken, so it may not be held.
     with suppress(RuntimeError):
         _turns.lock.release()
 
@@ -109,7 +109,7 @@ def _context() -> Any:
 
 
 def _end_other_threads_turns() -> None:
-    """A forked process has only the thread that forked, so no other will end its turn."""
+    """After a fork, reset the lock and precision if a thread that no longer exists held them."""
     global _turns
     if _thread.bits:
         _turns.waiting.clear()

@@ -11,7 +11,7 @@ _CONSTANTS = ("pi", "EulerGamma", "Catalan")
 
 
 def to_text(value: Real | int) -> str:
-    """Return the one spelling of `value`'s normal form.
+    """Return the canonical text of `value`'s normal form.
 
     >>> to_text(Fraction(-3, 7))
     '-3/7'
@@ -31,7 +31,7 @@ def ordered_monomials(value: Real) -> list[Monomial]:
 
 
 def _term_text(monomial: Monomial, coefficient: Fraction) -> str:
-    # A higher power of a sum, or of a sine, would be multiplied out if it were read as a divisor.
+    # 1/x**p with p > 1 would be expanded when parsed if x is a sum or a sine, so write x**(-p).
     divisors = {(a, p) for a, p in monomial if p < 0 and (p >= -1 or a.kind not in ("base", "sin"))}
     above = sorted(_power_text(atom, power) for atom, power in monomial - divisors)
     below = sorted(_power_text(atom, -power) for atom, power in divisors)
@@ -42,7 +42,7 @@ def _term_text(monomial: Monomial, coefficient: Fraction) -> str:
     return "/".join(["*".join(above), *below])
 
 
-# Sorting and printing both ask for it, which would double the work at each level of nesting.
+# Sorting and printing both call this, so without a cache the work doubles at each nesting level.
 @lru_cache(maxsize=4096)
 def _power_text(atom: Atom, power: Fraction) -> str:
     if atom.kind == "exp":

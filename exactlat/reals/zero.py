@@ -64,7 +64,9 @@ def _is_algebraic(atom: Atom) -> bool:
 
 
 def _is_algebraic_zero(value: Real) -> bool:
-    """Use Liouville's bound: a nonzero U/L of degree at most D is at least 1/(u**(D-1) * l)."""
+    """Try to prove an algebraic number zero. By Liouville's bound, a nonzero U/L of degree at most
+    D is at least 1/(u**(D-1) * l) in size, with U, L, u and l as in `_conjugate_bits`.
+    """
     if not isinstance(value, Irrational):
         return value == 0
     indices: dict[Atom, int] = defaultdict(lambda: 1)
@@ -87,7 +89,10 @@ def _is_algebraic_zero(value: Real) -> bool:
 
 
 def _conjugate_bits(value: Real) -> tuple[int, int]:
-    """Return log2 of u and l, bounds on all conjugates of algebraic integers U/L == value."""
+    """Write `value` as U/L in algebraic integers. Return bit bounds on their conjugates.
+
+    All conjugates of U are at most u in size, and those of L at most l; this is (log2 u, log2 l).
+    """
     common = math.lcm(*(c.denominator for c in terms_of(value).values()))
     upper, lower = 0, 0
     for monomial, coefficient in terms_of(value).items():

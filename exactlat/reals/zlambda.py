@@ -1,4 +1,4 @@
-"""Z[lambda]: exact keys A + B*lambda + C*lambda**2 + ..., and finding lambda for a centre."""
+"""The ring Z[lambda] as hashable coefficient vectors, and writing numbers as a + j*lambda."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class Key:
 class LambdaRing:
     """The integer polynomials in lambda up to a degree, reduced by the minimal polynomial.
 
-    That polynomial is monic over Q only (lambda = sqrt(3)/5), so keys share one denominator.
+    That polynomial may have fractions (as for lambda = sqrt(3)/5), so keys share one denominator.
     """
 
     def __init__(self, lam: Real, degree: int) -> None:

@@ -1,4 +1,4 @@
-"""Checks on callers' arguments. Each error names the argument, the value and the mend."""
+"""Checks on callers' arguments. Each error names the argument, its value and what is wanted."""
 
 from collections.abc import Collection, Iterable, Mapping, Set
 from fractions import Fraction
@@ -14,7 +14,7 @@ Number: TypeAlias = SupportsFloat | str
 
 
 def to_int(value: object, name: str, least: int | None = None, most: int | None = None) -> int:
-    """Return `value`, in any spelling of a number, as an int between `least` and `most`.
+    """Return `value`, a number of any accepted type, as an int between `least` and `most`.
 
     >>> to_int("1e3", "dim")
     1000

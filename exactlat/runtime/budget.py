@@ -24,7 +24,7 @@ from exactlat.runtime.progress import ProgressBar
 # True for a bar on standard error, or a function called with (stage, done, total).
 Progress: TypeAlias = bool | Callable[[str, int, int], object] | None
 
-DEFAULT_SECONDS = 3600.0  # a longer job is more likely a slip than meant, so it must be asked for
+DEFAULT_SECONDS = 3600.0  # a longer job is probably a mistake, so it must be asked for
 # A job below this size is admitted without asking the system what is free.
 _ALWAYS_AVAILABLE_BYTES = 16 << 20
 # `check_interrupt` raises only this long past the limit. That lets a job reach its own main loop,
@@ -37,7 +37,7 @@ class Budget:
     """The limits of one call.
 
     Within its `with` block, `check_interrupt` raises once this budget or an enclosing one runs out.
-    Threads take turns at FLINT's one working precision, and a check is where a turn may pass.
+    FLINT's precision is process-wide, so each check may also hand it to a waiting thread.
     """
 
     def __init__(
@@ -67,7 +67,7 @@ class Budget:
         self._watch.__exit__()
         self._enclosing = None
         if kind is not None:
-            hold_precision(self._precision)  # Ctrl-C may have kept an inner block from doing so.
+            hold_precision(self._precision)  # Ctrl-C may have cut short an inner restore.
         self.close()
         if kind is not None and issubclass(kind, MemoryError):
             raise LimitError("the job ran out of memory; free some, or try a smaller one") from None
@@ -103,7 +103,7 @@ class Budget:
     def admit(
         self, job: str, seconds: float = 0, memory: float = 0, instead: str = "", best: Any = None
     ) -> None:
-        """Raise LimitError unless the estimates fit. It advises `instead`, and carries `best`."""
+        """Raise LimitError unless the estimates fit, with advice `instead` and result `best`."""
         if self.fits(seconds, memory):
             return
         if self.fits_memory(memory):
@@ -115,7 +115,7 @@ class Budget:
         raise LimitError(f"{job} is estimated at {cost}; the limit is {limit}. {advice}.", best)
 
     def check(self, ahead: float = 0, grace: float = 0) -> None:
-        """Raise LimitError if the caller's `max_seconds` have passed, or will in `ahead` more."""
+        """Raise LimitError if `max_seconds` have passed, or will within `ahead` seconds."""
         if self.max_seconds is not None and (left := self.seconds_left) + grace < ahead:
             self._grace = 0  # So `check_interrupt` raises too, if a handler catches this error.
             limit, ran = format_seconds(self.max_seconds), "ran" if left < 0 else "would run"
@@ -129,7 +129,7 @@ class Budget:
         self.check(ahead, self._grace)
 
     def report(self, stage: str, done: int, total: int) -> None:
-        """Tell the listener how far the work is, and stop unfinished work that is out of time."""
+        """Pass progress to the callback or bar, and stop unfinished work that is out of time."""
         if self._listener:
             with precision_released():
                 self._listener(stage, done, total)
@@ -153,7 +153,7 @@ def format_bytes(size: float) -> str:
 
 
 def _in_units(amount: float, units: tuple[tuple[str, int], ...]) -> str:
-    if amount > 1e200:  # The text below then holds in the largest unit too.
+    if amount > 1e200:  # Even in the largest unit, this is over 1e190.
         return f"more than 1e+190 {units[0][0]}"
     name, unit = next((pair for pair in units if amount >= 2 * pair[1]), units[-1])
     scaled = amount / unit

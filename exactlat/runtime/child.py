@@ -34,7 +34,7 @@ _START_SECONDS = 60
 _ORPHAN_SECONDS = 5
 # The system's timers overflow on much longer waits.
 _LONGEST_SECONDS = 10**6
-# Room for long chains of definitions. Were the C stack to overflow, only the child would die.
+# The child's recursion limit, for long chains of definitions. A C stack overflow kills only it.
 _MAX_FRAMES = 5_000
 _BOOT = (
     f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(int(sys.argv[1]))"
@@ -53,7 +53,7 @@ class Stopped(Exception):
 class _Child:
     def __init__(self) -> None:
         self.messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        # Linux ties a child's life to the thread that starts it, so that must outlast the caller.
+        # Linux kills a child when the thread that started it ends, so use one that outlives it.
         threading.Thread(target=self._start_and_listen, daemon=True).start()
         kind, value = self.messages.get()
         if kind == "failed":
@@ -144,7 +144,7 @@ def stream(
     seconds, child, kind = min(seconds, _LONGEST_SECONDS), _take(), ""
     try:
         assert child.process.stdin
-        with suppress(OSError):  # A dead child is reported by its listener.
+        with suppress(OSError):  # `_start_and_listen` reports a dead child.
             _send(child.process.stdin, (module, function, args, seconds))
         kind, value = child.wait(time.monotonic() + _START_SECONDS, meanwhile)
         if kind != "started":
@@ -166,7 +166,7 @@ def stream(
 
 
 def tell(item: object) -> None:
-    """In a child, add an item to the stream from where no `yield` can stand."""
+    """In a child, send an item to the parent's `stream`, from code that cannot `yield` it."""
     _send(_replies(), ("item", item))
 
 
@@ -187,7 +187,7 @@ def _die_with(parent: int) -> None:
             import ctypes
 
             is_set = ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL)) == 0
-            # They differ if the parent is dead already, or if a launcher stands in between.
+            # The pids differ if the parent is dead already, or a launcher process is in between.
             if is_set and os.getppid() == parent:
                 return
 

@@ -1,4 +1,4 @@
-"""Guards on work that runs elsewhere: the workers are there, and they run this very code."""
+"""Checks that a Dask cluster has workers, and that they run the same source code as the caller."""
 
 from __future__ import annotations
 
@@ -21,14 +21,14 @@ Output = TypeVar("Output")
 _PACKAGES = ("exactlat", "proofs_check")
 # How long a cluster may be without a worker: before a job, and while a dead one is restarted.
 _FIRST_WORKER_SECONDS, _NEXT_WORKER_SECONDS = 10, 30
-# A job that waits looks at the cluster this often.
+# A waiting job polls the cluster this often.
 _LOOK_SECONDS = 1
-# One question gets this long, and a scheduler that answers none for longer still is lost.
+# The timeout of one request, and how long the scheduler may stay silent before it counts as lost.
 _ANSWER_SECONDS, _SILENT_SECONDS = 3, 30
-_POLL_SECONDS = 0.1  # between questions, so that Ctrl-C is noticed
+_POLL_SECONDS = 0.1  # between requests, so that Ctrl-C is noticed
 _MEND = "install the same commit of exactlat on every machine, and restart the workers"
 
-# For each Client, the workers whose release has been asked for.
+# For each Dask Client, the addresses of the workers that were already asked for their `release()`.
 _compared: WeakKeyDictionary[Any, set[str]] = WeakKeyDictionary()
 
 
@@ -53,7 +53,7 @@ def in_release(expected: str, function: Callable[..., Output], *args: Any) -> Ou
 
 @contextmanager
 def guarding(executor: Any) -> Iterator[Callable[[], None]]:
-    """Turn the faults of a Dask cluster into our errors. Call what it yields while tasks wait."""
+    """Turn a Dask cluster's faults into our errors. Yields a check to call while tasks wait."""
     if not type(executor).__module__.startswith("distributed."):
         yield lambda: None
         return
@@ -82,7 +82,7 @@ class _Cluster:
             self.look(_NEXT_WORKER_SECONDS)
 
     def look(self, patience: float) -> bool:
-        """Say whether there are workers. Raise at a fault, as when none came within `patience`."""
+        """Say whether there are workers. Raise on a fault, or `patience` seconds without any."""
         workers = self._workers()
         self._compare_releases([address for address in workers if address not in self._compared])
         self._looked = time.monotonic()
@@ -96,7 +96,7 @@ class _Cluster:
         return bool(workers)
 
     def is_growing(self) -> bool:
-        """Say whether workers are on their way from a batch queue, or will come with the work."""
+        """Say whether the cluster has requested workers, or is adaptive and will start some."""
         manager = self._client.cluster
         is_adaptive = getattr(getattr(manager, "_adaptive", None), "periodic_callback", None)
         return bool(is_adaptive or getattr(manager, "requested", None))
@@ -104,7 +104,7 @@ class _Cluster:
     def _workers(self) -> list[str]:
         deadline = time.monotonic() + _SILENT_SECONDS
         while self._client.status == "running" and time.monotonic() < deadline:
-            with suppress(OSError):  # A timeout is one too.
+            with suppress(OSError):  # TimeoutError is an OSError.
                 return list(self._client.nthreads(callback_timeout=_ANSWER_SECONDS))
             check_interrupt()
             time.sleep(_POLL_SECONDS)
@@ -129,7 +129,7 @@ class _Cluster:
         if not addresses:
             return
         found: dict[str, str] = {}
-        with suppress(OSError):  # A worker too busy to answer is left to `in_release`.
+        with suppress(OSError):  # `in_release` still checks a worker too busy to answer.
             found = self._client.run(
                 workers_release,
                 workers=addresses,

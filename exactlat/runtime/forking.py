@@ -1,4 +1,4 @@
-"""Put off a fork while another thread is loading one of our late imports.
+"""Delay a fork while another thread is in an import that this package started.
 
 Python holds a lock for each module while it loads. A process forked then would inherit the lock
 without the thread that releases it, and would hang on its own first use of that module.
@@ -35,6 +35,6 @@ def _wait_for_imports() -> None:
 
 
 def guard_late_imports() -> None:
-    """Make every later fork of this process wait for them."""
+    """Make every later fork wait for imports that this package is running in other threads."""
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(before=_wait_for_imports)

@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 
 _MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
-# A limit's file, with that of the usage which counts against it. The last pair is version 1's.
+# Pairs of a limit file and its usage file. The last is for cgroup v1, the others for v2.
 _MEMORY_FILES = (
     ("memory.max", "memory.current"),
     ("memory.high", "memory.current"),
@@ -55,7 +55,7 @@ def _membership() -> str:
         return "0::/\n1:cpu,memory:/"
 
 
-# Looking through the groups takes as long as a small count, so it is done once for each.
+# Reading the cgroup files takes as long as a small count, so the results are cached.
 @cache
 def _quotas(top: Path, membership: str) -> list[int]:
     """Return the CPU quotas that are set, in cores, rounded up."""
@@ -71,7 +71,7 @@ def _quotas(top: Path, membership: str) -> list[int]:
 
 @cache
 def _memory_files(top: Path, membership: str) -> list[tuple[Path, Path]]:
-    """Return the file of each limit that is set, with that of its usage."""
+    """Return (limit file, usage file) for each memory limit that is set."""
     files = []
     for group in _groups(top, membership, "memory"):
         for limit, usage in _MEMORY_FILES:
@@ -101,6 +101,6 @@ def _usage(file: Path) -> int:
         used = int(file.read_text())
         stat = file.with_name("memory.stat").read_text()
         figures = dict(line.split() for line in stat.splitlines())
-        # In version 1 only the totals take in the groups below.
+        # In cgroup v1, only the `total_` figures include descendant groups.
         used -= sum(int(figures.get(f"total_{key}", figures.get(key, 0))) for key in _RECLAIMABLE)
     return max(used, 0)

@@ -18,7 +18,7 @@ from exactlat.runtime.budget import Budget
 Argument = TypeVar("Argument")
 Output = TypeVar("Output")
 
-# Shorter work holds no single call that outlasts a person's patience with Ctrl-C.
+# Work estimated at less than this runs in-process, since Ctrl-C cannot be delayed for long.
 _ISOLATED_SECONDS = 1.5
 
 
@@ -28,7 +28,7 @@ def run_stoppably(
     budget: Budget,
     seconds: float,
 ) -> Output:
-    """Return `function(argument, budget)`, from a child process if it takes many `seconds`."""
+    """Return `function(argument, budget)`, run in a child if the estimate `seconds` is long."""
     if seconds < _ISOLATED_SECONDS or not sys.executable:
         return function(argument, budget)
     from exactlat.runtime import child

@@ -29,7 +29,7 @@ Output = TypeVar("Output")
 _POLL_SECONDS = 0.1
 # Enough submitted tasks to keep a cluster busy, and few enough to cancel at once.
 _TASKS_IN_FLIGHT = 256
-_MAX_WORKERS = 1024  # more threads than this are taken for a slip
+_MAX_WORKERS = 1024  # more threads than this are probably a mistake
 
 
 class _Abandoned(Exception):
@@ -112,7 +112,7 @@ def _on_threads(
         except BaseException as error:
             finished.put(error)
 
-    # Each thread ends at a place past the last task.
+    # One extra index for each thread: an index past the last task tells it to exit.
     for place in range(len(tasks) + workers):
         waiting.put(place)
     started, done = [], 0
@@ -194,7 +194,7 @@ def _on_executor(
 
 @contextmanager
 def _ctrl_c_held() -> Iterator[None]:
-    """Put off one Ctrl-C to the end of the block, since `threading`'s locks do not survive it."""
+    """Defer the first Ctrl-C to the end of the block: it could leave `threading`'s locks held."""
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield

@@ -1,4 +1,4 @@
-"""A progress bar on standard error, shown only to a person and only for a long job."""
+"""A progress bar on standard error, shown only in a terminal or notebook, for a long job."""
 
 import sys
 import time

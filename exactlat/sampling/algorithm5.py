@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 Ends = tuple[int, int]
 
 _CACHED_SIZES = 1 << 16  # slices recur from draw to draw; this caps their memory
-_INTERVALS_BETWEEN_CHECKS = 10_000  # keeps the looks at the clock a negligible share
+_INTERVALS_BETWEEN_CHECKS = 10_000  # so that checking the time limit costs a negligible share
 # A volume is rounded to an integer with this many correct bits beyond those of 1/beta.
 _VOLUME_GUARD_BITS = 64
 
@@ -33,8 +33,8 @@ _VOLUME_GUARD_BITS = 64
 class BigBall:
     """Algorithm 5 in `dim` dimensions, with each probability within 1 +- `alpha` of uniform.
 
-    `printed` keeps the paper's merging of small slices and its exact counts, which breaks that
-    bound; it is there to show so.
+    `printed=True` follows the paper as printed: it merges small slices and counts them exactly.
+    That breaks the bound, and the option exists to demonstrate this.
     """
 
     def __init__(
@@ -73,7 +73,7 @@ class BigBall:
         return [*reversed(left), *self._grow_outward(radius_sq, 1)]
 
     def weight(self, radius_sq: int, k: int, z: int) -> int:
-        """Return P of the slice at the right end b of the interval that holds `z`."""
+        """Return P, the approximate count, of the slice at the right end of `z`'s interval."""
         end = z
         if self._may_merge(radius_sq - z * z):
             side = self._grow_outward(radius_sq, int(z > 0))
@@ -113,7 +113,7 @@ class BigBall:
         return self.printed or slice_sq > self.small_sq
 
     def _grow_outward(self, radius_sq: int, near: int) -> Iterator[Ends]:
-        """Yield maximal intervals from `near` on, in which radii differ by at most 1 + delta."""
+        """Yield maximal intervals from `near` on, with slice radii within a factor 1 + delta."""
         stretch, last, made = (1 + self.delta) ** 2, math.isqrt(radius_sq), 0
         while near <= last:
             far, widest_sq = near, radius_sq - near * near
@@ -130,8 +130,8 @@ class BigBall:
     def _draw_coordinate(self, radius_sq: int, k: int, source: Source) -> int:
         """Return z with probability weight(z) / M, as line 5 does, without adding up M.
 
-        A uniform z is kept if a uniform ticket falls below its weight. Volumes settle most
-        tickets, so the partition and P are seldom needed.
+        A uniform z is kept if a uniform integer, `ticket`, is below its weight. Bounds from volumes
+        decide most cases, so the partition and P are seldom needed.
         """
         reach = math.isqrt(radius_sq)
         _, ceiling = self.weight_range(radius_sq, k)
@@ -143,7 +143,7 @@ class BigBall:
                 return z
 
     def weight_range(self, slice_sq: int, k: int) -> Ends:
-        """Return bounds on the weight of a z with this slice. The upper holds for smaller ones."""
+        """Bound the weight of a z with this slice. The upper bound also covers smaller slices."""
         if k == 0:
             return 1, 1
         stretch = (1 + self.delta) ** 2

@@ -19,7 +19,7 @@ from exactlat.syntax.digits import format_int
 
 # Tables are worth building if they cost no more than this many queries by slices,
 _QUERIES_TO_REPAY = 100
-# and within these bounds: a few seconds are always worth it, and a long try may yet fail.
+# with that time clamped to this range: a few seconds are cheap, and a long attempt may still fail.
 _LEAST_TABLE_SECONDS, _MOST_TABLE_SECONDS = 3.0, 300.0
 _SHOWN_DIGITS = 30  # a longer size is rounded in messages
 
@@ -83,7 +83,7 @@ class PointIndex:
 
 
 class Order:
-    """The lexicographic order of a ball: from tables if they pay, and otherwise from slices."""
+    """A ball's lexicographic order: from tables if affordable, and else by counting slices."""
 
     def __init__(self, geometry: Geometry, budget: Budget) -> None:
         self.size, self._query_seconds = 0, 0.0
@@ -91,7 +91,7 @@ class Order:
         if (reduced := reduce_ball(geometry)) is None:
             return
         self._slices, planner = Slices(geometry, reduced), Planner(geometry, budget)
-        # Tables count the ball too, so they are hopeless where the best count is.
+        # Building tables also counts the ball, so refuse now if even the best count is too costly.
         planner.admit(plan := planner.choose())
         self._query_seconds = self._slices.seconds_per_query()
         worth = min(_QUERIES_TO_REPAY * self._query_seconds, _MOST_TABLE_SECONDS)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 METHODS = ("auto", "paper")
 DEFAULT_ALPHA = Fraction(1, 100)
-# A tuple in a list, and an int in a tuple, beside its digits.
+# The bytes of a tuple in a list, and of an int in a tuple, excluding its digits.
 _TUPLE_BYTES, _INT_BYTES = 56, 36
 
 
@@ -61,7 +61,7 @@ def sample(
 
 
 class SampleRun:
-    """One checked request. Iterating gives its points in lists, so that they can be streamed."""
+    """A validated call of `sample`. Iterating gives its points in lists, for streaming."""
 
     def __init__(
         self,
@@ -80,7 +80,7 @@ class SampleRun:
         bias = DEFAULT_ALPHA if alpha is None else to_tolerance(alpha, "alpha", below=1)
         source, self._budget = Source.from_seed(seed), budget
         sampler = BallSampler(geometry)
-        self.bits = sampler.bits  # This refuses an empty ball.
+        self.bits = sampler.bits  # Raises InputError for an empty ball.
         self._point_bytes = _TUPLE_BYTES + geometry.dim * (_INT_BYTES + self.bits // 7)
         self._batches: Iterator[list[Point]]
         if is_paper:

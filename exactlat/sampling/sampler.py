@@ -17,18 +17,18 @@ from exactlat.sampling.rejection.trials import Rejection
 from exactlat.sampling.source import Array, Generator, Source
 from exactlat.sampling.tables import Tables, build_tables
 
-# Batches grow between these numbers of coordinates: the first costs as much as the calls to
-# NumPy that it makes, and the last makes those calls negligible.
+# Batches grow from the first size to the second, in coordinates. At the first, NumPy's call
+# overhead is about equal to the work, and at the second it is negligible.
 _FIRST_BATCH, _LARGEST_BATCH = 1 << 11, 1 << 20
 # In few dimensions most trials succeed, and more than this many would only hold up a stream.
 _MOST_TRIALS = 1 << 15
-# Coordinates of this many bits cost about as much again as short ones, so batches shrink.
+# Each this many bits add about the cost of one short coordinate, so batches shrink to match.
 _LONG_BITS = 256
 # Measured on one core: the time to propose a coordinate, and a batch's bytes for each.
 _COORDINATE_SECONDS, _COORDINATE_BYTES = 5e-9, 40
 # Unranking a point costs about as much as this many trials.
 _TRIALS_PER_UNRANK = 200
-# Trials are judged as if they had given this many more points, to allow for bad luck.
+# When deciding to switch to tables, credit rejection with this many extra points, for bad luck.
 _BENEFIT_OF_DOUBT = 4
 
 
@@ -76,7 +76,7 @@ class BallSampler:
     def batches(self, source: Source, budget: Budget, expected: int = 1) -> Iterator[Array]:
         """Yield arrays of points without end, some of them empty. `expected` sizes the first.
 
-        The method may change on the way, but only in view of how many trials failed. That is
+        It may switch from rejection to tables, based only on how many trials failed. That is
         independent of which points were drawn, so the points stay independent and uniform.
         """
         rejection = self._prepare(budget)
@@ -120,7 +120,7 @@ class BallSampler:
         return self._tables[allowance]
 
     def _place(self, values: Array) -> Array:
-        """Return the points that have these values on their free axes."""
+        """Return full points, given the shifted values u of the coordinates that are not fixed."""
         shifts, signs, free = self._layout
         points = values.astype(shifts.dtype, copy=False)
         if len(free) < len(shifts):

@@ -58,7 +58,7 @@ class Slices:
         return tuple(point)
 
     def _slice(self, point: Sequence[int], k: int, last: int) -> Geometry:
-        """Return the points that agree with `point` before coordinate k, and there are <= last."""
+        """Return the part of the ball with y[:k] == point[:k] and y[k] <= last."""
         sides = self._geometry.sides
         box = (*((y, y) for y in point[:k]), (sides[k][0], last), *sides[k + 1 :])
         return replace(self._geometry, box=box)

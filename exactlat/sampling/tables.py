@@ -16,10 +16,10 @@ from exactlat.axes.scaled import IntegerProblem, scaled_problem
 from exactlat.geometry import Point
 from exactlat.runtime.budget import Budget
 
-# From what is left of the limit to the number of ways to finish within it.
+# Maps what is left of the limit to the number of ways to choose the remaining coordinates.
 Completions: TypeAlias = Callable[[int], Any]
 
-# Measured on one core: a step of a sparse table, an entry of one, and a byte of a dense product.
+# Measured on one core: a sparse table's time per step and bytes per entry; dense time per byte.
 _STEP_SECONDS, _ENTRY_BYTES, _DENSE_BYTE_SECONDS = 3e-7, 160, 4e-8
 # Each value of an axis is listed, tabled, and then read by every query.
 _VALUE_SECONDS = 4e-6
@@ -40,8 +40,8 @@ _STAGE = "building tables"
 class Tables:
     """The lexicographic order of a ball's points.
 
-    `costs[k]` has the cost of each value of the k-th free coordinate, in increasing order of
-    the value. `completions[k]` counts the ways to choose the free coordinates after it.
+    `costs[k]` has the cost, a scaled |y - center|**degree, of each value y of the k-th non-fixed
+    coordinate, in increasing order of y. `completions[k]` counts the choices for those after it.
     """
 
     def __init__(
@@ -97,7 +97,7 @@ def build_tables(reduced: Reduced, seconds: float, budget: Budget) -> Tables | N
         costs = _listed(reduced, scaled)
         inner = _tabulate(reduced, costs, scaled.limit - scaled.margin, seconds, budget)
         outer = inner and _tabulate(reduced, costs, scaled.limit + scaled.margin, seconds, budget)
-        # The ball lies between the two, so if their sizes agree it is both of them.
+        # The ball lies between `inner` and `outer`, so equal sizes mean that all three are equal.
         if inner is None or outer is None or inner.size == outer.size:
             return outer
     return None
@@ -123,7 +123,7 @@ def _dense_seconds(costs: list[list[int]], limit: int, budget: Budget) -> float:
     """Return the time that dense tables take, or infinity if they do not fit."""
     if limit >= _MAX_SERIES_BYTES or not costs:
         return math.inf
-    # At most `limit` coordinates can cost anything, and at most two values of each are free.
+    # At most `limit` coordinates can cost anything, and at most two values of each cost nothing.
     choices = sum(map(len, costs))
     sparse_bits = limit * math.log2(choices) + sum(row.count(0) - 1 for row in costs)
     digits = min(sum(math.log2(len(row)) for row in costs), sparse_bits) / 8 + 8
@@ -154,8 +154,8 @@ def sparse_completions(
 ) -> list[Completions] | None:
     """Keep only the sums that occur, working from both ends until they meet.
 
-    From the front come the amounts that a prefix can leave, and from the back the costs of the
-    suffixes with their numbers. The end with the cheaper step moves.
+    Going forward, list what each prefix leaves of the limit. Going backward, list the suffixes'
+    total costs with their multiplicities. Each round extends whichever end is cheaper.
     """
     if not costs:
         return []
@@ -210,7 +210,7 @@ def _cumulative(spent: dict[int, int]) -> Completions:
 
 
 class _Meter:
-    """Counts steps and entries, not the clock, so that a seed always meets the same choice."""
+    """Limits work by steps and entries, not by the clock, so a seed always gets the same method."""
 
     def __init__(self, layers: int, seconds: float, budget: Budget) -> None:
         self._steps_left, self._budget = seconds / _STEP_SECONDS, budget
@@ -220,7 +220,7 @@ class _Meter:
         self.is_full = False
 
     def affords(self, steps: int, least_later: int) -> bool:
-        """Take `steps`, and say whether the allowance also covers what must follow."""
+        """Deduct `steps`, and say whether at least `least_later` steps remain."""
         self._steps_left -= steps
         return self._steps_left >= least_later
 

@@ -113,7 +113,7 @@ class IndexedBall:
 
 
 class AnyCenter:
-    """Algorithm 6: draw from a larger ball about a lattice point until the point is in ours."""
+    """Algorithm 6: draw from a larger ball about a lattice point, until one lies in `geometry`."""
 
     def __init__(self, geometry: Geometry, alpha: Fraction, budget: Budget) -> None:
         self._geometry, self._budget = geometry, budget

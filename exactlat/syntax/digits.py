@@ -13,7 +13,7 @@ _FULL_BITS, _LEADING_DIGITS = 133, 12
 
 def format_int(value: int) -> str:
     """Return `value` in decimal."""
-    if value.bit_length() < 3 * _SHORT_DIGITS:
+    if value.bit_length() < 3 * _SHORT_DIGITS:  # A digit holds over 3 bits.
         return str(value)
     import gmpy2
 

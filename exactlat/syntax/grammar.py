@@ -9,8 +9,8 @@
 
 Text is only ever read into a tree: none of it is run.
 
-One rule says what a declared name hides: the built-in value that is spelt exactly like it, such as
-`pi`, `E` or the `inf` that ends a range. It never hides a function that is called.
+A declared variable shadows the built-in constant of exactly the same spelling, such as `pi`, `E`
+or the `inf` that ends a range. It never shadows a function in a call.
 """
 
 import re

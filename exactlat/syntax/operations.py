@@ -1,7 +1,7 @@
 """The one table of the operations that a tree may hold, and of where each is allowed.
 
-It gives their names and no meanings. Each evaluator has its own, so that the trusted ones stay
-independent, and refuses an operation for which it has none.
+It only names them. Each evaluator implements them itself, so that the trusted evaluators stay
+independent, and refuses an operation that it does not implement.
 """
 
 from typing import NamedTuple
@@ -16,11 +16,11 @@ class Operation(NamedTuple):
     sympy: str = ""
     mathematica: str = ""
     typeset: str = ""
-    aliases: tuple[str, ...] = ()  # that the grammar also reads
+    aliases: tuple[str, ...] = ()  # other spellings that the grammar accepts
 
 
 CONSTANTS = {"pi": Operation(0, "Pi", "Pi", "π", ("π",)), "E": Operation(0, "Exp1", "", "e")}
-# Written with signs. `inv` is the reciprocal, so a/b is mul(a, inv(b)).
+# Written as operators. `inv` is the reciprocal, so a/b is mul(a, inv(b)).
 ARITHMETIC = {
     "add": Operation(None, "Add"),
     "mul": Operation(None, "Mul"),
@@ -46,12 +46,12 @@ FUNCTIONS = {
 }
 OPERATIONS = CONSTANTS | ARITHMETIC | FUNCTIONS
 
-# A number, such as a ball's centre, needs an exact normal form. A claim needs only rules in the
-# checker. So a function that has only the latter is left out of the first list.
+# The operations allowed in a number, such as a ball's centre, and in a claim to be proved. One
+# that the proof checker supports but that has no exact normal form belongs only in IN_CLAIMS.
 IN_NUMBERS = frozenset(OPERATIONS)
 IN_CLAIMS = frozenset(OPERATIONS)
 
 
 def unknown_operation(op: str) -> InputError:
-    """Return the error of an evaluator that has no meaning for `op`."""
+    """Return the error for an evaluator that does not implement `op`."""
     return InputError(f"the operation {op} cannot be used here")

@@ -1,4 +1,4 @@
-"""Between SymPy expressions and our trees. SymPy's structure is read, and none of its numerics."""
+"""Convert between SymPy expressions and our trees, without using SymPy's numerical evaluation."""
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction

@@ -12,8 +12,8 @@ from exactlat.reals.irrational import Real
 
 # Coordinates convert to floats exactly, and a float copy of a cost is within 2**60 of it.
 MAX_LENGTH, MAX_COST = 1 << 50, 1 << 106
-_FRACTION_BITS = 128  # so that the only error that counts is the float's own rounding
-_MAX_COLUMNS = 1 << 22  # the kernel's stack takes 16 bytes for each column of a piece
+_FRACTION_BITS = 128  # enough that only the final rounding to a float matters
+_MAX_COLUMNS = 1 << 22  # the kernel's stack takes 16 bytes for each column of a task
 
 
 def quadric_of(octant: Octant) -> Quadric | None:
@@ -21,7 +21,7 @@ def quadric_of(octant: Octant) -> Quadric | None:
     halves = octant[1:]
     if octant.reduced.degree != 2 or octant.y.length > MAX_LENGTH:
         return None
-    # The cost along a half-axis is t*t + 2*gap*t, where gap is the distance of its first value.
+    # The cost along a half-axis is t*t + 2*gap*t, with gap the first value's distance from centre.
     linear = [(half.first - half.axis.offset) * 2 * half.direction for half in halves]
     left = octant.reduced.slack - octant.excess(0, 0, 0)
     lengths = [half.length for half in halves]
@@ -33,7 +33,7 @@ def quadric_of(octant: Octant) -> Quadric | None:
         n = floor_below(left * q, octant.reduced.strict)
         whole = tuple(floor(a * q) for a in linear)
         return Quadric(q, whole, n, (0.0,) * 3, 0.0, 0.0, bool(q * largest >> 61))
-    # Each fraction, product and sum in F is rounded by at most 2**-53 of sum(lengths) + 1.
+    # Each rounding in the kernel's float sum of fractional parts is <= 2**-53 * (sum(lengths) + 1).
     tolerance = (sum(lengths) + 1) * 2.0**-49
     whole, fractions = tuple(map(floor, linear)), tuple(map(_fraction, linear))
     return Quadric(
@@ -42,7 +42,7 @@ def quadric_of(octant: Octant) -> Quadric | None:
 
 
 def max_columns(octant: Octant, quadric: Quadric) -> int:
-    """Return a width of piece for which six times the area that the curve cuts off fits int64."""
+    """Return how many columns a task may span, so that 6 * (area above the curve) fits int64."""
     steepest = 2 * octant.x.length + quadric.linear[0] // quadric.q + 2
     width = _MAX_COLUMNS
     # Over `width` columns the top falls by `drop`, where (drop - 1)**2 <= width * steepest.

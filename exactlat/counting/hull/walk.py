@@ -32,7 +32,7 @@ class _Slice:
         self._limit = scaled.limit + least - spent
 
     def _over(self, x: int, y: int) -> int:
-        """Return the scaled cost less the limit. Points below the quadrant count as on its edge."""
+        """Return the scaled cost less the limit. A negative y is treated as 0."""
         x_step, x_start, y_step, y_start = self._lines
         across, up = x * x_step + x_start, max(y, 0) * y_step + y_start
         over: int = abs(across) ** self._degree + abs(up) ** self._degree - self._limit

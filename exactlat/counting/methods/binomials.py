@@ -1,8 +1,8 @@
 """Degree 1: each side of an axis is a geometric series, so the count is a sum of binomials.
 
 An axis contributes (1 - x**(1 - low) + x**c - x**(c + high)) / (1 - x), where c is the cost of
-u = 1. A term x**e of the product of the numerators leaves floor(slack - e) to share among d
-coordinates.
+u = 1. A term x**e of the numerators' product is weighted by C(floor(slack - e) + d, d), where d
+is the dimension and the slack is the bound less the cost of the cheapest point.
 """
 
 import math

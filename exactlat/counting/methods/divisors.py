@@ -49,7 +49,7 @@ def plans(job: Job) -> Iterator[Plan]:
     if Axis(ZERO, -radius, radius) not in reduced.free_groups:
         return
     slices = capped(radius + 1) if dim % 2 else 1
-    steps = capped(radius) * (0.8 * slices if dim % 2 else 1)
+    steps = capped(radius) * (0.8 * slices if dim % 2 else 1)  # 0.8 is about pi/4.
     summary = "Jacobi's divisor sums, by the hyperbola method"
     in_python = _PYTHON_STEP * steps + _SLICE_SECONDS * slices + 3e-4
     yield Plan("divisors", summary, in_python, 1e6, lambda: _count(job, n, _PYTHON_STEP))
@@ -61,7 +61,7 @@ def plans(job: Job) -> Iterator[Plan]:
 
 
 def _count(job: Job, n: int, step_seconds: float, threads: int | None = None) -> int:
-    """Sum in Python, or with `threads` in the kernel."""
+    """Sum in Python if `threads` is None, and otherwise in the compiled kernel."""
     dim, radius = job.dim // 2 * 2, math.isqrt(n)
     last = radius if job.dim % 2 else 0
     steps = max(int(_TASK_SECONDS / step_seconds), radius * (last + 1) // _MAX_TASKS)
@@ -72,7 +72,7 @@ def _count(job: Job, n: int, step_seconds: float, threads: int | None = None) ->
         for t in range(1, radius + 1, steps)
     ]
     weights = [1 if task[1].start == 0 else 2 for task in tasks]
-    # Every slice has its centre, and counts the square a, b <= sqrt(n) twice.
+    # In each slice, add the origin, and subtract the pairs a, b <= sqrt(n - z*z) counted twice.
     rest = sum((_SCALE - _square(n - z * z, dim)) * (2 if z else 1) for z in range(last + 1))
     if threads is None:
         sums = job.run(_hyperbola, tasks)
@@ -95,7 +95,7 @@ def _count(job: Job, n: int, step_seconds: float, threads: int | None = None) ->
 
 
 def _hyperbola(n: int, slices: range, factors: range, dim: int) -> int:
-    """Return the scaled sum over a*b <= n - z*z with a in `factors`, and again with b in it."""
+    """Return the scaled sum over a*b <= n - z*z with a in `factors`, plus that with b in it."""
     table, power, total = _table(dim), dim // 2 - 1, 0
     for z in slices:
         size = n - z * z

@@ -19,7 +19,7 @@ _BYTES_PER_COORDINATE = 1000  # a suspended generator with its exact numbers
 
 def plan(geometry: Geometry, budget: Budget, job: Job | None) -> Plan:
     """Return the plan. `job` serves only to estimate its cost."""
-    visits = from_log(0.693 * job.bits) * (1 + geometry.dim / 10) if job else 1
+    visits = from_log(0.693 * job.bits) * (1 + geometry.dim / 10) if job else 1  # 0.693 is log(2).
     seconds, memory = _SECONDS_PER_POINT * visits, _BYTES_PER_COORDINATE * geometry.dim
     return Plan(
         "enumerate", "visiting every point", seconds, memory, lambda: _count(geometry, budget)

@@ -39,10 +39,10 @@ def plans(job: Job, thresholds: Callable[[], Thresholds] | None = None) -> Itera
 
 
 def expected_cost(job: Job, problem: IntegerProblem, share: float) -> tuple[float, float]:
-    """Return the seconds and bytes for products that reach this share of the coordinates."""
+    """Estimate seconds and bytes, if coefficients have this share of the count's bit length."""
     groups, length = job.reduced.free_groups, capped(problem.limit + 1)
     width = 2 * job.bits * share + 20
-    # The products of one level of the tree are together about as large as the last.
+    # Each level of the product tree has about as many bits in all as the final product.
     levels = 2 + math.log2(len(groups) + 1)
     products = len(groups) + math.log2(max(groups.values(), default=1))
     bits = length * (levels * width + 20 * products)

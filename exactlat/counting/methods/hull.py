@@ -13,9 +13,9 @@ from exactlat.counting.hull.quadric import max_columns, quadric_of
 from exactlat.counting.job import Job, Plan
 from exactlat.kernels.quadric import Quadric
 
-# A probe tests one point. These are its seconds, and the probes for each edge of a hull.
+# Seconds for one point-in-ball test (a probe) in Python and compiled, and probes per hull edge.
 _PYTHON_PROBE, _KERNEL_PROBE, _PROBES_PER_EDGE = 5e-7, 3e-9, 9
-# The share of the work that is left when symmetry makes two or three coordinates alike.
+# The share of the work that remains when 1, 2 or 3 coordinates are interchangeable.
 _SHARES = {1: 1, 2: 0.5, 3: 0.2}
 _TASK_SECONDS = 0.05  # short enough for Ctrl-C and the progress bar
 _MAX_TASKS, _BYTES_PER_TASK = 50_000, 500  # the list of tasks is held in memory
@@ -29,7 +29,7 @@ def plans(job: Job) -> Iterator[Plan]:
     probes = sum(min(_walk_probes(octant), _column_probes(octant)) for octant, _ in parts)
     seconds = _PYTHON_PROBE * probes * (1 + job.bits / 500) + 1e-4 * len(parts)
     yield Plan("hull", _SUMMARY, seconds, 1e7, lambda: _count_in_python(job, parts))
-    if job.reduced.degree != 2 or seconds < 0.002:  # Too short to repay planning the kernel.
+    if job.reduced.degree != 2 or seconds < 0.002:  # Too short to gain from compiled code.
         return
     quadrics = [quadric for octant, _ in parts if (quadric := quadric_of(octant))]
     if len(quadrics) == len(parts):

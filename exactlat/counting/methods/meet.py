@@ -17,12 +17,12 @@ from exactlat.runtime.budget import Budget
 from exactlat.runtime.isolation import run_stoppably
 
 _SECONDS_PER_SEARCH = 2e-8  # rough, for one binary search in NumPy
-_IMPORT_SECONDS = 0.005  # a share of importing NumPy, so that a tiny job does without
-# Precisions to try in turn while too many pairs are too near the bound to call. None is int64.
+_IMPORT_SECONDS = 0.005  # part of NumPy's import time, so that a tiny job picks another method
+# Precisions to try in turn, while rounding leaves too many pairs undecided. None means int64.
 _GUARD_BITS = (None, 256, 4096, 1 << 16)
-# Exact ties are about as many as the sums. This many more close pairs call for more precision.
+# Undecided pairs allowed before raising the precision, beyond a few per sum for exact ties.
 _TOLERATED_CLOSE_PAIRS = 1000
-# Past this length of an exact cost, the time to decide a close pair grows with its square.
+# Past this many bits in an exact cost, the time to decide a pair exactly grows quadratically.
 _SHORT_CODE_BITS = 2000
 
 

@@ -1,7 +1,7 @@
 """A centre that is simple but for a few coordinates, such as (sqrt(2), pi, 0, ..., 0).
 
 A coordinate is simple if its centre is a fraction with a small denominator. One series counts
-those at every radius. Each point of the others picks the count at the radius that it leaves.
+those at every radius. Each point of the other coordinates adds the count at the remaining radius.
 """
 
 from collections import Counter
@@ -30,7 +30,7 @@ def plans(job: Job) -> Iterator[Plan]:
     reduced = job.reduced
     simple: dict[Axis, int] = {}
     unit = Fraction(1)
-    # The axes that occur most often have the first claim on the denominator.
+    # The common denominator is limited, so admit the most frequent axes first.
     for axis, times in sorted(reduced.free_groups.items(), key=lambda group: -group[1]):
         if common := common_denominator((unit, axis.offset), PLAIN_DENOMINATOR.bit_length() - 1):
             simple[axis], unit = times, Fraction(1, common)
@@ -55,12 +55,12 @@ def plans(job: Job) -> Iterator[Plan]:
 
 
 def _thresholds(task: tuple[Reduced, dict[Axis, int], Fraction], budget: Budget) -> Thresholds:
-    """Return how many points of these axes leave each whole number of `step`s."""
+    """Map each n to the number of points of these axes that leave n whole `step`s of the bound."""
     reduced, others, step = task
     scaled = int64_problem(reduced)
     costs, codes, counts, codebook = states.build_states(reduced, others, scaled, budget)
     length, parts = (step / scaled.step).as_integer_ratio()
-    # Under a strict bound, a whole number of steps leaves one fewer.
+    # The extra 1 is for a strict bound, where an exact multiple of `step` rounds down by one.
     below = scaled.margin + 1 if scaled.margin else 0
     thresholds: Counter[int] = Counter()
     for k, (cost, points) in enumerate(zip(costs.tolist(), counts.tolist(), strict=True)):

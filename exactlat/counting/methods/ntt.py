@@ -12,9 +12,9 @@ from exactlat.counting.moduli import combine, primes_for
 PRIME_BITS = 48  # the most for which the kernel's arithmetic in doubles is exact
 _MAX_LENGTH = 1 << 29  # at this length one prime already needs over 16 GiB
 _LEAST_SIZE = 4096  # one tile of the transform kernel
-# About one candidate in 17 is prime. Planning on one in 100 allows for a wrong estimate.
+# About one candidate in 17 is prime. Assuming one in 100 allows for an underestimated count.
 _CANDIDATES_PER_PRIME = 100
-# Seconds for one element in one level of a product.
+# Seconds for one element in one level of the transforms of a product.
 _SECONDS_PER_STEP = 1.2e-9
 
 

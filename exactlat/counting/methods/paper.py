@@ -1,4 +1,4 @@
-"""Counting by the paper's Algorithm 2, which stands in `counting/algorithm2.py`."""
+"""The plan that counts by Algorithm 2 of Fu, Gu and Zhao, from `counting/algorithm2.py`."""
 
 from collections.abc import Iterator
 

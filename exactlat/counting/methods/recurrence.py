@@ -23,9 +23,9 @@ from exactlat.counting.moduli import combine, primes_for
 PRIME_BITS = 30  # so that four residues add up within 32 bits
 # The recurrence divides by every index, so each must be less than every prime.
 MAX_LENGTH = 1 << (PRIME_BITS - 1)
-# A factor that occurs less often is cheaper to multiply in, once for each time.
+# A factor with a lower power than this is cheaper to multiply in directly, once per copy.
 LEAST_REPEATS = 3
-# There are over twenty million primes of this size, and this takes under 16 million.
+# A count of this many bits needs under 16 million 30-bit primes, and there are over 20 million.
 _MAX_BITS = 400_000_000
 
 # Seconds for one term of one coefficient, and for the modular steps of one factor.

@@ -24,7 +24,7 @@ from exactlat.runtime.budget import Budget
 _HULL_DIM, _DIVISORS_DIM = 3, 8  # the most dimensions that those two methods count
 # The time to reduce and plan one slice, for each of its coordinates.
 _SECONDS_PER_COORDINATE = 5e-4
-# A cut with more slices than this is not worth the time that it takes to plan.
+# A split into more slices than this is not worth the time that it takes to plan.
 _LOG_MAX_SLICES = math.log(1e12)
 
 
@@ -50,7 +50,7 @@ def plans(job: Job) -> Iterator[Plan]:
 
 
 def _cuts(groups: dict[Axis, int]) -> list[list[Axis]]:
-    """Return the choices of coordinates to keep: the widest few, or those around an integer."""
+    """Return choices of wide coordinates: the widest few, or equal ones with an integer centre."""
     ordered = sorted(groups, key=lambda axis: -axis.width)
     widest = [axis for axis in ordered[:_HULL_DIM] for _ in range(min(groups[axis], _HULL_DIM))]
     cuts = [widest[:kept] for kept in range(1, _HULL_DIM + 1)]
@@ -79,7 +79,7 @@ def _count(job: Job, wide: list[Axis], narrow: dict[Axis, int], may_compile: boo
     def report(*_: object) -> None:
         budget.report("counting slices", done, len(codes))
 
-    # A slice's own progress shows as that of the whole job, whose time limit is then checked.
+    # A slice's progress reports go to the whole job's budget, which also checks the time limit.
     inner = replace(job, budget=Budget(None, budget.memory, report))
     for code, times in zip(codes.tolist(), counts.tolist(), strict=True):
         if reduced.allows(spent := codebook.value(code)):

@@ -1,7 +1,7 @@
 """Cut each axis into blocks, on each of which a tangent bounds the convex cost from below.
 
-A cost is a coordinate's term of the ball's sum. Axes that are nearly alike form a class, and share
-their blocks. The sampler draws a block from a table of equally likely slots.
+A cost is a coordinate's term |y - center|**degree. Coordinates with nearly equal centre and range
+form a class and share their blocks. The sampler draws a block from a table of equally likely slots.
 """
 
 import math
@@ -28,8 +28,8 @@ _FEW_CLASSES = 32
 class Resolution:
     """How finely the sampler works. This sets its speed; the law is uniform for every choice."""
 
-    coin_bits: int  # one level, a unit of rounded cost, scales a weight by 1 - 2**-coin_bits
-    fineness: int  # a block is at most 1/fineness of its distance from the centre, or of `_plateau`
+    coin_bits: int  # each unit of rounded cost scales a weight by 1 - 2**-coin_bits
+    fineness: int  # a block's length is at most max(its start, `_Branch._plateau()`) / fineness
     slots_per_block: int
     cell_bits: int = 52  # a side has at most 2**cell_bits cells, so their numbers are exact floats
 
@@ -40,7 +40,7 @@ class Blocks:
 
     The values on one side of 0 are v = 0, 1, ..., and u = v ^ flip is v or -1 - v. A cell is
     2**shift consecutive values, and a block is `length` cells from cell `start`. On its t-th
-    cell, the cost over the limit is between `base + t*slope` and that plus `bend`, for every
+    cell, cost/limit lies between `base + t*slope` and that plus `bend`, for every
     axis of the class that has the value in its range.
     """
 
@@ -140,7 +140,7 @@ class _Branch:
         return self.ball.costs(center, [v ^ self.flip for v in values])
 
     def _plateau(self) -> int:
-        """Return a cell up to which the weights are nearly level, so that blocks may be equal."""
+        """Return a cell up to which the weights are nearly constant, so blocks can be equal."""
         plateau, level = 1 << (self.cells - 1).bit_length() >> 1, self.ball.limit // self.ball.dim
         while plateau and 2 * self._costs(self._near_center, [plateau << self.shift])[0] > level:
             plateau >>= 1
@@ -158,11 +158,11 @@ def _grid(plateau: int, fineness: int, end: int) -> tuple[int, ...]:
 def fitting_resolution(ball: Membership, classes: int) -> Resolution:
     """Return a resolution at which rounding wastes only a small share of the trials."""
     dim = ball.dim
-    # Rounding levels down wastes about dim * 2**-coin_bits. The cap keeps their sums in int64.
+    # Rounding costs down wastes about dim * 2**-coin_bits. The cap keeps their sums in int64.
     coin_bits = min(dim.bit_length() + 10, 60 - 2 * dim.bit_length())
     # Tangents waste about dim * (degree - 1) / fineness**2 / 12, and at most dim / fineness.
     needed = math.isqrt(dim * min(max(ball.degree - 1, 1), 4 * dim))
     # Finer blocks let more trials be rejected early, but each class pays for them.
     fineness = (2 * needed if classes <= _FEW_CLASSES else needed // 2) + 8 + 100 // classes
-    # A block has about one slot that needs a coin, so many slots make coins rare.
+    # About one slot per block needs an extra accept/reject step, so more slots make those rare.
     return Resolution(coin_bits, fineness, slots_per_block=max(32, 256 // classes))

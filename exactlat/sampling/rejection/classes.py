@@ -1,4 +1,4 @@
-"""Group the axes into classes that the sampler can draw from one table, so that it needs few.
+"""Group similar axes into classes that share one sampling table, so that few tables are needed.
 
 An axis is a coordinate's centre and range. Wide ones that differ very little form one class.
 """
@@ -13,7 +13,7 @@ _TRIALS_PER_WASTE = 4
 
 
 class AxisClass(NamedTuple):
-    """The least and the greatest value that its axes take, and the same for their centres."""
+    """The least and greatest value, and the least and greatest centre, over a class's axes."""
 
     low: int
     high: int
@@ -22,7 +22,7 @@ class AxisClass(NamedTuple):
 
 
 def gather_classes(ball: Membership) -> tuple[list[AxisClass], list[int]]:
-    """Return the classes, and the place among them of each axis of the ball."""
+    """Return the classes, and for each axis of the ball the index of its class."""
     members: dict[Hashable, list[int]] = {}
     for group in range(len(ball.axes)):
         members.setdefault(_class_key(ball, group), []).append(group)

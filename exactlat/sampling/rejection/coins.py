@@ -1,4 +1,4 @@
-"""Exact coins whose odds are powers of one rational, q = 1 - 2**-bits."""
+"""Exact Bernoulli trials (coins) whose probabilities are powers of q = 1 - 2**-bits."""
 
 from fractions import Fraction
 from functools import cache
@@ -9,7 +9,7 @@ from exactlat.sampling.source import Array, Source
 
 # A float power carries at most a dozen roundings of 2**-53, so this margin covers them amply.
 MARGIN = 2.0**-40
-# Past 2**8 times the exponent that gives 1/e, a power is below 2**-369 and is only bounded above.
+# Exponents are capped at 2**(bits + 8). Beyond it a power is under 2**-369, and a bound will do.
 _CAP_BITS = 8
 # Tabled powers are above 2**-512, so this fixed point leaves them 200 correct bits.
 _TABLE_PRECISION = 768
@@ -54,7 +54,7 @@ class Coins:
         return heads
 
     def _settle(self, drawn: int, scale: Fraction, exponent: int, source: Source) -> bool:
-        """Reveal more of the uniform real until it is clear of an enclosure of the target."""
+        """Draw more bits of the uniform real until it lies outside an enclosure of the target."""
         precision = _UNIFORM_BITS
         while True:
             drawn, precision = (drawn << precision) + source.bits(precision), 2 * precision

@@ -14,15 +14,15 @@ from exactlat.sampling.source import Array
 
 # The rounding of an irrational centre is kept below 2**-this of the slack, however small that is.
 _GUARD_BITS = 40
-# Ties that algebra has settled are remembered, up to this many.
+# Results of exact tests of points near the sphere are cached, up to this many.
 _REMEMBERED_TIES = 10_000
 
 
 class Membership:
-    """The free coordinates of a ball, each with a convex integer cost that is 0 at u = 0.
+    """The coordinates that take several values, each with a convex integer cost, 0 at u = 0.
 
     A point within the axes' ranges is inside if its costs add up to at most `sure_limit`, and
-    outside if they add up to more than `limit`. For a plain rational centre the two are equal.
+    outside if they add up to more than `limit`. The two are equal if the centre needs no rounding.
     """
 
     def __init__(self, reduced: Reduced) -> None:
@@ -40,7 +40,7 @@ class Membership:
                 scaled = scaled_problem(reduced, bits := 2 * bits)
         self.unit, self.centers = scaled.unit, [scaled.centers[axis] for axis in self.axes]
         self.costs = scaled.costs
-        # When every sum is a multiple of one step, the slack beyond the last step is of no use.
+        # Every sum is a multiple of the costs' gcd, so round the limit down to such a multiple.
         usable = scaled.limit
         if not scaled.margin:
             usable -= usable % cost_gcd(scaled, usable)

@@ -4,7 +4,7 @@ Here q = 1 - 2**-coin_bits. A value's cost is |y - center|**degree, and its leve
 just under top * cost/limit. A cell is a run of values, and a block a run of cells.
 
 As in the ziggurat method, a block's weight is cut into equal layers, each with one of the table's
-equally likely slots. A sure slot gives a cell at once, and any other only if a coin says yes.
+equally likely slots. A "sure" slot is always accepted, and any other only if a biased coin says so.
 Coordinates of nearly equal centre and range form a class with one table. See docs/sampling.md.
 """
 
@@ -25,15 +25,15 @@ _MAX_CLASS_SLOTS, _MAX_TOTAL_SLOTS = 1 << 16, 1 << 21
 _CHUNK_COORDINATES = 1 << 14
 # Weights fall as exp(-tilt * cost/limit). A tilt this small rejects only one point in 64.
 _LEAST_TILT = 1 / 64
-# Flooring a level, stepping one below, and the float errors lose less than this many levels.
+# A level is under top * cost/limit by less than this: from flooring, subtracting 1, and floats.
 _ROUNDED_LEVELS = 3
 
 
 class Proposal:
     """The levels of a ball's cells, and the slots from which cells are drawn.
 
-    The levels of a point of the ball add up to at most `top`. In a block, top * cost/limit
-    passes the level by at most its entry of `gaps`. So a point within the coordinates' ranges is
+    The levels of a point of the ball add up to at most `top`. In block b, top * cost/limit
+    exceeds the level by at most `gaps[b]`. So a point within the coordinates' ranges is
     in the ball if the total of all its levels and gaps is at most `sure_top`.
     """
 
@@ -75,7 +75,7 @@ class Proposal:
         return (sums >> 32) << self._coarse_bits, (sums & 0xFFFFFFFF) << self._coarse_bits
 
     def settle(self, slots: Array, source: Source) -> Array:
-        """Toss each unsure slot's coin for a cell; where it says no, draw a new slot.
+        """Toss a coin for a random cell of each unsure slot, and redraw the rejected slots.
 
         Leaves the final slots in `slots`. Returns their cells, or -1 where the slot is sure.
         """
@@ -100,7 +100,7 @@ class Proposal:
         """Give each block enough slots, one for each layer, to cover its first cell's weight.
 
         The lowest layers lie under every cell of the block, so they are sure: they need no coin.
-        A class has its `sure_slots` first. The layer of any other is `slot - origins[block]`.
+        A class's sure slots come first in its table. Any other has layer `slot - origins[block]`.
         """
         blocks, firsts, size = self.blocks, self.blocks.firsts, 1 << self.slot_bits
         masses = self.coins.estimate(self.least) * blocks.length
@@ -108,7 +108,7 @@ class Proposal:
         self.heights: Array = spare / np.bincount(blocks.owner, masses)  # slots per unit of weight
         heights = self.heights[blocks.owner]
         layers = (masses * heights * (1 + MARGIN)).astype(np.int64) + 1
-        layers[firsts] += size - np.add.reduceat(layers, firsts)  # Padding, whose coins say no.
+        layers[firsts] += size - np.add.reduceat(layers, firsts)  # Padding, always rejected.
         lightest = self.coins.estimate(self.most) * blocks.length * heights
         sure = (lightest * (1 - MARGIN)).astype(np.int64)
         self.sure_slots: Array = np.add.reduceat(sure, firsts)
@@ -134,7 +134,7 @@ def _slot_bits(blocks: Blocks, resolution: Resolution) -> int:
 
 
 def _saddle_point(blocks: Blocks, times: Array) -> tuple[float, float]:
-    """Return the tilt at which a proposal's mean cost is the limit, and the trials for a point.
+    """Return the tilt at which a proposal's mean cost is the limit, and the mean trials per point.
 
     Floats are enough: every tilt gives the uniform law, and this one wastes the fewest trials.
     """

@@ -15,7 +15,7 @@ from exactlat.sampling.source import Array, Source
 
 
 class Rejection:
-    """Runs many trials at once on the free coordinates of a reduced ball."""
+    """Runs many trials at once, on the coordinates that take more than one value."""
 
     def __init__(
         self, ball: Membership, budget: Budget, resolution: Resolution | None = None
@@ -44,10 +44,10 @@ class Rejection:
         return np.compress(kept, points, axis=0)
 
     def _propose(self, trials: int, source: Source) -> tuple[Array, Array, Array]:
-        """Return the blocks, cells and total level of the proposals that pass the final coin.
+        """Return the blocks, cells and total level of the proposals that are accepted.
 
-        That coin is tossed in two parts. The first needs only the slots and rejects most trials,
-        so few coordinates ever have their cells drawn.
+        Acceptance, with probability q**(top - level), is split into two tests. The first needs only
+        bounds on the level and rejects most trials, so few coordinates have their cells drawn.
         """
         proposal, dim, top = self.proposal, self.ball.dim, self.proposal.top
         places = source.small(trials * dim, proposal.slot_bits).reshape(trials, dim)
@@ -74,7 +74,7 @@ class Rejection:
         block = proposal.slot_block.take(places[rows] + self._offsets).astype(np.intp)
         block[where] = settled_blocks[alive]
         cell = proposal.draw_cells(block, source)
-        # A coordinate that had a coin keeps the cell to which it said yes.
+        # A coordinate whose cell `settle` has already accepted must keep that cell.
         cell[where] = np.where(settled_cells[alive] < 0, cell[where], settled_cells[alive])
         level, most = proposal.levels(block, cell).sum(axis=1), most[rows]
         rows = np.flatnonzero(level <= top)
