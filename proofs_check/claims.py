@@ -1,4 +1,4 @@
-"""A claim as a value: its text, and the trees that the text spells."""
+"""A claim as an immutable value: its text, and the syntax trees parsed from that text."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from exactlat.syntax.grammar import (
 from exactlat.syntax.tree import Chain, Node
 
 _T = TypeVar("_T")
-# Only the form of a declaration. Where a name occurs is for the grammar to say.
+# Only validates a declared name. The parser, not this pattern, finds the names in an expression.
 _NAME = re.compile(r"[^\W\d]\w*")
 _RANGE = re.compile(r"(?i:(integers?|int|reals?)\b)?\s*(?:([(\[])(.*)([)\]]))?", re.DOTALL)
 _RANGE_EXAMPLES = 'write a range such as "(0, 1]", "[1, oo)" or "integer [2, n]"'
@@ -140,7 +140,7 @@ def _assumptions(assume: Any) -> tuple[str, ...]:
 
 
 def _definition_text(value: Any, declared: Collection[str]) -> str:
-    """Return a definition as text. A number's constants are spelt so that no name hides them."""
+    """Return a definition as text. In a number, pi and E are written so no name shadows them."""
     if isinstance(value, str):
         return value
     number = to_real(value, "the value")
@@ -264,7 +264,7 @@ def _parse(claim: Claim) -> Parsed:
             raise InputError(f"{name} is in both vars and let; keep one of them")
         declared[name] = Declaration(True, text)
     trees = _Trees(claim.statement, claim.assume, declared)
-    # The order of reading fixes that of the ranges, on which stored certificates rely.
+    # Reading in declaration order fixes the order of `ranges`, on which stored certificates rely.
     for name, _ in claim.vars:
         trees.read(name)
     used = trees.reach(trees.mentioned)

@@ -1,6 +1,6 @@
-"""A claim's own trees, evaluated at a point. Witnesses are confirmed here.
+"""A claim's syntax trees, evaluated at a point, to confirm a witness (a counterexample).
 
-Nothing is simplified first and nothing is shared with the search, so a fault in the search cannot
+Nothing is simplified first and nothing is shared with the search, so a bug in the search cannot
 give a false witness. Values stay rational while they are short, and are Arb intervals after that.
 """
 
@@ -24,7 +24,7 @@ Value: TypeAlias = Any  # fmpq or arb
 _T = TypeVar("_T")
 
 PRECISIONS = (128, 1024, 8192, 65536)  # tried in turn; few points need more than the first
-# Exact algebra is slow, so it is asked only about what this many bits leave open.
+# Exact algebra is slow, so it is used only once intervals of this many bits fail to decide.
 _EXACT_FROM = 1024
 _MAX_RATIONAL_BITS = 400_000  # a longer fraction is slow, so it becomes an interval
 _SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
@@ -79,7 +79,7 @@ class Evaluator:
         return self.compare(*chain.terms[link : link + 2]) in _SIGNS[chain.relations[link]]
 
     def failing_link(self, chain: Chain) -> int | None:
-        """Return the first link that is certainly false, or None if all are certainly true."""
+        """Return the index of the first comparison known false, or None if all are known true."""
         is_unsure = False
         for index in range(len(chain.relations)):
             try:

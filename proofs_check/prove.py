@@ -12,7 +12,7 @@ from proofs_check.prover.result import Result
 
 # The prover stops itself at the limit. It is killed if it has not answered this much later.
 _GRACE_SECONDS = 0.4
-_PROVER_MODULE = "proofs_check.prover.deciding"  # only a child imports it
+_PROVER_MODULE = "proofs_check.prover.deciding"  # only a child process imports it
 
 
 def check(
@@ -42,7 +42,7 @@ def check(
 
 
 def check_claim(claim: Claim, timeout: Number = 10) -> Result:
-    """Do as `check` does. Calls from several threads run in parallel."""
+    """Run `check` on a Claim that is already built. Calls from several threads run in parallel."""
     seconds = read_limit(timeout, "timeout")
     result = Result(claim, "undecided", region=dict(claim.vars))
     started = time.monotonic()

@@ -1,4 +1,4 @@
-"""A formula against its balls: the same set of points, or a point on which they differ."""
+"""Testing a reduction: are a Boolean formula's models exactly the integer points of some balls?"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

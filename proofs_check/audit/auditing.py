@@ -1,4 +1,4 @@
-"""Whole audits: of a claims file, and of the paper's catalogue."""
+"""Whole audits: of a claims file, or of the catalogue (built-in claims from Fu, Gu and Zhao)."""
 
 import os
 from collections.abc import Iterable

@@ -20,7 +20,7 @@ from proofs_check.claims import Claim
 FORMAT = 1
 # At a hundredth of a second each, more claims than this would be no job for one run.
 MAX_CLAIMS = 100_000
-# About twice what tomllib takes. A text estimated at over a second or so is read in a child.
+# About twice what tomllib takes. A text estimated at over a second or so is read in a subprocess.
 _SECONDS_PER_BYTE = 2e-6
 
 _FILE_KEYS = ("format", "title", "vars", "let", "claim")
@@ -97,7 +97,7 @@ def parse_claims(
                 raise InputError("an earlier claim has the same id; give each its own")
             entries[entry.id] = entry
     for entry in entries.values():
-        # The catalogue's repairs may be in another of its files.
+        # In the catalogue, `repairs` may name a claim in another file.
         is_known = entry.repairs in entries or experiments or not entry.repairs
         if not is_known or entry.repairs == entry.id:
             raise InputError(

@@ -1,4 +1,4 @@
-"""Stored verdicts against their evidence: certificates in the checker, and points by evaluation.
+"""Checking stored verdicts: certificates by the checker, and counterexamples by evaluation.
 
 This runs in a child process, since forged evidence can be made to take any time. Answers are
 yielded, so the parent keeps those that came in time. A link is one comparison of a < b <= c.
@@ -34,7 +34,7 @@ from proofs_check.prover.witness import (
     read_point,
 )
 
-# To find a point of the domain again: twice the time that the prover had by default.
+# The time allowed for finding a point of the domain: twice the prover's default timeout.
 _POINT_SECONDS = 20
 _NO_POINT = (
     "the proof holds, but no point of the domain is shown and none was found, "
@@ -56,7 +56,7 @@ def holds(text: str | bytes, claim: Claim | str | None) -> Iterator[bool]:
         if claim is not None and not is_about(certificate, claim):
             raise Fault("the certificate is about another claim")
         _check_proof(certificate)
-    except Exception:  # Whatever a damaged certificate trips over, it is no proof.
+    except Exception:  # A certificate that causes any exception is no proof.
         yield False
     else:
         yield True
@@ -102,7 +102,7 @@ def _check_proof(certificate: Any) -> None:
     require_kind(certificate, "certificate")
     try:
         replay(certificate)
-    except Exception:  # Whatever a damaged certificate trips over, it is no proof.
+    except Exception:  # A certificate that causes any exception is no proof.
         raise Fault("the checker does not accept the certificate") from None
     if "point" in certificate:
         claim = Claim.coerce(certificate["claim"])
@@ -139,7 +139,7 @@ def _check_refuted(record: Record) -> None:
     result = describe(claim, point, Finding(finding.kind, link, finding.reason))
     if result is None:
         raise Fault(_OTHER_FINDINGS["unsure"])
-    # The stated witness and sides were just verified, so their own spelling and digits stand.
+    # The stored witness and sides were just verified, so their text need not match a fresh run's.
     stated = {key: record[key] for key in ("witness", "left", "right") if key in record}
     if finding.kind == "refuted":
         sides = (stated.get(key, getattr(result, key)) for key in ("left", "right"))

@@ -17,14 +17,14 @@ _KEYS = {
     "certificate": {"verdict", "claim", "proofs", "point"},
 }
 _ALL_KEYS = set().union(*_KEYS.values())
-# What a replay of the evidence settles.
+# The fields that are verified by checking the certificate or the witness.
 REPLAYED = {"verdict", *CLAIM_KEYS, *RESULT_KEYS} - {"seconds"}
-# What other fields settle, whatever the verdict.
+# The fields that are verified without evidence, whatever the verdict.
 _DERIVED = {"format", "ok", "summary", "claims", "as_expected"}
 
 
 class Fault(Exception):
-    """A stored field is not what the evidence, or another field, makes it."""
+    """A stored field disagrees with the evidence, or with another field."""
 
 
 def load_json(text: str | bytes) -> Any:
@@ -40,7 +40,7 @@ def load_json(text: str | bytes) -> Any:
 
 
 def evidence_of(record: Record) -> str:
-    """Return what must show a claim's verdict: a `certificate`, a `witness`, or `none`."""
+    """Return the evidence that a claim's verdict needs: `certificate`, `witness` or `none`."""
     if record["verdict"] in ("proved", "vacuous"):
         return "certificate"
     if record.get("experiment") and record.get("statement") is None:
@@ -49,7 +49,7 @@ def evidence_of(record: Record) -> str:
 
 
 def require_kind(document: Record, kind: str) -> None:
-    """Refuse a field of another kind of object, which would look checked and not be."""
+    """Refuse a field of another `kind` (report, claim, certificate): nothing would check it."""
     for key in document:
         if key in _ALL_KEYS - _KEYS[kind]:
             raise Fault(f"{key} is no field of a {kind}, so nothing would check it")
@@ -94,9 +94,9 @@ def _is_as_expected(record: Record) -> bool:
 
 
 def unchecked(document: Record, checked: set[str]) -> list[str]:
-    """Return the fields that neither `checked` nor other fields settle, a certificate's included.
+    """Return the fields in neither `checked` nor _DERIVED, and a certificate's unknown fields.
 
-    A field of ours that is empty says nothing, and is left out.
+    A standard field that is empty asserts nothing, and is left out.
     """
     found = [
         key

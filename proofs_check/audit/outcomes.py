@@ -16,7 +16,7 @@ NOT_REACHED = "the run was stopped before this was finished"
 
 
 def is_as_expected(verdict: object, expect: object, reason: object) -> bool:
-    """Say whether a verdict passes. One that was not reached never does."""
+    """Say whether a verdict is the expected one. An unfinished entry never passes."""
     return verdict == expect and reason != NOT_REACHED
 
 
@@ -67,8 +67,8 @@ RESULT_KEYS = tuple(item.name for item in fields(Outcome) if item.name != "entry
 class Report:
     """A run's outcomes, in the order of their files.
 
-    `readings` says how the source was read, and `severities` what each severity means. `stopped`
-    says what ended the run early, if anything did.
+    `readings` says how the audited paper was interpreted, and `severities` what each severity
+    means. `stopped` says what ended the run early, if anything did.
     """
 
     title: str

@@ -29,18 +29,18 @@ _BARE_KEYS = {*CLAIM_KEYS, "verdict", "certificate"}
 
 
 class Replay(NamedTuple):
-    """What became of one stored verdict."""
+    """The result of checking one stored verdict against its evidence."""
 
     id: str
-    status: str  # accepted, rejected, or skipped if it is neither shown nor at fault
+    status: str  # accepted, rejected, or skipped if it is neither confirmed nor found wrong
     evidence: str  # certificate, witness or none
     reason: str
     rests_on_z3: bool
-    unchecked: list[str]  # the fields that say something on which no evidence bears
+    unchecked: list[str]  # the fields whose content the evidence does not verify
 
 
 class ReportReplay(NamedTuple):
-    """What became of a file. `fault` and `unchecked` concern the fields outside its claims."""
+    """The result of checking a file. `fault` and `unchecked` concern fields outside its claims."""
 
     claims: list[Replay]
     fault: str

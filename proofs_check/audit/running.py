@@ -1,4 +1,4 @@
-"""Running entries: claims in parallel, here or through an Executor, and then experiments."""
+"""Running a claims file: claims in parallel, locally or on an Executor, and then experiments."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -28,7 +28,7 @@ def run_entries(
     """Return an outcome for each entry, in order.
 
     `timeout` limits each claim, and overrides an entry's own. `executor` is an Executor or a Dask
-    Client; without one, `workers` prover processes run on this machine. `keep` is given each
+    Client; without one, `workers` prover processes run locally. `keep` is called with each
     outcome as it comes, for a caller that wants them even if the run is stopped.
     """
     limit = None if timeout is None else read_limit(timeout, "timeout")

@@ -8,9 +8,9 @@ from exactlat.errors import warn
 from exactlat.runtime import child
 from proofs_check.claims import Claim
 
-# Evidence replays in less time than it took to find. This stops what was made to take for ever.
+# Checking evidence is faster than finding it. This limit stops evidence forged to run for ever.
 REPLAY_SECONDS = 60
-EVIDENCE_MODULE = "proofs_check.audit.evidence"  # only a child imports it
+EVIDENCE_MODULE = "proofs_check.audit.evidence"  # only a child process imports it
 
 
 def verify(certificate: Any, claim: Any = None) -> bool:
@@ -21,7 +21,7 @@ def verify(certificate: Any, claim: Any = None) -> bool:
     domain, and `pi` and `E` in it are always the constants. Spacing and the spelling of numbers
     do not matter. A `vacuous` certificate shows that a domain is empty, and is no proof of a
     claim. The `point` of a `proved` one must lie in the domain. Where it has none and a search
-    finds none, a warning says that the proof may be about nothing.
+    finds none, a warning says that the domain may be empty.
 
     Anything malformed gives False, as does a replay that takes over a minute.
 
@@ -32,7 +32,7 @@ def verify(certificate: Any, claim: Any = None) -> bool:
     False
     """
     answers = []
-    with suppress(Exception):  # Whatever a damaged certificate trips over, it is no proof.
+    with suppress(Exception):  # A certificate that causes any exception is no proof.
         text = certificate if type(certificate) in (str, bytes) else json.dumps(certificate)
         about = claim if claim is None or type(claim) is str else Claim.coerce(claim)
         for answer in child.stream(EVIDENCE_MODULE, "holds", (text, about), REPLAY_SECONDS):

@@ -1,4 +1,4 @@
-"""Opening brackets, clearing denominators and recognising zero."""
+"""Expanding products of sums (opening brackets), clearing denominators and recognising zero."""
 
 from collections.abc import Iterable
 
@@ -6,12 +6,11 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.limits import require, tick
 from proofs_check.checker.terms import Expr, ExprAtom, Rational, Term
 
-# A bracket under a higher power stays closed: opened, it would be long and bound nothing well.
+# A sum raised to a higher power is not expanded: the result would be long, with poor bounds.
 _MAX_OPENED_POWER = 24
 _MAX_PRODUCTS = 50_000  # bounds the time and memory that one step can demand
 _MAX_ANGLE_MULTIPLE = 8  # the addition formulas for sin(k*x) double in length with each k
-# Each round clears one level of nested fractions.
-_CLEARING_ROUNDS = 12
+_CLEARING_ROUNDS = 12  # each round clears one level of nested fractions
 
 
 def distribute(factors: Iterable[Expr]) -> Expr:
@@ -26,7 +25,7 @@ def distribute(factors: Iterable[Expr]) -> Expr:
 
 
 def _open_power(atom: ExprAtom, q: Rational, fully: bool) -> list[Expr]:
-    """Return factors whose product is atom**q, or none if it cannot be opened."""
+    """Return factors whose product is atom**q, or [] if there is nothing to expand."""
     if atom.op == "abs" and q % 2 == 0:
         return [t.power(atom.args[0], q)]
     if q <= _MAX_OPENED_POWER:
@@ -76,7 +75,7 @@ def _split_logarithm(e: Expr) -> Expr:
 
 
 def expand(e: Expr, fully: bool = False) -> Expr:
-    """Open the brackets at every depth; with `fully`, split angles and logarithms as well."""
+    """Expand products at every depth. `fully` also applies trigonometric and log identities."""
 
     def change(atom: ExprAtom, args: list[Expr]) -> Expr:
         args = [_open_brackets(arg, fully) for arg in args]

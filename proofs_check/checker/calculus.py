@@ -1,6 +1,6 @@
 """Where an expression has a value or is smooth, its derivative, and its limits.
 
-`group` is a bracketed sum. Nothing is assumed of an operation that is not named here.
+The operation `group` is a sum in brackets. Nothing is assumed of an operation not named here.
 """
 
 from collections.abc import Callable
@@ -13,9 +13,8 @@ from proofs_check.checker.algebra import as_fraction, distribute, is_zero
 from proofs_check.checker.limits import UnknownOperation, require
 from proofs_check.checker.terms import Expr, ExprAtom, Monomial, Rational, Term
 
-# A limit looks this many orders past leading terms that cancel.
-_MAX_CANCELLATIONS = 8
-# Stands for "faster than any power" in the order of a decaying exponential.
+_MAX_CANCELLATIONS = 8  # nested uses of l'Hôpital's rule when leading terms cancel
+# The order given to a decaying exponential. It stands for "vanishes faster than any power".
 _STEEP = 1000
 
 # The derivative of each function f, from its argument u and its value f(u).
@@ -44,10 +43,10 @@ def nonzero(e: Expr) -> Fact:
 
 
 def conditions(e: Expr, name: str | None = None, smooth: bool = False) -> list[Fact]:
-    """Return facts that together give `e` a value.
+    """Return inequalities that together ensure that `e` is defined.
 
     With `name`, only the parts that depend on that variable are covered, and `e` is continuous in
-    it wherever it has a value. With `smooth` as well, the facts make `e` analytic in it.
+    that variable wherever it is defined. With `smooth` as well, they make `e` analytic in it.
     """
     found = []
     for atom, q in t.powers_in(e):
@@ -89,7 +88,7 @@ def derivative(e: Expr, name: str) -> Expr:
 
 
 class Lead(NamedTuple):
-    """x**p * log(1/x)**-q * (c + o(1)) as x falls to 0, with `order` = (p, q). c may be 0."""
+    """A leading term x**p * log(1/x)**-q * (c + o(1)) as x -> 0+. `order` is (p, q); c may be 0."""
 
     order: tuple[Rational, Rational]
     c: Expr
@@ -110,7 +109,7 @@ class Asymptotics:
         self._cancellations = 0
 
     def expansion(self, e: Expr) -> Lead:
-        """Take powers of x out of logarithms first, so that log(1/x + 1) + log(x) cancels."""
+        """Like `lead`, but first pull powers of x out of logs, so log(1/x + 1) + log(x) cancels."""
         x = t.variable(self.name)
 
         def change(atom: ExprAtom, args: list[Expr]) -> Expr:

@@ -1,4 +1,4 @@
-"""Bounds on an expression over a box."""
+"""Interval bounds on an expression over a box, which gives each variable a range."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _ZERO, _ONE = mpq(0), mpq(1)
 
 
 def _shape(e: Expr) -> tuple[_MonicSum, Rational, Rational]:
-    """Write a non-constant `e` as scale*shape + offset, so that 2*x - 2*y and 1 + y - x match."""
+    """Write a non-constant `e` as scale*shape + offset. 2*x - 2*y and 1 + y - x share a shape."""
     if "shape" not in e.cache:
         terms = [term for term in e.terms if term[0]]
         scale = terms[0][1]
@@ -58,7 +58,7 @@ class BoxBounds:
         self._memo: dict[object, Interval] = {}
 
     def learn(self, e: Expr, bounds: Interval) -> None:
-        """From now on, count only the points at which `e` lies within `bounds`."""
+        """Assume, in all later bounds, that `e` lies within `bounds`."""
         if e.value is None:
             shape, scale, offset = _shape(e)
             bounds = bounds.plus(point(-offset)).times(point(1 / scale))
@@ -130,7 +130,7 @@ class BoxBounds:
         raise UnknownOperation(op)
 
     def _sinusoid(self, op: str, angle: Expr) -> Interval:
-        """A fact such as x < pi/2 says more about cos(x) than any rational bound on x can."""
+        """Enclose sin or cos. A fact like x < pi/2 can fix a sign that rational bounds cannot."""
         bounds = self.arithmetic.sinusoid(op, self(angle))
         if self.known and angle.variables and bounds.lo < 0 < bounds.hi:
             for k in range(-2, 3):

@@ -29,7 +29,7 @@ def narrow(
     facts: Iterable[Fact],
     arithmetic: Arithmetic,
 ) -> BoxBounds | None:
-    """Return bounds that take the facts into account, or None if no point meets them."""
+    """Propagate the facts into bounds on the box. Return None if they show it to be empty."""
     box = {name: span.integers() if name in integers else span for name, span in box.items()}
     if any(span.is_empty for span in box.values()):
         return None
@@ -66,7 +66,7 @@ class Domain:
 
     @staticmethod
     def of(box: Mapping[str, Interval], integers: Iterable[str], facts: Iterable[Fact]) -> Domain:
-        """Build a domain with its box narrowed, less the facts that the box implies."""
+        """Build a domain: narrow the box by the facts, then drop the facts that the box implies."""
         whole, facts = frozenset(integers) & box.keys(), tuple(dict.fromkeys(facts))
         bounds = narrow(box, frozenset(whole), facts, _ARITHMETIC)
         if bounds is None:
@@ -117,7 +117,7 @@ class Domain:
         return [self.goal(*fact) for fact in facts]
 
     def defined(self, *exprs: Expr) -> list[Goal]:
-        """Return goals that give each expression a value throughout the domain."""
+        """Return goals which imply that each expression is defined throughout the domain."""
         return self.goals(dict.fromkeys(fact for e in exprs for fact in conditions(e)))
 
 
@@ -171,7 +171,7 @@ def _settle(e: Expr, bounds: BoxBounds, integers: Iterable[str]) -> Expr:
     if not is_fixed and all(atom.op not in changing for atom, _ in t.powers_in(e)):
         return e
     try:
-        # A constructor may bring in a new abs, which the second pass resolves.
+        # Rebuilding a term may introduce a new abs, which the second pass resolves.
         once = t.rewrite(e, change)
         return once if once is e else t.rewrite(once, change)
     except Undefined:

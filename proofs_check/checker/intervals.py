@@ -1,6 +1,6 @@
 """Intervals with exact rational ends, each open or closed.
 
-An operation encloses its values at the points where it has one: log([0, 1]) is (-oo, 0].
+An operation encloses its values at the points where it is defined: log([0, 1]) is (-oo, 0].
 Elementary functions come from the routines under mpmath.iv. They are called with an explicit
 precision, because that of mpmath.iv is shared by the whole process.
 """
@@ -20,12 +20,11 @@ from proofs_check.checker.terms import Rational, bits
 
 # Ends beyond 2**±_MAX_EXPONENT are moved outward, so that no number grows without bound.
 _MAX_EXPONENT = 400_000
-_MAX_EXP_ARGUMENT = 5_000  # beyond it, exp(x) is only known to pass 2**this
-# Reducing a larger angle would need that many digits of pi.
-_MAX_ANGLE = 2**200
+_MAX_EXP_ARGUMENT = 5_000  # for a larger x, the only bound used is exp(x) > 2**5000
+_MAX_ANGLE = 2**200  # reducing an angle modulo 2*pi needs as many bits of pi as the angle has
 _MAX_EXACT_POWER_BITS = 20_000  # a longer power is enclosed by exp and log instead
-# mpmath rounds an approximation with guard bits, which is no proof of direction. So it is asked
-# for this many bits more than are relied on.
+# mpmath rounds an approximation, so its bounds are not proved to lie on the correct side. It is
+# asked for this many extra bits, and its result is widened to the precision relied on.
 _GUARD_BITS = 30
 _ZERO, _ONE = mpq(0), mpq(1)
 
@@ -68,7 +67,7 @@ class Interval(NamedTuple):
         return Interval(lo, hi, lo_open, not hi_closed)
 
     def narrowed(self, other: Interval) -> Interval:
-        """Meet two enclosures of one set. If they are apart it is empty, and either will do."""
+        """Intersect two enclosures of one set. If disjoint, the set is empty, so either will do."""
         both = self.meet(other)
         return other if both.is_empty else both
 
@@ -98,7 +97,7 @@ class Interval(NamedTuple):
         return closed(lo, hi)
 
     def rounded(self, precision: int) -> Interval:
-        """Move long ends outward to `precision` bits. Short ones stay exact."""
+        """Round outward to `precision` bits each end that has more than 3 * `precision` bits."""
         lo, hi = _round_down(self.lo, precision), -_round_down(-self.hi, precision)
         return Interval(lo, hi, self.lo_open or lo != self.lo, self.hi_open or hi != self.hi)
 
@@ -148,7 +147,7 @@ def _by_mpmath(name: str, x: Rational, precision: int) -> tuple[Rational, Ration
 
 @dataclass(frozen=True, slots=True)
 class Arithmetic:
-    """Elementary functions of intervals. `bracket` bounds one of them at a rational point."""
+    """Elementary functions of intervals. `bracket` bounds a named function at a rational point."""
 
     precision: int = 128
     bracket: Callable[[str, Rational, int], tuple[Rational, Rational]] = _by_mpmath
@@ -171,7 +170,7 @@ class Arithmetic:
                 return Interval(mpq(2) ** _MAX_EXP_ARGUMENT, inf)
             if end < -_MAX_EXP_ARGUMENT:
                 return Interval(_ZERO, mpq(2) ** -_MAX_EXP_ARGUMENT)
-            # The side of 1 is known, however near to 0 the argument is.
+            # exp(x) - 1 has the sign of x, even when x is too near 0 for the precision to show it.
             side = Interval(_ONE, inf) if end > 0 else Interval(_ZERO, _ONE) if end else REALS
             return self._at("exp", end).meet(side)
 

@@ -1,4 +1,4 @@
-"""How a replay stops: on a step that does not hold, or at a deadline."""
+"""How the checking of a proof stops: on a step that does not hold, or at a deadline."""
 
 import math
 import time

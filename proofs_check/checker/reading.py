@@ -17,7 +17,7 @@ from proofs_check.claims import Parsed
 
 
 class Need(NamedTuple):
-    """A subterm has a value if `fact` holds wherever all of `given` do."""
+    """A condition for a subterm to be defined: `fact` holds wherever all of `given` do."""
 
     fact: Fact
     given: tuple[Fact, ...] = ()
@@ -25,7 +25,7 @@ class Need(NamedTuple):
 
 
 class Reader:
-    """Turns trees into expressions, and gathers in `needs` what gives each subterm a value."""
+    """Turns syntax trees into expressions. `needs` gathers conditions for being defined."""
 
     def __init__(self, claim: Parsed | None = None) -> None:
         self.definitions = claim.definitions if claim else {}
@@ -94,7 +94,7 @@ class Reader:
         return t.raised(base, exponent)
 
     def links(self, chain: Chain) -> list[list[Fact]]:
-        """Return, for each link of the chain, facts that together say the same."""
+        """Return, for each comparison (link) of a chain such as a < b <= c, equivalent facts."""
         exprs = [self.expr(term) for term in chain.terms]
         return [
             _compare(left, relation, right)
@@ -123,7 +123,7 @@ def read_domain(claim: Parsed) -> Domain:
         assumed = [f for chain in claim.assumptions for link in reader.links(chain) for f in link]
     except Undefined:
         return domain.assuming(FALSE)
-    # An assumption holds only where it has a value.
+    # An assumption holds only where it is defined, so it implies the conditions necessary for that.
     implied = [need.fact for need in reader.needs if need.is_necessary]
     domain = domain.assuming(*ends)
     for fact in dict.fromkeys(implied + assumed):
@@ -132,7 +132,7 @@ def read_domain(claim: Parsed) -> Domain:
 
 
 def read_goals(claim: Parsed) -> list[tuple[int | None, Goal]]:
-    """Return the goals, each with the index of its link, or None if it gives a subterm a value."""
+    """Return (index of a comparison, goal) pairs. The index is None for a definedness goal."""
     domain, reader = read_domain(claim), Reader(claim)
     links = reader.links(claim.chain)
     goals: list[tuple[int | None, Goal]] = []

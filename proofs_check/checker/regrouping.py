@@ -1,4 +1,4 @@
-"""Sharper bounds: sums and products are also regrouped, and every grouping's bounds must hold."""
+"""Sharper interval bounds: group a sum or product in several ways, and intersect the bounds."""
 
 from collections.abc import Iterator, Mapping
 from math import inf
@@ -10,15 +10,15 @@ from proofs_check.checker.enclosure import BoxBounds
 from proofs_check.checker.intervals import Interval, point
 from proofs_check.checker.terms import Expr, ExprAtom, Monomial, Rational
 
-# A product is regrouped around subsets of the known ratios, so their number is capped.
+# A ratio is a product such as a/b that is known to be positive. Subsets are tried, hence the cap.
 _MAX_RATIOS = 5
-# In more variables than this, a sum is regrouped only if one term alone has its sign.
+# In more variables than this, a term is factored out of a sum only if no other can share its sign.
 _FEW_VARIABLES = 2
 _ZERO, _ONE = mpq(0), mpq(1)
 
 
 class Regrouping(BoxBounds):
-    """Bounds from the same box and facts as `plain`: slower, and often finite where it is not."""
+    """Bounds from the same box and facts as `plain`: slower, but more often finite."""
 
     def __init__(self, plain: BoxBounds) -> None:
         super().__init__(plain.box, plain.arithmetic)
@@ -37,7 +37,7 @@ class Regrouping(BoxBounds):
         return bounds
 
     def _around_known_sums(self, e: Expr) -> Iterator[Interval]:
-        """a - b + c is (a - b) + c."""
+        """Bound a - b + c as (a - b) + c, where bounds on a - b are known."""
         coefficients = dict(e.terms)
         for shape, known in self.known.items():
             if len(shape) > 1 and all(mono in coefficients for mono, _ in shape):
@@ -45,7 +45,7 @@ class Regrouping(BoxBounds):
                     yield known.times(point(c)).plus(self(e - t.from_terms(shape) * c))
 
     def _around_one_term(self, e: Expr) -> Iterator[Interval]:
-        """a + b is a * (1 + b/a), where a is not 0."""
+        """Bound a + b as a * (1 + b/a), where a is not 0."""
         parts = [self.monomial(mono).times(point(c)) for mono, c in e.terms]
         for signed in (parts, [part.negated() for part in parts]):
             positive = [index for index, part in enumerate(signed) if part.hi > 0]
@@ -77,7 +77,7 @@ class Regrouping(BoxBounds):
         own: Mapping[ExprAtom, Rational],
         ratios: list[tuple[Monomial, Interval]],
     ) -> Interval:
-        """a*c/b is (a/b) * c. An atom that is not our `own` gets plain bounds, so this ends."""
+        """Bound a*c/b as (a/b) * c. Atoms not in `own` get plain bounds, to end the recursion."""
         bounds, powers = point(_ONE), dict(mono)
         for factor in mono:
             part = (self if factor[0] in own else self.plain).monomial((factor,))
@@ -93,7 +93,7 @@ class Regrouping(BoxBounds):
     def _exponential_pairs(
         self, mono: Monomial
     ) -> Iterator[tuple[tuple[ExprAtom, ExprAtom], Interval]]:
-        """Bound pairs such as x**2 * exp(-x) and log(x) * x, in which an exponential wins."""
+        """Bound pairs of factors like x**2 * exp(-x) or log(x) * x, where decay beats growth."""
         powers = dict(mono)
         for atom, a in mono:
             # Write atom**a as exp(a * exponent).
@@ -113,7 +113,7 @@ class Regrouping(BoxBounds):
                                 yield (atom, v), plain.narrowed(signed)
 
     def _peak(self, k: Rational, rate: Rational, least: Rational) -> Interval:
-        """Enclose w**k * exp(-r*w) for w >= least and r >= rate. It falls beyond w = k/rate."""
+        """Enclose w**k * exp(-r*w) for w >= least and r >= rate. It decreases for w > k/rate."""
         w = max(least, k / rate)
         top = self.arithmetic.power(point(w), k).times(self.arithmetic.exp(point(-rate * w))).hi
         return Interval(_ZERO, top, False, top == inf)

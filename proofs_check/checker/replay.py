@@ -1,4 +1,4 @@
-"""Replaying a certificate against the text of its claim."""
+"""Replaying a certificate: checking each step of its proof, starting from the claim's text."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -23,7 +23,7 @@ def is_about(certificate: Mapping[str, Any], claim: Claim | str) -> bool:
     with suppress(InputError):  # A statement with no variables is a whole claim.
         claim = Claim.coerce(claim)
     if isinstance(claim, str):
-        # The caller has declared nothing, so the certificate may not hide a constant from them.
+        # In a bare statement pi and E are the constants, even if the certificate redefines them.
         names = {*ours.ranges, *ours.definitions} - CONSTANT_NAMES
         theirs, chain = ours, parse_chain(claim, names)
     else:
@@ -63,7 +63,7 @@ def _replay_all(goals: list[Goal], proofs: Any, done: dict[Goal, Any]) -> None:
 
 
 def apply_rule(goal: Goal, name: str, written: list[Any]) -> list[Goal]:
-    """Return the goals that a step leaves. Its arguments are read as the rule's annotations say."""
+    """Return a step's subgoals. The rule's type annotations say how `written` is parsed."""
     rule, names, args = RULES[name], frozenset(goal.domain.ranges), []
     require(type(written) is list, "the arguments must be a list")
     for value, kind in zip(written, list(rule.__annotations__.values())[1:-1], strict=True):

@@ -1,7 +1,7 @@
-"""The rules of proof. Each takes a goal and returns goals that together imply it.
+"""The rules of proof. Each takes a goal (expr >= 0, or > 0) and returns goals that imply it.
 
-docs/prover.md gives the argument for each. A rule that brings in a new expression also returns
-the goals that give it a value.
+A fact is an inequality assumed on the goal's domain. A rule that introduces an expression also
+returns goals showing that it is defined. docs/prover.md proves each rule sound.
 """
 
 from collections.abc import Callable
@@ -59,7 +59,7 @@ def forget(goal: Goal, keep: list[int]) -> list[Goal]:
 
 
 def factor(goal: Goal, factors: list[Expr], powers: list[int]) -> list[Goal]:
-    """The expression is a product of powers, none of which is negative."""
+    """The expression is the product of factors[i]**powers[i], and each of these is at least 0."""
     domain, pairs = goal.domain, list(zip(factors, powers, strict=True))
     whole = t.product(t.power(e, k) for e, k in pairs)
     require(is_zero(goal.expr - whole), "the product differs from the expression")
@@ -72,7 +72,7 @@ def factor(goal: Goal, factors: list[Expr], powers: list[int]) -> list[Goal]:
 
 
 def subtract(goal: Goal, e: Expr, strict: bool) -> list[Goal]:
-    """The expression is `e` plus a rest, and neither is negative."""
+    """The expression is `e` plus a remainder, and neither is negative."""
     parts = [Fact(e, strict), Fact(goal.expr - e, goal.strict and not strict)]
     return goal.domain.defined(e) + goal.domain.goals(parts)
 
@@ -112,7 +112,7 @@ def lemma(goal: Goal, name: str, e: Expr, strict: bool, given: list[Expr],
 
 
 def substitute(goal: Goal, name: str, term: Expr, old: Expr, new: Expr) -> list[Goal]:
-    """Let a fresh variable stand for `term`, and replace the atom `old` by `new`, its equal."""
+    """Define a fresh variable as `term`, and replace the atom `old` by `new`, which equals it."""
     domain, atom = goal.domain, _as_atom(old)
     require(name.isidentifier() and name not in domain.ranges, "not a fresh variable")
     known = domain.ranges.keys()
@@ -138,7 +138,7 @@ def _without(domain: Domain, name: str) -> Domain:
 
 def _at_end(goal: Goal, rest: Domain, name: str, end: Expr | None, side: int, limit: bool,
             strict: bool) -> list[Goal]:  # fmt: skip
-    """Return goals that put the variable on `side` of `end`, and bound the expression there."""
+    """Return goals that `end` bounds the variable, and that the goal (or limit) holds there."""
     x, goals = t.variable(name), []
     if end is not None:
         require(name not in end.variables, "the end depends on the variable")
@@ -155,13 +155,14 @@ def _at_end(goal: Goal, rest: Domain, name: str, end: Expr | None, side: int, li
 
 def monotone(goal: Goal, name: str, end: Expr | None, side: int, limit: bool,
              steep: bool) -> list[Goal]:  # fmt: skip
-    """The expression grows as a variable moves away from `end` (None: infinity), to `side`.
+    """The goal holds at `end` (None: infinity), and the expression grows away from that end.
 
-    If `steep`, it grows strictly and the variable is never at the end.
+    `side` is 1 if `end` is a lower bound on the variable, and -1 if an upper one. If `steep`, the
+    growth is strict and the variable never equals `end`.
     """
     require(side in (1, -1) and name in goal.domain.ranges, "no such direction")
     domain, x, atom = goal.domain, t.variable(name), t.make_atom("var", name=name)
-    # A bound on the far side of the variable holds all the way back to the end.
+    # A fact that bounds x on the side opposite `end` stays true as x moves towards `end`.
     far = []
     for e, strict in [*domain.facts, *_within(x, domain.ranges[name])]:
         parts = affine_in(e, atom) if name in e.variables else None

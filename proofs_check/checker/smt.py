@@ -1,4 +1,4 @@
-"""Closing a goal with z3, as a polynomial problem in which every other function is a variable."""
+"""Proving a goal with z3, as a polynomial problem. Functions such as exp become fresh variables."""
 
 from math import inf, lcm
 from typing import Any
@@ -9,10 +9,10 @@ from proofs_check.checker.limits import require, seconds_left, tick
 from proofs_check.checker.terms import Expr, ExprAtom, Rational
 
 MAX_EFFORT = 50_000_000  # the most of z3's own steps that a certificate may ask for
-# z3 looks at its limits too seldom on higher degrees and on long numbers.
+# On higher degrees or longer numbers, z3 checks its time and effort limits too seldom.
 _MAX_DEGREE = 40
 _MAX_NUMBER_BITS = 2_000
-_BOUND_BITS = 24  # bounds on a function are rounded outward to this, to stay short
+_BOUND_BITS = 24  # bounds on an atom are rounded outward to this precision, to keep numbers short
 _MAX_MILLISECONDS = 2**31  # z3's timeout is a 32-bit number
 
 
@@ -74,7 +74,7 @@ class Z3Problem:
         return self.z3.Sum([self._number(t.ZERO.value), *products])
 
     def _power(self, atom: ExprAtom, q: Rational) -> list[Any]:
-        """Return factors whose product is atom**q. It has a value, or there is nothing to prove."""
+        """Return factors of atom**q, assumed defined: a goal claims nothing where it is not."""
         base, root = self._atom(atom), self._roots[atom]
         if q > 0 and q.denominator == 1:
             return [base] * int(q)

@@ -1,4 +1,4 @@
-"""Closing a goal by cutting its box into pieces and bounding the expression on each."""
+"""Proving a goal by cutting its box into pieces and bounding the expression on each."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -17,12 +17,12 @@ from proofs_check.checker.regrouping import Regrouping
 from proofs_check.checker.terms import Expr
 
 Box = Mapping[str, Interval]
-MAX_ORDER = 6  # of the derivatives in a bound; with the precision, it caps a piece's cost
+MAX_ORDER = 6  # the highest derivative in a bound; this and _PRECISIONS cap the time per piece
 _PRECISIONS = range(32, 4097)
 
 
 def halves(box: Box, name: str, cut: Any) -> list[Box]:
-    """Return two boxes that cover `box`. The cut belongs to the first."""
+    """Split `box` into the parts where the variable `name` is <= `cut` and > `cut`."""
     return [{**box, name: box[name].meet(side)} for side in (closed(-inf, cut), Interval(cut, inf))]
 
 
@@ -72,7 +72,7 @@ def enclose(goal: Goal, box: Box, arithmetic: Arithmetic, order: int) -> Interva
 
 
 def subdivide(goal: Goal, precision: int, pieces: list[Any]) -> list[Goal]:
-    """`pieces` lists a binary tree, root first: a cut [variable, "p/q"], or a leaf's order."""
+    """`pieces` is a tree in preorder: cuts [variable, "p/q"], and leaves' derivative orders."""
     require(precision in _PRECISIONS, "the precision is out of range")
     pending: list[Box] = [goal.domain.ranges]
     for piece in pieces:

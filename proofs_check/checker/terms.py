@@ -24,7 +24,7 @@ Term: TypeAlias = "tuple[Monomial, Rational]"
 
 # Room for a product of a few of the longest numbers that the grammar reads.
 _MAX_BITS = 1_500_000
-# A larger power of a constant stays a power, so that 9**9**9 costs nothing.
+# A power of a constant with more bits than this is not evaluated, so 9**9**9 costs nothing.
 _MAX_POWER_BITS = 400_000
 # Constants are split over these primes, which makes log(6) and log(2) + log(3) one expression.
 _PRIMES = [p for p in range(2, 200) if all(p % d for d in range(2, p))]
@@ -115,7 +115,7 @@ def make_atom(op: str, *args: Expr, name: str = "") -> ExprAtom:
 
 
 def from_terms(terms: Iterable[Term]) -> Expr:
-    """Add up terms. A bracket that stands alone is opened."""
+    """Add up terms. A term that is just a multiple of a bracketed sum is expanded."""
     tick()
     total: dict[Monomial, Rational] = {}
     for mono, c in terms:
@@ -286,7 +286,7 @@ def _sinusoid(e: Expr, quarter_turns: int) -> Expr:
     quarters, part = divmod(2 * turn + quarter_turns, 1)
     sign, is_cosine = -1 if quarters % 4 >= 2 else 1, quarters % 2 == 1
     if not rest.terms and 6 * part in (0, 2, 3, 4):
-        sixths = 6 - 6 * part if is_cosine else 6 * part
+        sixths = 6 - 6 * part if is_cosine else 6 * part  # of pi/2; the table gives 4 * sin**2
         return power(number(mpq({0: 0, 2: 1, 3: 2, 4: 3, 6: 4}[sixths], 4)), mpq(1, 2)) * sign
     angle = rest + PI * (part / 2)
     if not part and angle.terms[0][1] < 0:

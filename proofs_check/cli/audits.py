@@ -145,7 +145,7 @@ def _audit(options: Options, audit: Callable[..., Report]) -> int:
 
 @contextmanager
 def _stoppable_by_sigterm() -> Iterator[None]:
-    """A batch system or a CI job ends a run with SIGTERM, which should keep its verdicts too."""
+    """Turn SIGTERM, from a batch system or CI, into an exception, so that verdicts are kept."""
 
     def stop(*_: object) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A second one ends the process at once.
@@ -172,7 +172,7 @@ def _publish(options: Options, run: Callable[[], Report], show: Callable[[Report
         report, cause = run(), None
     except AuditStopped as stop:
         report, cause = stop.report, stop.cause
-    with watched(None):  # The time limit must not cost the verdicts that were reached within it.
+    with watched(None):  # Lift the time limit, so that verdicts already reached get written.
         for view, path in paths.items():
             write_text(path, _render(view, report))
         if "-" not in paths.values():

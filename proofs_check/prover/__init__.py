@@ -1,1 +1,1 @@
-"""The search for proofs and counterexamples. Nothing here is trusted to say `proved`."""
+"""The search for proofs and counterexamples. A proof counts only once the checker accepts it."""

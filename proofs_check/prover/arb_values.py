@@ -17,9 +17,8 @@ Arb: TypeAlias = Any  # flint.arb
 
 # Enough to see a term of third order at a distance of 1e-24 from a point of equality.
 PRECISION = 384
-# An interval around 0 that is narrower than this is taken for 0.
-_NEGLIGIBLE = arb(2) ** -150
-_MAX_EXPONENT = 300_000  # keeps a vast value short enough to be a fraction
+_NEGLIGIBLE = arb(2) ** -150  # an interval around 0 with a smaller radius is treated as 0
+_MAX_EXPONENT = 300_000  # caps the length of the fraction made from a huge or tiny value
 NAN = arb("nan")
 
 
@@ -28,7 +27,7 @@ def arb_of(x: Rational) -> Arb:
 
 
 def to_rational(x: Arb) -> Rational:
-    """Return the midpoint, moved to within 2**±300,000."""
+    """Return the midpoint as a fraction, with its binary exponent clamped to ±300,000."""
     mantissa, exponent = map(int, x.mid().man_exp())
     return mpq(mantissa) * mpq(2) ** max(-_MAX_EXPONENT, min(exponent, _MAX_EXPONENT))
 
@@ -36,7 +35,7 @@ def to_rational(x: Arb) -> Rational:
 @lru_cache(maxsize=4096)
 def bracket(name: str, x: Rational, precision: int) -> tuple[Rational, Rational]:
     """Bound a function at a point, a little more loosely than the checker will."""
-    with working_precision(precision + 30):
+    with working_precision(precision + 30):  # as many guard bits as the checker uses
         value = getattr(arb_of(x), name)()
         middle = to_rational(value)
         slack = 4 * to_rational(value.rad()) + abs(middle) / 2 ** (precision - 1)
@@ -44,7 +43,7 @@ def bracket(name: str, x: Rational, precision: int) -> tuple[Rational, Rational]
 
 
 def sign(x: Arb) -> int | None:
-    """Return -1 or 1 if that is certain, 0 if it is likely, and otherwise None."""
+    """Return -1 or 1 if the sign is certain, 0 if `x` is a tiny interval around 0, else None."""
     return 1 if x > 0 else -1 if x < 0 else 0 if x.rad() < _NEGLIGIBLE and x.is_finite() else None
 
 
@@ -68,7 +67,7 @@ def _power(x: Arb, q: Any) -> Arb:
 class Probe:
     """A point at which goals are tried. Called on an expression, it returns the value, or nan.
 
-    A `moderate` one has no coordinate that is extremely large or extremely near an end.
+    A `moderate` one has no coordinate that is huge, or extremely near an end of its range.
     """
 
     __slots__ = ("_memo", "moderate", "values")
@@ -98,7 +97,7 @@ class Probe:
         return values
 
     def relative(self, e: Expr) -> Arb:
-        """Return the value as a share of the sizes of its terms, from -1 to 1."""
+        """Return the value of `e` divided by the sum of its terms' absolute values: -1 to 1."""
         size = sum(map(abs, self.terms(e)), arb(0))
         return self(e) / size if size > 0 else self(e)
 

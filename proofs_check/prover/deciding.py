@@ -1,4 +1,4 @@
-"""One claim from start to verdict: the refuter and the prover take turns."""
+"""One claim from start to verdict: the counterexample search (refuter) and prover take turns."""
 
 import time
 from collections.abc import Iterator
@@ -23,15 +23,14 @@ from proofs_check.prover.text import show, show_interval
 from proofs_check.prover.witness import describe, simplify, write_point
 
 _STEPS_PER_TURN = 15  # of the proof search, before the refuter may have a turn
-# The prover's steps for each of the refuter's.
-_PROVER_SHARE = 3
-# The caller gets an undecided result this often, in case time runs out. Finding the region that is
-# still unproved costs a few turns' work, so it starts later, and quick claims do not pay for it.
+_PROVER_SHARE = 3  # the prover does this many steps of work for each step of the refuter
+# An undecided result is yielded every _REPORT_TURNS turns, in case time runs out. Finding the
+# unproved region costs a few turns' work, so it starts at _REGION_TURN, which spares quick claims.
 _REPORT_TURNS, _REGION_TURN = 5, 25
 
 
 def decide(claim: Claim, seconds: float) -> Iterator[Result]:
-    """Yield ever better results. The last one stands, also if the caller stops listening."""
+    """Yield ever better results. Each is valid, so the caller may stop early and keep the last."""
     started = time.monotonic()
     result = Result(claim, "undecided", region=dict(claim.vars))
     try:
@@ -96,7 +95,7 @@ class _Attempt:
         try:
             links = read_goals(self.parsed)
         except Rejected:
-            # A constant has no value, or is too large to write out. A point may still show a fault.
+            # A constant is undefined or too large to write out. A point may still be a witness.
             for point in refuter.prober.points:
                 refuter.confirm(point)
             if refuter.has_point:
@@ -105,7 +104,7 @@ class _Attempt:
         doubtful = [(link, goal) for link, goal in links if not goal.is_evident]
         for link, goal in doubtful:
             refuter.quick_search(goal)
-            if link is None and goal.strict:  # A missing value is reported before a false one.
+            if link is None and goal.strict:  # Prefer the verdict `undefined` to `refuted`.
                 list(islice(refuter.deep_search(goal), 3))
         roots = [(link, self.search.node(goal)) for link, goal in links]
         emptiness = [] if refuter.has_point else [self.search.node(self.domain.goal(*FALSE))]
@@ -137,7 +136,7 @@ class _Attempt:
         """Work on the open goals, and say whether there was anything left to try."""
         work = 0.0
         while work < _STEPS_PER_TURN and (live := [node for node in nodes if node.options]):
-            work += self.search.step(min(live, key=lambda node: node.work)) + 0.01  # always ends
+            work += self.search.step(min(live, key=lambda node: node.work)) + 0.01  # never 0
         waiting = [node for node in nodes if node in searches and not node.is_proved]
         self.refuter_debt = self.refuter_debt - work / _PROVER_SHARE if work else 0
         if waiting and self.refuter_debt <= 0:
@@ -164,7 +163,7 @@ class _Attempt:
         )
 
     def _region(self, goal: Goal) -> dict[str, str]:
-        """Return the ranges that are narrower in what is left of the goal than in the claim."""
+        """Return the ranges that are narrower in the goal's unproved part than in the claim."""
         if goal not in self._regions:
             spans = goal.domain.ranges
             with suppress(Rejected):

@@ -1,6 +1,6 @@
 """Local minima of an expression on a domain, by line searches at high precision.
 
-A position gives each variable as a number in [0, 1], which the prober maps into the domain.
+A position gives each variable as a number in [0, 1], which a Prober maps to a point of the domain.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ from proofs_check.prover.probes import Position, Prober
 
 Objective = Callable[[Probe], Arb]
 _WORST = arb("inf")
-# Near the golden section, and short, so that positions stay short.
+# Near the golden section 0.382, with a small denominator, so that positions need few bits.
 _SECTION = mpq(3, 8)
 
 
@@ -31,7 +31,7 @@ def _upper(value: Arb) -> Arb:
 
 def refine(f: Callable[[Rational], Arb], a: Rational, b: Rational, c: Rational,
            steps: int) -> Rational:  # fmt: skip
-    """Shrink a bracket a <= b <= c around a minimum, and return the lowest place seen."""
+    """Shrink a bracket a <= b <= c around a minimum, and return the x with the least f(x) seen."""
     least = f(b)
     for _ in range(steps):
         x = b + ((c if c - b > b - a else a) - b) * _SECTION
@@ -82,7 +82,7 @@ def descend(prober: Prober, objective: Objective, start: Position, grid: Sequenc
 
 
 def lowest_corner(prober: Prober, objective: Objective) -> Probe:
-    """From the lowest moderate sample, move each coordinate to an end where that is lower still."""
+    """From the lowest non-extreme sample, move each coordinate to an end if the objective falls."""
     position, point = min(
         prober.samples.items(), key=lambda item: (not item[1].moderate, _upper(objective(item[1])))
     )

@@ -23,7 +23,7 @@ _MAX_SOLVING_DEPTH = 6  # nested functions that are inverted in turn; it also en
 
 
 class _Fractions:
-    """Expressions as quotients of FLINT polynomials, in roots of their atoms."""
+    """Expressions as quotients of FLINT polynomials, whose variables stand for atom**(1/k)."""
 
     def __init__(self, e: Expr) -> None:
         self.roots: dict[ExprAtom, int] = {}
@@ -110,7 +110,7 @@ def factorise(e: Expr) -> list[tuple[Expr, int]]:
 
 
 def collect(e: Expr, is_wanted: Any) -> dict[Monomial, Expr]:
-    """Group terms by their part in the atoms that `is_wanted` picks, with its coefficient."""
+    """Map each monomial in the atoms that `is_wanted` picks to its coefficient in `e`."""
     groups: dict[Monomial, list[Term]] = {}
     for mono, c in e.terms:
         part = tuple(f for f in mono if is_wanted(f[0]))
@@ -123,7 +123,7 @@ def monomial(mono: Monomial) -> Expr:
 
 
 def tidied(e: Expr) -> Expr:
-    """Collect like terms in the functions, and cancel within each rational coefficient."""
+    """Collect terms with the same function factors, and factor each coefficient unless it grows."""
 
     def is_function(atom: ExprAtom) -> bool:
         if atom.op == "group":

@@ -18,11 +18,11 @@ from proofs_check.prover.descent import lowest_corner
 from proofs_check.prover.equations import opened_length, tidied
 from proofs_check.prover.probes import Prober
 
-# A tactic yields moves. A number is a pause, and says how much work was done before it.
+# A tactic yields moves. It may also yield a number, to pause and report that much work done.
 Tactic: TypeAlias = "Callable[[View], Iterator[Move | float]]"
-# The weight of a move whose goals are as true as its own, so that it takes nearly all the work.
+# The weight of a move whose subgoals are true if its goal is. It gets nearly all the search's work.
 SURE = 0.001
-# Rough ranks for `size`: what needs a split into cases counts for more than a bracket.
+# What each operation adds to `size`. One that needs a case split adds more than a bracketed sum.
 _ATOM_SIZES = {"var": 1, "pi": 0, "group": 1, "abs": 3, "max": 4, "floor": 8, "pow": 8}
 _TRANSCENDENTAL_SIZE = 6  # exp, log and trigonometry, which z3 cannot state
 MAX_OPENED_TERMS = 100  # a longer expansion seldom helps, and slows every later step
@@ -32,7 +32,7 @@ MAX_OPENED_TERMS = 100  # a longer expansion seldom helps, and slows every later
 class Move:
     """A rule of the checker and its arguments. A lower weight earns a larger share of the time.
 
-    `then` is the only move or tactic for the rule's last goal. A `closed` move is known to succeed.
+    If set, `then` is all that is tried on the last subgoal. A `closed` move is known to succeed.
     """
 
     rule: str
@@ -99,13 +99,13 @@ class View:
 
     @cached_property
     def all_atoms(self) -> list[ExprAtom]:
-        """The same, followed by those of the facts."""
+        """The non-constant atoms of the expression, followed by those of the domain's facts."""
         in_facts = [atom for fact in self.domain.facts for atom in atoms_in(fact.expr)]
         return list(dict.fromkeys(self.atoms + in_facts))
 
     @cached_property
     def is_tight(self) -> bool:
-        """Whether the terms nearly cancel at some sample, or vanish towards an end."""
+        """Whether the terms nearly cancel at some sample, or their sum vanishes towards an end."""
         # Both thresholds are far below any margin that subdivision could prove in time.
         return any(
             p.relative(self.expr) < 1e-13 or (not p.moderate and p(self.expr) < 1e-20)
@@ -142,7 +142,7 @@ def size(e: Expr) -> float:
 
 
 def simplest_form(e: Expr) -> Expr:
-    """Return the smallest of an expression, its expansion, and its tidied form."""
+    """Return the least by `size` of an expression, its expansion, and its collected form."""
     if opened_length(e) > MAX_OPENED_TERMS:
         return e
     return min((e, expand(e), tidied(e)), key=size)

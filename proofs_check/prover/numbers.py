@@ -10,7 +10,7 @@ from proofs_check.checker import terms as t
 from proofs_check.checker.terms import Expr, Rational
 from proofs_check.prover.arb_values import Arb, to_rational
 
-# A closed form must match this many bits with far fewer of its own, or it is a coincidence.
+# To rule out coincidence, a guessed fraction must match to 50 binary places with only 30 bits.
 _MATCHED_BITS = 50
 _CLOSED_FORM_BITS = 30
 
@@ -36,7 +36,7 @@ def simplest(lo: Rational, hi: Rational) -> Rational:
 
 
 def between(lo: Rational, hi: Rational) -> Rational:
-    """Return a short number well inside an interval, midway in scale if the interval is vast."""
+    """Return a number of few bits well inside an interval; midway on a log scale if it is wide."""
     if lo < 0 < hi and (lo == -inf or hi == inf or hi - lo > 64):
         return mpq(0)
     if hi <= 0:

@@ -1,6 +1,6 @@
 """Integers at which a sinusoid or a fractional part is nearly at a zero, a peak or a jump.
 
-Such integers are far apart, so samples miss them. Continued fractions lead straight to them.
+Samples miss such integers, but continued fractions find them. A phase is argument / period.
 """
 
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from proofs_check.prover.arb_values import Probe, to_rational
 from proofs_check.prover.probes import Prober
 
 _PERIODS = {"sin": t.PI * 2, "cos": t.PI * 2, "floor": t.ONE}
-# Past this, the working precision no longer places a phase to within 1/step.
+# For a larger step in n, the working precision no longer gives the phase to within 1/step.
 _MAX_STEP = 10**50
 _MAX_PHASES = 3  # each costs four continued fractions
 
@@ -30,7 +30,7 @@ def _approach(rate: Rational, gap: Rational) -> Iterator[int]:
     [4, 60, 166, 16438]
     """
     n, gap = 0, gap % 1
-    # Each step is the denominator of a convergent, and moves the phase by its drift.
+    # `step` is the denominator of a convergent of `rate`. Adding it to n adds `drift` to the phase.
     (before, back), (step, drift) = (0, mpq(-1)), (1, rate % 1)
     while drift and step < _MAX_STEP:
         # Overshooting leaves a gap of the next drift's sign.
@@ -42,7 +42,7 @@ def _approach(rate: Rational, gap: Rational) -> Iterator[int]:
 
 
 def special_phases(prober: Prober, e: Expr) -> Iterator[Probe]:
-    """Move an integer variable until a phase of `e` that is affine in it nears a quarter turn."""
+    """Yield points where a phase of `e`, affine in an integer variable, nears a multiple of 1/4."""
     phases = dict.fromkeys(
         atom.args[0] / _PERIODS[atom.op]
         for atom, _ in t.powers_in(e)

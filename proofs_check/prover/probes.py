@@ -1,8 +1,8 @@
 """Probes, the points at which a goal is tried: corners, simple fractions, and all scales near ends.
 
 A point is named by a position in [0, 1] for each variable. Variables are placed in turn, each
-within the limits that the facts put on it given the earlier ones, so that thin domains and
-equalities are hit.
+within the limits that the domain's inequalities (facts) put on it given the earlier ones, so that
+thin domains and equalities are hit.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ Position = tuple[Rational, ...]
 _HALF = mpq(1, 2)
 # How near a position of 0 or 1 comes to an open or infinite end.
 _NEAREST = mpq(1, 10**24)
-_VAST = arb(2) ** 10**12  # so large that even its logarithm is
+_VAST = arb(2) ** 10**12  # even its logarithm is huge
 _MODERATE = mpq(1, 200)  # a position nearer than this to an end, but not at it, is extreme
 _SIMPLE = [
     mpq(p, q) for q in (1, 2, 3, 4, 5, 10) for p in range(q + 1) if mpq(p, q).denominator == q
@@ -106,16 +106,16 @@ class _ArbInterval(NamedTuple):
 
 
 class Variable(NamedTuple):
-    """A variable, and the facts that are decided once it is placed.
+    """A variable, and the facts that can be evaluated once it and the earlier ones have values.
 
-    `edges` are the values at which the `solved` facts change sign. The others are only tested.
+    `edges` are the roots of the `solved` facts in this variable. `unsolved` facts are only tested.
     """
 
     name: str
     solved: list[Fact]
     unsolved: list[Fact]
     edges: list[Expr]
-    # Each edge's side (1 if it is a lower bound) and strictness, if all are plain bounds.
+    # Each edge's side (1: lower bound, -1: upper) and strictness. None unless every side is known.
     sides: list[tuple[int, bool]] | None
 
 
@@ -132,7 +132,7 @@ class Prober:
         self._solved: dict[tuple[Expr, str], tuple[list[Expr], int]] = {}
         facts, names = list(domain.facts), list(domain.ranges)
         while names:
-            # The variable for which the most facts can be solved is placed last.
+            # The variable with the fewest facts that cannot be solved for it is placed last.
             axis = min(
                 (self._axis(name, facts) for name in reversed(names)),
                 key=lambda a: (len(a.unsolved), a.name in domain.integers, len(a.solved)),
@@ -214,7 +214,7 @@ class Prober:
             yield tuple(rng.choice(rng.choice(kinds)) for _ in self.axes)
 
     def extremes(self, point: Probe) -> Iterator[Probe]:
-        """Yield points with one coordinate of `point` moved vastly near to 0 or infinity."""
+        """Yield `point` with one coordinate moved extremely near an open end at 0 or infinity."""
         for (name, span), u in itertools.product(self.domain.box, _ENDS):
             if span[2 + int(u)] and span[int(u)] in (0, inf, -inf):
                 moved = point.moved(name, value_within(span, u))
@@ -261,7 +261,7 @@ class Prober:
 
 
 def _cells(axis: Variable, free: _ArbInterval, point: Probe) -> list[_ArbInterval]:
-    """Return the stretches between edges on which the facts hold, or else the edges that do."""
+    """Return the intervals between edges where the facts hold, or else the edges where they do."""
 
     def holds(x: Arb) -> bool:
         return _meets(point.moved(axis.name, x), axis.solved)
@@ -282,7 +282,7 @@ def _cells(axis: Variable, free: _ArbInterval, point: Probe) -> list[_ArbInterva
 def value_within(span: Interval, u: Rational) -> Arb:
     """Return the number at a position in an interval.
 
-    An open end at 0 or infinity is approached so closely that even a logarithm notices.
+    At an open end of 0 or infinity, the number is so extreme that even its logarithm is huge.
     """
     if u in (0, 1) and span[2 + int(u)] and span[int(u)] in (0, inf, -inf):
         return _VAST ** (1 if span[int(u)] else -1) * (1 if (u == 1) == bool(span[int(u)]) else -1)

@@ -21,26 +21,26 @@ from proofs_check.prover.phases import special_phases
 from proofs_check.prover.probes import GRID, Prober, scales
 from proofs_check.prover.witness import ExactPoint, exact_points, is_inside, judge
 
-# Positions for wider searches. The vast ones come so near an end that they need more precision.
+# Positions in [0, 1] along a range. _VAST_GRID comes so near the ends that it needs more precision.
 _FINE_GRID = sorted({*GRID, *(mpq(k, 64) for k in range(64)),
                      *scales((4, 5, 8, 10, 15, 18, 22, 27, 33, 40, 60, 100))})  # fmt: skip
 _VAST_GRID = sorted({*GRID, *scales((20, 50, 150, 300, 1000, 3000, 9000))})
 _ROUNDS = 60  # of random restarts; the time limit usually comes first
 _SMALL_INTEGERS = 1000  # claims about integers most often fail near 0
-_SAMPLES_PER_ROUND = 120  # the lowest of them starts the descent
-# Confirming is slow where a claim is nearly tight, so only this many points are tried at once.
+_SAMPLES_PER_ROUND = 120  # local minimisation starts from the one with the least value
+# Confirming is slow where both sides are nearly equal, so only this many points are tried at once.
 _SUSPECTS = 4
 
 
 class Found(Exception):
-    """A confirmed witness ends the search."""
+    """Ends the search, with a point at which the claim is confirmed false or undefined."""
 
     def __init__(self, point: ExactPoint, finding: Finding) -> None:
         self.point, self.finding = point, finding
 
 
 class Refuter:
-    """Looks at points of a claim's domain, and raises Found at a confirmed fault."""
+    """Tries points of a claim's domain, and raises Found where the claim is false or undefined."""
 
     def __init__(self, claim: Parsed, domain: Domain) -> None:
         self.claim, self.prober = claim, Prober(domain)
@@ -53,7 +53,7 @@ class Refuter:
         return self.point_inside is not None
 
     def confirm(self, point: Probe, known: ExactPoint | None = None) -> None:
-        """Judge exact points near `point`. `known` gives coordinates that are exact already."""
+        """Test the claim at exact points near `point`. `known` gives coordinates already exact."""
         for near in exact_points(self.prober, point):
             exact = near | (known or {})
             if (key := tuple(exact.values())) not in self._judged:
@@ -93,7 +93,7 @@ class Refuter:
             self.confirm(point)
 
     def quick_search(self, goal: Goal) -> None:
-        """Try the fixed samples, and the places where the goal or a part of it is 0 or flat."""
+        """Try the fixed samples, and the zeros and stationary points of the goal or a subterm."""
         points = self.prober.points
         self._inspect(goal, points)
         if points and len(self.prober.axes) > 3:
@@ -120,7 +120,7 @@ class Refuter:
                 self.confirm(point, {name: x})
 
     def deep_search(self, goal: Goal) -> Iterator[float]:
-        """Search ever more widely. Each yield is a pause, and gives the work of the next piece."""
+        """Search ever more widely. Each yield pauses, and estimates the work of the next stage."""
         prober = self.prober
         objectives = [partial(Probe.__call__, e=goal.expr), partial(Probe.relative, e=goal.expr)]
         yield 1
@@ -129,7 +129,7 @@ class Refuter:
             self._inspect(goal, small)
         self._inspect(goal, list(filter(prober.holds, special_phases(prober, goal.expr))))
         if len(prober.axes) == 1:
-            # A grid, the factor on the precision, and steps enough to reach its finest scale.
+            # Each is (grid, multiplier of the precision, steps to reach the grid's finest scale).
             searches = [(GRID, 1, 110), (_FINE_GRID, 1, 170), (_VAST_GRID, 8, 400)]
             searches.append((sorted({mpq(k, 1009) for k in range(1010)}), 1, 110))
             for (grid, boost, steps), objective in itertools.product(searches, objectives):

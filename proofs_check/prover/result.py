@@ -11,7 +11,7 @@ from proofs_check.claims import Claim
 
 # A longer value is cut short in `str` and `repr`.
 _SHOWN_CHARACTERS = 80
-# Steps that say nothing about why a claim holds.
+# Proof rules left out of `method`, since they say nothing about why a claim holds.
 _BOOKKEEPING = ("forget", "expanded")
 
 
@@ -20,8 +20,8 @@ class Result:
     """A verdict on a claim, and the evidence for it.
 
     `link` counts the comparisons of a chain from 0, and names the one that fails or is left open.
-    `left` and `right` are its sides at the witness. An undecided result has the `region` that is
-    left and the smallest `margin` seen.
+    `left` and `right` are its sides at the witness (the counterexample). An undecided result has
+    the `region` still unproved, and the smallest `margin` seen between the two sides.
     """
 
     claim: Claim

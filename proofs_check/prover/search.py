@@ -1,8 +1,9 @@
 """The search for a proof: an and/or graph of goals, in which every option gets a share of the work.
 
-Each step walks down from a root. At a goal it takes the option whose work so far, times its
-weight, is least. Goals that fail at a sample point are dropped at once, so nearly all the work
-goes to true ones. Work is counted in steps, so the proof found does not depend on the machine.
+A goal's options are moves (proof steps) and tactics (generators of moves). Each step walks down
+from a root, taking the option whose work so far, scaled by its weight, is least. Goals that fail at
+a sample point are dropped at once, so nearly all the work goes to true ones. Work is counted in
+steps, so the proof found does not depend on the computer's speed unless a step times out.
 """
 
 from __future__ import annotations
@@ -22,32 +23,31 @@ from proofs_check.prover.tactics import TACTICS
 from proofs_check.prover.tactics.variables import unused_variables
 from proofs_check.prover.text import spell
 
-# Each option is charged this much work in advance, so the lightest runs alone for a while.
+# Each option is charged this much work in advance, so the one of least weight runs alone at first.
 _HEAD_START = 16
 # An option's share of the work goes as weight**-greed. A deep proof needs most of the work at every
-# level, so greed starts high. It falls as a goal resists, in case the favourite is a dead end.
+# level, so greed starts high. It falls with the work on a goal, in case the favourite cannot win.
 _FIRST_GREED, _LAST_GREED, _WORK_PER_GREED = 2.5, 1.3, 700
-# The weight of a move once all that it leaves is a special case of its goal.
+# The weight of a move once its unproved subgoals are all special cases of its goal.
 _SPECIAL_CASE_WEIGHT = 0.06
-# A cut splits the domain in two. One lighter than this is at a special point, not at a guess. A
-# series of cuts may be endless, so from the third on they get heavier.
+# A cut splits the domain in two. A weight under _GOOD_CUT marks a cut at a special point, not at a
+# guess. A series of cuts may be endless, so after _MAX_GOOD_CUTS of them the weight rises.
 _GOOD_CUT, _MAX_GOOD_CUTS = 0.7, 3
-# A guessed cut gets lighter by this factor once one half is proved, which is only mild evidence.
+# Multiplies a guessed cut's weight once one half is proved, which is only mild evidence for it.
 _HALF_PROVED = 0.6
-# A move's weight follows the growth in size of its goals, more than in proportion. Size is a rough
-# guide, so the ratio is clamped. The largest goal counts most, since it usually decides.
+# A move's weight is scaled by (size of subgoals / size of goal)**_GROWTH_POWER. Size is a rough
+# guide, so the ratio is clamped. The largest subgoal counts most, as it is usually the hardest.
 _LEAST_GROWTH, _MOST_GROWTH, _GROWTH_POWER = 0.3, 3, 1.5
 _LARGEST_SHARE, _TOTAL_SHARE = 0.8, 0.2
 # Work is in steps. Applying a move also probes its new goals; a tactic that ends has done little.
 _MOVE_WORK, _COUNTEREXAMPLE_WORK, _LAST_WORK = 2, 1, 0.5
 _MAX_DEPTH = 80  # a deeper line of moves is taken to be endless
-# A step that takes longer than this has met a blow-up, and is abandoned.
-_STEP_SECONDS = 1.5
+_STEP_SECONDS = 1.5  # a slower step is taken to have blown up in size, and is abandoned
 
 
 @dataclass(eq=False)
 class _Option:
-    """A tactic that has more to offer, or a move with the goals that it leaves."""
+    """A tactic that may yield more moves, or a move with its subgoals (`children`)."""
 
     weight: float
     source: Iterator[Move | float] | Move
@@ -56,14 +56,14 @@ class _Option:
     children: list[GoalNode] | None = None
 
     def weigh(self, node: GoalNode) -> None:
-        """Weigh a move anew by what it has left to prove."""
+        """Recompute a move's weight from its unproved subgoals."""
         assert isinstance(self.source, Move) and self.children
         self.weight, rule, goal = self.source.weight, self.source.rule, node.goal
         sizes = [size(child.goal.expr) for child in self.children if not child.is_proved]
         if not self.source.then and self.weight > SURE:
             growth = (_LARGEST_SHARE * max(sizes) + _TOTAL_SHARE * sum(sizes)) / size(goal.expr)
             self.weight *= min(max(growth, _LEAST_GROWTH), _MOST_GROWTH) ** _GROWTH_POWER
-        # What is left is then a special case of the goal, so it can hardly be harder.
+        # With the derivative's sign proved, what remains is the goal at an end: a special case.
         if rule in ("monotone", "concave") and self.children[-1].is_proved:
             self.weight = min(self.weight, _SPECIAL_CASE_WEIGHT)
         elif rule == "cases" and node.cuts >= _MAX_GOOD_CUTS:
@@ -168,7 +168,7 @@ class ProofSearch:
     def _apply(self, node: GoalNode, option: _Option, move: Move) -> None:
         goal = node.goal
         option.args = [_written(arg, goal.domain) for arg in move.args]
-        # The goals come from the text, as they will for the checker.
+        # Subgoals are built from the arguments as text, just as the checker will build them.
         goals = [] if move.closed else apply_rule(goal, move.rule, option.args)
         children = []
         for index, subgoal in reversed(list(enumerate(goals))):

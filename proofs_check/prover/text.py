@@ -14,7 +14,7 @@ from proofs_check.checker.terms import Expr, ExprAtom, Rational, bits
 _SHOWN_BITS = 65
 _DIGITS = 12  # shown by default
 _MAX_ZEROS = 20  # a longer run is written with an exponent
-# One digit, give or take 1, would stand for any smaller number too.
+# The last digit shown may be off by 1, so a lone "1..." would fit any smaller positive number too.
 _LEAST_DIGITS = 2
 _NEAR_ZERO = fmpq(1, 10**_DIGITS)
 _BOUNDED = re.compile(r"at most 1e([-+]?[0-9]{1,20000}) in size")
@@ -76,7 +76,7 @@ def show(value: Any, digits: int = _DIGITS) -> str:
         return "0" if x.is_zero() else "about 0"
     if x.is_exact() and abs(x) < 10**digits and x.is_integer():
         return str(x.unique_fmpz())
-    digits = min(digits, (x.rel_accuracy_bits() - 3) * 3 // 10)
+    digits = min(digits, (x.rel_accuracy_bits() - 3) * 3 // 10)  # a bit is 0.301 digits
     if digits < _LEAST_DIGITS:
         size = (x.abs_upper().log() / arb.const_log10()).upper().ceil().unique_fmpz()
         return "unknown" if size is None else f"at most 1e{'+' * (size >= 0)}{size} in size"

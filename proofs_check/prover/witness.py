@@ -1,4 +1,4 @@
-"""From a suspicious point to an exact witness that is confirmed, and as simple as we can find."""
+"""From an approximate point to a witness: a simple, exact point where a claim provably fails."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ _SMALL = sorted(
     {mpq(p, q) for q in range(1, 7) for p in range(-10, 11)},
     key=lambda x: (x.denominator, abs(x), x < 0),
 )
-_MAX_DIGITS = 400  # nobody reads more, in a witness or in a side
+_MAX_DIGITS = 400  # nobody reads more, in a witness or in the value of one side of a comparison
 _TINY = fmpq(1, 10**_MAX_DIGITS)
 # Beyond this many digits a fraction is no easier to read than a decimal.
 _FRACTION_DIGITS = 36
@@ -61,7 +61,10 @@ def judge(claim: Parsed, point: ExactPoint) -> Finding:
 
 
 def _sides(at: Evaluator, link: int) -> tuple[Value, Value, bool]:
-    """Return both sides, and whether they are equal. Equal sides share the sharper value."""
+    """Return comparison `link`'s sides, and whether they are equal.
+
+    Equal sides are both given the more precise of their two values.
+    """
     terms = at.claim.chain.terms[link : link + 2]
     left, right = map(at.value, terms)
     if at.compare(*terms):
@@ -73,10 +76,10 @@ def _sides(at: Evaluator, link: int) -> tuple[Value, Value, bool]:
 def fails_as_stated(
     claim: Parsed, point: ExactPoint, link: int, sides: Sequence[str | None]
 ) -> bool:
-    """Say whether this link is false at the point, with its sides as stated where they are."""
+    """Say whether comparison `link` is false at the point, and matches any text in `sides`."""
 
     def question(at: Evaluator) -> bool:
-        # A rough enclosure would pass any small number as "about 0".
+        # At low precision, any small number would be accepted as "about 0".
         if held_precision() < 8 * _MAX_DIGITS:
             raise Unsure
         if at.holds(claim.chain, link):
@@ -130,7 +133,7 @@ def _rounded(prober: Prober, name: str, x: Arb, accuracy: int) -> Rational:
 
 
 def _cost(x: Rational) -> tuple[int, int, Rational, bool]:
-    """Short numbers come first. Trailing zeros are cheap, so 10**15 beats its neighbours."""
+    """Sort key: fewest digits first. Trailing zeros count as 2 at most, which favours 10**15."""
     top, bottom = str(abs(x.numerator)), str(x.denominator)
     length = sum(min(len(s), len(s.rstrip("0")) + 2) for s in (top, bottom))
     return length, x.denominator, abs(x), x < 0
@@ -182,7 +185,7 @@ def write_point(claim: Claim, point: ExactPoint) -> dict[str, str] | None:
 
 
 def read_point(claim: Claim, texts: object, called: str) -> ExactPoint:
-    """Return the point that `write_point` wrote. An InputError says what it is `called`."""
+    """Return the point that `write_point` wrote. `called` is its name in error messages."""
     if not isinstance(texts, dict) or texts.keys() != dict(claim.vars).keys():
         raise InputError(f"{called} does not give a value to exactly the claim's variables")
     point = {}
@@ -190,7 +193,7 @@ def read_point(claim: Claim, texts: object, called: str) -> ExactPoint:
         if not isinstance(text, str):
             raise InputError(f"a value of {called} is not text: {quoted(text)}")
         value = to_real(text, name)  # Refuses a value that is not real, or too large to compute.
-        # A fraction may be longer than any other expression.
+        # A fraction skips `parse`, since it may be longer than the grammar's limit on expressions.
         tree = Node("num", value=value) if isinstance(value, Fraction) else parse(text)
         point[name] = Reader().expr(tree)
     return point
@@ -207,9 +210,9 @@ def describe(claim: Claim, point: ExactPoint, finding: Finding) -> Result | None
     def sides(at: Evaluator) -> tuple[str, str, str]:
         (left, right, is_equal), digits = _sides(at, link), 12
         if not is_equal and (closeness := abs(arb(left + right) / arb(left - right))) > 10**9:
-            digits = min(int(float(closeness.log()) / 2.3) + 4, _MAX_DIGITS)
+            digits = min(int(float(closeness.log()) / 2.3) + 4, _MAX_DIGITS)  # 2.3 is log(10)
         rough = [x for x in map(arb, (left, right)) if x.rel_accuracy_bits() < 4 * digits]
-        # No precision gives digits to a side that is 0, so a tiny one need not try them all.
+        # A side that is 0 has no significant digits at any precision, so stop early on a tiny one.
         enough = 8 * _MAX_DIGITS if all(x.rad() < _TINY for x in rough) else PRECISIONS[-1]
         if rough and held_precision() < enough:
             raise Unsure

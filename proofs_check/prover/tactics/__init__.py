@@ -1,7 +1,8 @@
 """The tactics, which propose the steps of a proof. One with a lower weight is tried sooner.
 
-These weights, and those in each tactic's moves, were tuned on benchmarks/claims.toml. Only their
-ratios matter, and they affect the time to a proof, never its truth.
+Move(..., w) has search weight w (lower is tried sooner); `yield n` pauses after n units of work.
+All weights were tuned on benchmarks/claims.toml. Only their ratios matter, and they affect the
+time to a proof, never its truth.
 """
 
 from proofs_check.prover.moves import SURE, Tactic
@@ -17,10 +18,10 @@ from proofs_check.prover.tactics import (
 )
 
 TACTICS: list[tuple[float, Tactic]] = [
-    # These lose nothing, and cost almost nothing to try.
+    # These cost almost nothing to try, and do not make a goal harder.
     (SURE / 3, variables.tidy),
     (SURE / 2, algebra.identity),
-    # Rewritings and forced splits: quick, and they nearly always help where they apply.
+    # Rewritings and unavoidable case splits: quick, and they nearly always help where they apply.
     (0.1, algebra.factor),
     (0.11, algebra.unwrap),
     (0.12, algebra.simplify),

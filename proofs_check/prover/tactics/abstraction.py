@@ -1,4 +1,7 @@
-"""Tactics that replace a subterm by a variable, or by a bound on it."""
+"""Tactics that replace a subterm by a variable, or by a bound on it.
+
+Move(..., w) has search weight w (lower is tried sooner); `yield n` pauses after n units of work.
+"""
 
 import random
 from collections.abc import Iterator
@@ -21,9 +24,9 @@ from proofs_check.prover.probes import value_within
 _TAYLOR_DEGREES = (1, 2, 3, 4, 5)  # a higher one makes the goal too long to help
 # The point about which each function is expanded.
 _CENTRES = {"exp": 0, "log": 1, "sin": 0, "cos": 0, "atan": 0}
-# Bounds that are worth proving for a subterm when intervals miss them.
+# Bounds that are worth proving for a subterm when interval arithmetic does not give them.
 _ROUND_BOUNDS = [mpq(k, 2) for k in (-4, -2, -1, 0, 1, 2, 4)]
-# Where in its range a new variable is tried. The ends come twice, since most faults are there.
+# Where in its range a new variable is tried. The ends come twice, since most failures are there.
 _TRIAL_POSITIONS = [mpq(0), mpq(1), mpq(0), mpq(1), mpq(1, 2), mpq(1, 100), mpq(99, 100)]
 _MAX_STAND_INS = 12  # subterms that are tried; each costs a pass over the probes
 
@@ -108,10 +111,7 @@ def abstract(view: View) -> Iterator[Move]:
 
 
 def replace_by_bound(view: View, atom: ExprAtom, bound: Expr, note: Move) -> Iterator[Move]:
-    """Replace a subterm by a bound on it, which the move `note` adds to the facts.
-
-    A variable stands for the subterm, and then moves to the bound.
-    """
+    """Replace a subterm by a bound that the move `note` proves, if the goal is monotone in it."""
     name = view.fresh_name()
     with suppress(Rejected):
         after = t.substitute(view.expr, {atom: bound})
@@ -131,7 +131,7 @@ def replace_by_bound(view: View, atom: ExprAtom, bound: Expr, note: Move) -> Ite
 
 
 def _approximations(op: str) -> Iterator[Expr]:
-    """Yield Taylor polynomials of a function of `t`, and those that its symmetry gives."""
+    """Yield Taylor polynomials p(t) of `op`; also -p(1/t) for log, and 1/p(-t) for exp."""
     x = t.variable("t")
     slope, centre = t.FUNCTIONS[op](x), t.number(_CENTRES[op])
     polynomial, factorial = t.at(slope, "t", centre), 1

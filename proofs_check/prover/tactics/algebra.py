@@ -1,4 +1,7 @@
-"""Tactics that rewrite a goal as a product, a sum, or a comparison of simpler things."""
+"""Tactics that rewrite a goal as a product, a sum, or a comparison of simpler things.
+
+Move(..., w) has search weight w (lower is tried sooner); `yield n` pauses after n units of work.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -26,13 +29,13 @@ _MAX_POWER = 12  # raising both sides to a higher one makes them too long
 
 
 def identity(view: View) -> Iterator[Move]:
-    """Close a goal that is 0 at every sample, if it reduces to 0."""
+    """Prove a goal whose expression is 0 at every sample, if it simplifies to 0."""
     if not view.strict and not view.signs(view.expr) and is_zero(view.expr):
         yield Move("zero", closed=True)
 
 
 def _product(view: View, factors: list[tuple[Expr, int]], weight: float) -> Iterator[Move]:
-    """Give each factor its sign, or split the domain where one changes sign."""
+    """Propose to prove each factor's sign, or to split the domain where one changes sign."""
     signed, way, mixed = [], 1, []
     for e, k in factors:
         found = view.signs(e) if k % 2 else set()
@@ -49,7 +52,7 @@ def _product(view: View, factors: list[tuple[Expr, int]], weight: float) -> Iter
 
 
 def factor(view: View) -> Iterator[Move]:
-    """Take out a common factor, and factor the expression as a fraction in its atoms."""
+    """Take out a common factor, or factor the expression as a rational function of its atoms."""
     e = view.expr
     if e.value is not None:
         return
@@ -164,7 +167,7 @@ def _logarithms(view: View) -> Iterator[Move]:
 
 
 def _is_sometimes_easy(view: View, c: Expr) -> bool:
-    """Say whether a coefficient is negative only in places, outside which it has no logarithm."""
+    """Say whether `c` is negative at some non-extreme sample points, and at least 0 at others."""
     found = {sign(point(c)) for point in view.points if point.moderate}
     return -1 in found and bool(found & {0, 1})
 
@@ -224,7 +227,7 @@ def isolate(view: View) -> Iterator[Move]:
 
 
 def drop_terms(view: View) -> Iterator[Move]:
-    """Leave out terms that are not negative, or split the sum into two that are not."""
+    """Drop non-negative terms, or split the sum into two non-negative sums."""
     e = view.expr
     terms = [t.from_terms([term]) for term in e.terms]
     if not 2 < len(terms) <= 24:
@@ -254,7 +257,7 @@ def _is_positive(view: View, e: Expr) -> bool:
 
 
 def use_facts(view: View) -> Iterator[Move]:
-    """Subtract a multiple of a fact that cancels a term, or half of it if that is too much."""
+    """Cancel a term with a multiple of a known e >= 0; use half if the rest would be negative."""
     if not view.points:
         return
     multiples = [

@@ -1,4 +1,7 @@
-"""Tactics that use derivatives. They close goals that are tight, or have open or infinite ends."""
+"""Tactics that use derivatives, for goals with a point of equality or an open or infinite end.
+
+Move(..., w) has search weight w (lower is tried sooner); `yield n` pauses after n units of work.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -29,7 +32,7 @@ def slopes(view: View) -> Iterator[tuple[str, Expr]]:
 
 
 def ends(view: View, name: str, side: int) -> list[Expr | None]:
-    """Return bounds that have the variable on their `side`, tightest first. None is infinity."""
+    """Return up to 3 lower (`side` 1) or upper (-1) bounds on a variable. None is infinity."""
     x, span = t.variable(name), view.domain.ranges[name]
     found: list[Expr | None] = [
         root
@@ -76,7 +79,7 @@ def monotone(view: View) -> Iterator[Move]:
     """Move a variable to the end at which the expression is least."""
     for name, slope in slopes(view):
         growth = size(slope) / size(view.expr)
-        # In one variable a derivative is progress only if it is simpler. In several, one goes.
+        # With one variable, only a simpler derivative is progress. With more, one is eliminated.
         weight = 0.7 if len(view.names) > 1 else 0.45 if growth < 1 else 1.2
         yield from _towards_an_end(view, name, weight * min(growth, 2) ** 0.5)
 

@@ -1,4 +1,7 @@
-"""Tactics that cut a domain at a point of equality, at a turning point, or near a hard end."""
+"""Tactics that cut a domain at a point of equality, at a turning point, or near a singular end.
+
+Move(..., w) has search weight w (lower is tried sooner); `yield n` pauses after n units of work.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,11 +24,10 @@ from proofs_check.prover.tactics.subdivision import subdivide
 
 # Repeated derivatives grow, so their number and size are capped.
 _MAX_ORDER, _MAX_DERIVATIVE_SIZE = 12, 400
-# An open end is sampled 1e-24 away. There even a logarithm passes 50, and a square root is 1e-12.
+# Thresholds at an open end, sampled 1e-24 away: there |log| exceeds 50, and a square root is 1e-12.
 _SINGULAR, _VANISHING = 50, 1e-9
-# Subdivision is slow once the value is less than this share of the terms.
-_THIN_MARGIN = 1e-6
-# After this many steps towards a double root, the value is under this share of the terms.
+_THIN_MARGIN = 1e-6  # subdivision is slow once |sum of terms| / sum of |terms| is below this
+# After _DESCENT_STEPS of minimising towards a double root, that ratio is below _TOUCHING.
 _DESCENT_STEPS, _TOUCHING = 90, 1e-25
 
 
@@ -56,7 +58,7 @@ def turning_points(view: View) -> Iterator[Move]:
 
 
 def _is_hard_end(view: View, outermost: Probe) -> bool:
-    """Say whether an end is tight, infinite or singular, which subdivision may not close."""
+    """Say whether an end is near equality, infinite or singular, so that subdivision may fail."""
     if not outermost.relative(view.expr) > _THIN_MARGIN:
         return True
     parts = [outermost(monomial((power,))) for power in t.powers_in(view.expr)]
@@ -80,7 +82,7 @@ def _before_turn(run: list[Probe], name: str, e: Expr, outer: Rational) -> Ratio
 
 
 def taylor(view: View) -> Iterator[Move]:
-    """At an end where several derivatives are 0, integrate the first that is not."""
+    """At a multiple root at an end, reduce the goal to the first derivative not 0 at that end."""
     if len(view.names) != 1 or not view.is_tight:
         return
     name = view.names[0]
@@ -103,13 +105,13 @@ def taylor(view: View) -> Iterator[Move]:
 
 
 def by_derivative(view: View) -> Iterator[Move]:
-    """Follow a step that was taken only to simplify the derivative."""
+    """Try only the derivative tactics, after a step whose purpose was a simpler derivative."""
     yield from monotone(view)
     yield from turning_points(view)
 
 
 def tight_points(view: View) -> Iterator[Move | float]:
-    """Split at a point of equality inside the domain, or between two parts of a hard one."""
+    """Split at an interior point of equality, at x = y if symmetric, or else at 0 or mid-range."""
     zeros = [p for p in view.points if p.moderate and sign(p(view.expr)) == 0]
     if len(view.domain.box) == 1:
         lows = local_minima(

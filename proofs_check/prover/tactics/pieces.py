@@ -1,4 +1,7 @@
-"""Tactics for what is not smooth: abs, min, max, floor, powers of 0, and integer variables."""
+"""Tactics for what is not smooth: abs, min, max, floor, powers of 0, and integer variables.
+
+Move(..., w) has search weight w (lower is tried sooner); `yield n` pauses after n units of work.
+"""
 
 from collections.abc import Iterator
 from math import inf, lcm
@@ -12,8 +15,7 @@ from proofs_check.prover.equations import monomial, roots
 from proofs_check.prover.moves import Move, View, script, size
 from proofs_check.prover.tactics.abstraction import replace_by_bound
 
-# A floor or an integer with at most this many values is taken value by value.
-_FEW_VALUES = 12
+_FEW_VALUES = 12  # a floor or integer with at most this many values gets a case for each
 
 
 def _decide(view: View, e: Expr, weight: float) -> Move:
@@ -63,7 +65,7 @@ def floors(view: View) -> Iterator[Move]:
 
 
 def _remainders(view: View, atom: ExprAtom, name: str) -> Iterator[Move]:
-    """Write a floor's argument as its whole part plus a fraction, or use that it is a quotient."""
+    """Write a floor's argument as integer plus fractional part, or as quotient and remainder."""
     inside, note = atom.args[0], Move("floor", atom.args, 1.1)
     whole, part = t.variable(name), t.variable(name + "f")
     stand_in = Move("substitute", (name, atom.expr, atom.expr, whole))
@@ -96,7 +98,7 @@ def _remainders(view: View, atom: ExprAtom, name: str) -> Iterator[Move]:
 
 
 def _period(view: View, atom: ExprAtom, name: str) -> int:
-    """Return the step in an integer variable after which a sinusoid or a sign repeats, or 1."""
+    """Return the period in an integer variable of a sinusoid or a sign such as (-1)**n, or 1."""
     if atom.op == "pow" and not view.domain.bounds(atom.args[0]).above_zero():
         turns = expand(atom.args[1] / 2)
     elif atom.op in ("sin", "cos"):
@@ -114,7 +116,7 @@ def _period(view: View, atom: ExprAtom, name: str) -> int:
 
 
 def residues(view: View) -> Iterator[Move]:
-    """Write an integer as period*whole + rest, so that a sinusoid or a sign depends on the rest."""
+    """Write an integer as period*q + r, so that a sinusoid or (-1)**n depends only on r."""
     for name in sorted(view.domain.integers):
         x, (lo, hi, _, _) = t.variable(name), view.domain.ranges[name]
         period = lcm(*(_period(view, atom, name) for atom in view.all_atoms))
@@ -132,7 +134,7 @@ def residues(view: View) -> Iterator[Move]:
 
 
 def _fails_nearby(view: View, name: str) -> bool:
-    """Say whether the goal needs the variable to be whole, or is tight, at its first value."""
+    """Say whether the goal fails between lo and lo + 1, or has floors and is 0 only near lo."""
     lo = arb_of(view.domain.ranges[name].lo)
     first = [point for point in view.points if point.values[name] == lo]
     if any(atom.op == "floor" for atom in view.atoms):
@@ -143,7 +145,7 @@ def _fails_nearby(view: View, name: str) -> bool:
 
 
 def integers(view: View) -> Iterator[Move]:
-    """Take an integer's first value apart from the rest, which may hold for all reals."""
+    """Halve a short integer range, or split off an end value: the rest may hold for all reals."""
     for name in sorted(view.domain.integers):
         x, (lo, hi, _, _) = t.variable(name), view.domain.ranges[name]
         if hi - lo < _FEW_VALUES and lo < hi:

@@ -1,4 +1,7 @@
-"""Handing a goal to z3, with more effort each time."""
+"""Tactics that hand a goal to z3, with more effort each time.
+
+Move(..., w) has search weight w (lower is tried sooner); `yield n` pauses after n units of work.
+"""
 
 from collections.abc import Iterator
 
@@ -10,7 +13,7 @@ from proofs_check.prover.arb_values import Probe
 from proofs_check.prover.moves import Counterexample, Move, View
 
 _FIRST_EFFORT = 20_000  # in z3's own steps; it is multiplied by 4 after each failure
-_EFFORT_PER_STEP = 4_000  # converts that effort to the search's steps of work
+_EFFORT_PER_STEP = 4_000  # converts z3's steps to the proof search's units of work
 # z3's count of its own effort misses some slow work, so a clock stops it as well.
 _SECONDS_PER_EFFORT = 1e-5
 _MODEL_DIGITS = 60  # of an algebraic counterexample, enough to guess its closed form
@@ -22,13 +25,13 @@ def _operations(view: View) -> set[str]:
 
 
 def polynomial(view: View) -> Iterator[Move | float]:
-    """Ask about a goal that z3 can state in full."""
+    """Run z3 on a goal whose every operation it can express exactly."""
     if _operations(view) <= _EXACT:
         yield from _ask(view, is_exact=True)
 
 
 def relaxed(view: View) -> Iterator[Move | float]:
-    """Ask about any other goal. Its functions become free variables, which seldom suffices."""
+    """Run z3 with functions such as exp replaced by free variables, which seldom suffices."""
     if not _operations(view) <= _EXACT:
         yield from _ask(view, is_exact=False)
 
@@ -42,7 +45,7 @@ def _ask(view: View, is_exact: bool) -> Iterator[Move | float]:
             with time_limit(effort * _SECONDS_PER_EFFORT):
                 answer = problem.solve(effort)
             if answer == "unsat":
-                # The checker's run may count a little differently.
+                # Allow 4 times the effort, since z3 may count differently when the checker runs it.
                 yield Move("z3", (integers, 4 * effort), closed=True)
                 return
             if answer == "sat":

@@ -1,4 +1,7 @@
-"""Branch and bound in Arb: cutting the box until the expression is bounded on every piece."""
+"""Branch and bound in Arb: cutting the box until interval bounds prove the goal on every piece.
+
+Move(..., w) has search weight w (lower is tried sooner); `yield n` pauses after n units of work.
+"""
 
 from __future__ import annotations
 
@@ -24,8 +27,7 @@ _PRECISION, _MAX_PRECISION = 128, 4096  # the checker accepts no more than the l
 _MAX_PIECES = 20_000  # more would make a certificate slow to replay
 # Cuts of one variable's range, past which a piece is taken to hold a point of equality.
 _MAX_CUTS = 130
-# An unbounded range is squared at each cut, so few are needed.
-_MAX_END_BITS = 6_000
+_MAX_END_BITS = 6_000  # of a cut point; in an unbounded range, each is about the last one squared
 _PIECES_PER_STEP = 4  # between pauses, at which other tactics get their turn
 _FIRST_LOOK_PIECES = 24  # cheap enough to try before most other tactics
 _REGION_PIECES = 40  # enough to narrow the region that an undecided result reports
@@ -57,7 +59,7 @@ class _Subdivision:
         self.pending = deque([self.root])
 
     def advance(self) -> bool:
-        """Close or cut the largest open piece. Returns False if it can be neither."""
+        """Prove or cut the oldest unproved piece. Return False if neither can be done."""
         piece = self.pending[0]
         piece.label = self._closing_order(piece)
         if piece.label is None:
@@ -143,7 +145,7 @@ def _work(goal: Goal, pieces: int, cost: float) -> Iterator[Move | float]:
 
 
 def first_look(view: View) -> Iterator[Move | float]:
-    """Try a few pieces, on a goal that is not tight."""
+    """Try a short subdivision, on a goal that is nowhere near equality."""
     if not view.names or (not view.is_tight and len(view.domain.box) <= 3):
         yield from _work(view.goal, _FIRST_LOOK_PIECES, 2)
 
@@ -155,7 +157,7 @@ def subdivide(view: View) -> Iterator[Move | float]:
 
 
 def region_left(goal: Goal) -> dict[str, Interval]:
-    """Return a box around the pieces that a short subdivision leaves open."""
+    """Return a box around the pieces that a short subdivision leaves unproved."""
     search = _Subdivision(goal)
     with suppress(Counterexample):
         for _ in range(_REGION_PIECES):

@@ -1,4 +1,7 @@
-"""Tactics that remove variables or change them."""
+"""Tactics that remove variables or change them.
+
+Move(..., w) has search weight w (lower is tried sooner); `yield n` pauses after n units of work.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -31,7 +34,7 @@ def unused_variables(goal: Goal) -> Move | None:
 
 
 def tidy(view: View) -> Iterator[Move]:
-    """Forget what has no bearing on the goal, and use an equation to remove a variable."""
+    """Drop assumptions with no bearing on the goal, and use an equation to remove a variable."""
     facts, names = view.domain.facts, set(view.names)
     for _ in facts:
         names = names.union(*(f.expr.variables for f in facts if f.expr.variables & names))
@@ -51,7 +54,7 @@ def tidy(view: View) -> Iterator[Move]:
             if axis.name in view.names and not view.signs(x - edge):
                 yield Move("substitute", (view.fresh_name(), t.ZERO, x, edge), 0.06)
     own = [index for index, fact in enumerate(facts) if fact.expr.variables <= set(view.names)]
-    # A plain bound such as x <= pi is as cheap as the box, and says more.
+    # A bound such as x <= pi is as cheap as a range with rational ends, and is sharper.
     single = [index for index in own if _is_plain_bound(facts[index].expr)]
     for keep, weight in ((single, 0.12), (own, 0.15)):
         if len(keep) < len(facts) and _stays_defined(forget(view.goal, keep)[0]):
@@ -123,7 +126,7 @@ def _solutions(e: Expr, atoms: list[ExprAtom], box: Domain) -> list[tuple[ExprAt
 
 
 def _changed(view: View, name: str, term: Expr, old: ExprAtom, new: Expr, now: float) -> list[Move]:
-    """Weigh a change of variable. The facts are dropped if the goal holds without them."""
+    """Return the move, if any, for a change of variable. It drops assumptions if not needed."""
     x, after = old.expr, t.substitute(view.expr, {old: new})
     if view.signs(t.at(new, name, term) - x):
         return []
@@ -142,7 +145,7 @@ def _changed(view: View, name: str, term: Expr, old: ExprAtom, new: Expr, now: f
 
 
 def shift(view: View) -> Iterator[Move]:
-    """Measure a variable from its bound. A polynomial may then have only positive terms."""
+    """Substitute x = bound ± u, with u >= 0. A polynomial may then have only positive terms."""
     if len(view.names) < 2 or any(atom.op not in ("var", "group") for atom in view.atoms):
         return
     name = view.fresh_name()
