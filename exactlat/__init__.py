@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from exactlat.ball import Ball as Ball
     from exactlat.bounding import bounds as bounds
     from exactlat.counting.count import count as count
+    from exactlat.counting.lattice.closest import Closest as Closest
+    from exactlat.counting.lattice.closest import closest as closest
     from exactlat.counting.points import points as points
     from exactlat.counting.shells import shells as shells
     from exactlat.errors import ExactlatError as ExactlatError
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from exactlat.formats.balls import write_balls as write_balls
     from exactlat.formats.dimacs import read_dimacs as read_dimacs
     from exactlat.formula import Formula as Formula
+    from exactlat.lattice import Lattice as Lattice
     from exactlat.overlaps import count_intersection as count_intersection
     from exactlat.overlaps import count_union as count_union
     from exactlat.reductions import to_balls as to_balls
@@ -43,12 +46,14 @@ else:
             "ball": "Ball",
             "bounding": "bounds",
             "counting.count": "count",
+            "counting.lattice.closest": "Closest closest",
             "counting.points": "points",
             "counting.shells": "shells",
             "errors": "ExactlatError InexactInputWarning InputError LimitError UndecidedError",
             "formats.balls": "read_balls write_balls",
             "formats.dimacs": "read_dimacs",
             "formula": "Formula",
+            "lattice": "Lattice",
             "overlaps": "count_intersection count_union",
             "reductions": "to_balls",
             "sampling.index": "PointIndex",

@@ -5,19 +5,29 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
+from exactlat.bases.named import MAX_RANK
 from exactlat.errors import InputError, LimitError, quoted
 from exactlat.geometry import OPEN_SIDE, Geometry, Side
+from exactlat.lattice import Lattice, as_lattice
+from exactlat.lattice_geometry import (
+    LatticeGeometry,
+    center_length,
+    ellipsoid_geometry,
+    placed_center,
+)
 from exactlat.reals.convert import is_number, to_real
 from exactlat.reals.decide import ceil, floor, sign
 from exactlat.reals.functions import integer_power
 from exactlat.reals.interrupts import check_interrupt
 from exactlat.reals.irrational import Real
-from exactlat.reals.render import to_sympy, to_text
-from exactlat.runtime.arguments import Number, as_sequence, to_int
+from exactlat.reals.render import to_literal, to_sympy
+from exactlat.runtime.arguments import Number, as_sequence, to_bool, to_choice, to_int
 from exactlat.syntax.digits import format_int
 from exactlat.syntax.grammar import split_list
+
+AnyGeometry: TypeAlias = Geometry | LatticeGeometry
 
 MAX_DIM = 1_000_000  # a ball keeps a centre for each coordinate
 
@@ -30,6 +40,10 @@ class Ball:
     origin. `box=(lo, hi)`, or one such pair for each coordinate, also limits the coordinates,
     ends included; None leaves a side open. A negative `bound`, or `lo > hi`, gives an empty ball.
 
+    With a `lattice`, the degree is 2 and the points are the coefficients of its vectors. The
+    centre is then a vector, or its coefficients if `coordinates="lattice"` or the lattice has
+    only a Gram matrix. No centre is the origin.
+
     Balls are immutable, and equal when their normal forms agree, the name aside.
 
     >>> ball = Ball(["1/pi", 0], radius="1/pi")
@@ -40,7 +54,7 @@ class Ball:
     """
 
     __slots__ = ("_geometry", "_name")
-    _geometry: Geometry
+    _geometry: AnyGeometry
     _name: str | None
 
     def __init__(
@@ -55,16 +69,49 @@ class Ball:
         strict: bool = False,
         box: Iterable[Any] | None = None,
         name: str | None = None,
+        lattice: Lattice | str | None = None,
+        coordinates: str = "ambient",
     ) -> None:
         exponent = to_int(degree, "degree", least=1)
-        if as_sequence(strict) is not None or strict not in (True, False):
-            raise InputError(f"strict must be True or False, got {quoted(strict)}")
-        if name is not None and not isinstance(name, str):
-            raise InputError(f"name must be text, got {quoted(name)}")
-        point = _read_center(center, dim)
-        limit = _read_bound(radius, radius_sq, bound, exponent)
-        geometry = Geometry(point, limit, exponent, bool(strict), _read_box(box, len(point)))
-        self.__setstate__((geometry, name))
+        is_strict, label = to_bool(strict, "strict"), _read_name(name)
+        is_coefficients = to_choice(coordinates, "coordinates", ("ambient", "lattice")) == "lattice"
+        geometry: AnyGeometry
+        if lattice is None:
+            point = _read_center(center, dim)
+            limit = _read_bound(radius, radius_sq, bound, exponent)
+            geometry = Geometry(point, limit, exponent, is_strict, _read_box(box, len(point)))
+        else:
+            if exponent != 2 or box is not None:
+                option = "a box" if exponent == 2 else f"degree {format_int(exponent)}"
+                raise InputError(f"{option} is for balls in Z^d; a lattice cannot be given with it")
+            chosen = as_lattice(lattice)
+            point = _read_lattice_center(chosen, center, dim, is_coefficients)
+            limit = _read_bound(radius, radius_sq, bound, exponent)
+            geometry = LatticeGeometry(chosen, point, limit, is_strict)
+        self.__setstate__((geometry, label))
+
+    @classmethod
+    def ellipsoid(
+        cls,
+        semi_axes: Iterable[Number],
+        center: Iterable[Number] | Number | None = None,
+        *,
+        strict: bool = False,
+        name: str | None = None,
+    ) -> Ball:
+        """Return the y in Z^d with sum ((y[k] - center[k]) / semi_axes[k])**2 <= 1.
+
+        >>> ellipse = Ball.ellipsoid([5, 3])
+        >>> (5, 0) in ellipse, (0, 5) in ellipse
+        (True, False)
+        """
+        if not (items := as_sequence(semi_axes)):
+            raise InputError(f"semi_axes must be a list of numbers, got {quoted(semi_axes)}")
+        to_int(len(items), "the length of semi_axes", most=MAX_RANK)
+        lengths = tuple(to_real(item, f"semi_axes[{place}]") for place, item in enumerate(items))
+        point = _read_center(center, None, len(lengths))
+        geometry = ellipsoid_geometry(lengths, point, to_bool(strict, "strict"))
+        return ball_of(geometry, _read_name(name))
 
     @classmethod
     def from_lambda(
@@ -98,6 +145,7 @@ class Ball:
 
     @property
     def dim(self) -> int:
+        """The number of coordinates of a point: for a lattice, its rank."""
         return self._geometry.dim
 
     @property
@@ -112,6 +160,11 @@ class Ball:
     def box(self) -> tuple[Side, ...] | None:
         """A pair of integer ends for each coordinate, or None if nothing is limited."""
         return self._geometry.box
+
+    @property
+    def lattice(self) -> Lattice | None:
+        """The lattice whose Gram matrix measures distances, or None for a plain ball in Z^d."""
+        return self._geometry.lattice if isinstance(self._geometry, LatticeGeometry) else None
 
     @property
     def name(self) -> str | None:
@@ -141,37 +194,51 @@ class Ball:
 
     __delattr__ = __setattr__
 
-    def __getstate__(self) -> tuple[Geometry, str | None]:
+    def __getstate__(self) -> tuple[AnyGeometry, str | None]:
         return self._geometry, self._name
 
-    def __setstate__(self, state: tuple[Geometry, str | None]) -> None:
+    def __setstate__(self, state: tuple[AnyGeometry, str | None]) -> None:
         object.__setattr__(self, "_geometry", state[0])
         object.__setattr__(self, "_name", state[1])
 
     def __repr__(self) -> str:
         center, box = self._geometry.center, self.box
-        if len(set(center)) > 1:
-            parts = [f"[{', '.join(map(_literal, center))}]"]
+        maker, bound = "Ball", f"bound={to_literal(self._geometry.bound)}"
+        if isinstance(self._geometry, LatticeGeometry):
+            parts = [_listed(center)] if any(c != 0 for c in center) else []
+            if semi_axes := self._geometry.semi_axes:
+                maker, parts = "Ball.ellipsoid", [_listed(semi_axes), *parts]
+            else:
+                parts += [bound, f"lattice={self.lattice!r}"]
+        elif len(set(center)) > 1:
+            parts = [_listed(center), bound]
         else:
-            parts = [_literal(c) for c in center[:1] if c != 0] + [f"dim={self.dim}"]
-        parts.append(f"bound={_literal(self._geometry.bound)}")
+            parts = [to_literal(c) for c in center[:1] if c != 0] + [f"dim={self.dim}", bound]
         if self.degree != 2:
-            parts.append(f"degree={_literal(self.degree)}")
+            parts.append(f"degree={to_literal(self.degree)}")
         if self.strict:
             parts.append("strict=True")
         if box:
-            pairs = [f"({_literal(low)}, {_literal(high)})" for low, high in box]
+            pairs = [f"({to_literal(low)}, {to_literal(high)})" for low, high in box]
             parts.append(f"box={pairs[0]}" if len(set(box)) == 1 else f"box=[{', '.join(pairs)}]")
         if self.name is not None:
             parts.append(f"name={self.name!r}")
-        return f"Ball({', '.join(parts)})"
+        return f"{maker}({', '.join(parts)})"
 
 
-def geometry_of(ball: object, name: str = "ball") -> Geometry:
-    """Return the normal form of a caller's ball."""
+def any_geometry_of(ball: object, name: str = "ball") -> AnyGeometry:
+    """Return the normal form of a caller's ball, of whichever kind."""
     if not isinstance(ball, Ball):
         raise InputError(f"{name} must be a Ball, as in Ball(dim=2, radius=5); got {quoted(ball)}")
     return ball._geometry
+
+
+def geometry_of(ball: object, name: str = "ball", job: str = "this call") -> Geometry:
+    """Return the normal form of a caller's ball, for a `job` that knows only Z^d."""
+    if isinstance(geometry := any_geometry_of(ball, name), LatticeGeometry):
+        kind = "is an ellipsoid" if geometry.semi_axes else "has a lattice"
+        raise InputError(f"{name} {kind}, and {job} takes only plain balls in Z^d")
+    return geometry
 
 
 def as_ball_list(balls: object) -> list[Ball]:
@@ -180,35 +247,53 @@ def as_ball_list(balls: object) -> list[Ball]:
         raise InputError(f"balls must be a list of Balls, got {quoted(balls)}")
     members = list(balls)
     for place, ball in enumerate(members):
-        geometry_of(ball, f"balls[{place}]")
+        any_geometry_of(ball, f"balls[{place}]")
     return members
 
 
-def geometries_of(balls: object) -> list[Geometry]:
-    """Return the normal forms of balls that must all have one dimension."""
-    geometries = [geometry_of(ball) for ball in as_ball_list(balls)]
-    for place, geometry in enumerate(geometries):
-        if geometry.dim != geometries[0].dim:
-            raise InputError(
-                f"balls[{place}] has dimension {geometry.dim} but balls[0] has "
-                f"{geometries[0].dim}; give balls of one dimension"
-            )
+def geometries_of(balls: object, job: str = "this call") -> list[Geometry]:
+    """Return the normal forms of balls of one dimension, for a `job` that knows only Z^d."""
+    members = dict(enumerate(as_ball_list(balls)))
+    geometries = [geometry_of(ball, f"balls[{place}]", job) for place, ball in members.items()]
+    require_same_points(members, "balls")
     return geometries
 
 
-def ball_of(geometry: Geometry, name: str | None = None) -> Ball:
+def require_same_points(balls: Mapping[int, Ball], name: str) -> None:
+    """Raise InputError unless a tuple means one point in all these items of the list `name`."""
+    first = next(iter(balls), 0)
+    for place, ball in balls.items():
+        if ball.dim != balls[first].dim:
+            raise InputError(
+                f"{name}[{place}] has dimension {ball.dim} but {name}[{first}] has "
+                f"{balls[first].dim}; give balls of one dimension"
+            )
+        if _point_lattice(ball) != _point_lattice(balls[first]):
+            raise InputError(
+                f"{name}[{place}] and {name}[{first}] have different lattices; "
+                "give balls of one lattice, in one basis"
+            )
+
+
+def ball_of(geometry: AnyGeometry, name: str | None = None) -> Ball:
     """Return the Ball with a normal form that is already checked."""
     ball = Ball.__new__(Ball)
     ball.__setstate__((geometry, name))
     return ball
 
 
-def _literal(value: Real | int | None) -> str:
-    if value is None:
-        return "None"
-    is_short_int = isinstance(value, Fraction | int) and value.denominator == 1
-    text = to_text(value)
-    return text if is_short_int and len(text) < 100 else repr(text)
+def _point_lattice(ball: Ball) -> Lattice | None:
+    return ball._geometry.point_lattice if isinstance(ball._geometry, LatticeGeometry) else None
+
+
+def _listed(values: Iterable[Real]) -> str:
+    return f"[{', '.join(map(to_literal, values))}]"
+
+
+def _read_name(name: object) -> str | None:
+    if name is not None and not isinstance(name, str):
+        raise InputError(f"name must be text, got {quoted(name)}")
+    return name
 
 
 def _items(value: object, name: str) -> list[object] | None:
@@ -224,9 +309,23 @@ def _read_integers(values: object, name: str) -> list[int]:
     return [to_int(item, f"{name}[{place}]") for place, item in enumerate(items)]
 
 
-def _read_center(center: object, dim: object) -> tuple[Real, ...]:
+def _read_lattice_center(
+    lattice: Lattice, center: object, dim: object, is_coefficients: bool
+) -> tuple[Real, ...]:
+    length = center_length(lattice, is_coefficients)
+    if dim is not None and to_int(dim, "dim") not in (length, lattice.rank):
+        raise InputError(
+            f"dim is {quoted(dim)} but the lattice has rank {lattice.rank}; leave out dim"
+        )
+    return placed_center(lattice, _read_center(center, None, length), is_coefficients)
+
+
+def _read_center(center: object, dim: object, repeats: int | None = None) -> tuple[Real, ...]:
+    """Return the coordinates. One number stands for `dim` of them, or else for `repeats`."""
     size = None if dim is None else to_int(dim, "dim", least=0, most=MAX_DIM)
     items = _items(center, "center")
+    if items is None and size is None:
+        size = repeats
     if isinstance(center, str) and len(split_list(center)) > 1:
         raise InputError(
             f"center: give the coordinates as a list, not as one text {quoted(center)}"

@@ -1,17 +1,17 @@
 """The bounding methods that can be rerun for a narrower result, each set up on first use."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
 
 from exactlat.axes.reduced import Reduced
 from exactlat.bounding.equivalent import equivalent_ball
 from exactlat.bounding.problem import Problem
-from exactlat.bounding.result import Cost, Method
+from exactlat.bounding.refinement import Offer
+from exactlat.bounding.result import Cost
 from exactlat.bounding.rounded import Rounded
-from exactlat.counting.planner import Planner, count_geometry
+from exactlat.counting.planner import count_geometry, planner_of
 from exactlat.errors import UndecidedError
 from exactlat.geometry import Geometry
+from exactlat.lattices.ellipsoid import Ellipsoid
 from exactlat.reals.decide import sign
 from exactlat.reals.precision import working_precision
 from exactlat.runtime.budget import Budget
@@ -24,18 +24,9 @@ _THREADED_SECONDS = 0.2
 _SWITCH_SECONDS, _SWITCH_RUNS = 0.008, 2
 
 
-class Offer(NamedTuple):
-    """A method that the search may set up, by calling `make`."""
-
-    name: str
-    setup_seconds: float  # It is not set up while another method would finish this soon.
-    make: Callable[[], Method | None]
-    is_fallback: bool = False  # tried only after some run has ended far wider than it aimed
-
-
 def offers(geometry: Geometry, reduced: Reduced, problem: Problem, budget: Budget) -> list[Offer]:
     """Return the methods in the order of trial. A small ball is counted, and loads no NumPy."""
-    exact = Offer("exact", 0, lambda: _ExactCount(geometry, budget))
+    exact = Offer("exact", 0, lambda: ExactCount(geometry, budget))
     # The times to set up are rough guesses, which only decide what is tried.
     rounded = Offer("rounded", 0.002, lambda: Rounded(problem, budget))
     fourier = Offer("fourier", 0.002, lambda: _Inversion(reduced, problem, budget))
@@ -53,13 +44,13 @@ def _is_small(problem: Problem) -> bool:
     return sum(group.times * (group.axis.width - 1).bit_length() for group in problem.groups) <= 32
 
 
-class _ExactCount:
+class ExactCount:
     """The exact count, at a cost that does not depend on the target."""
 
-    def __init__(self, geometry: Geometry, budget: Budget) -> None:
+    def __init__(self, geometry: Geometry | Ellipsoid, budget: Budget) -> None:
         self._geometry, self._budget = geometry, budget
         # A fixed charge, whatever has been imported, so that a ball always gets the same ends.
-        self._planner = Planner(geometry, budget, workers=1, load_seconds=_LOAD_SECONDS)
+        self._planner = planner_of(geometry, budget, workers=1, load_seconds=_LOAD_SECONDS)
         self._plan = self._planner.choose()
 
     def cost(self, target: float) -> Cost:

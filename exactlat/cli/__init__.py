@@ -9,6 +9,7 @@ _COMMANDS = {
     "count": ("count the integer points of a ball exactly", "counting:count_command"),
     "shells": ("list the occupied distances and their counts", "counting:shells_command"),
     "points": ("list the points in lexicographic order", "counting:points_command"),
+    "closest": ("find a lattice's nearest points or shortest vectors", "closest:closest_command"),
     "bounds": ("enclose the count between proved bounds", "bounds:bounds_command"),
     "sample": ("draw exactly uniform points", "sample:sample_command"),
     "plot": ("draw balls and their lattice points", "plot:plot_command"),

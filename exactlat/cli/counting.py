@@ -4,11 +4,13 @@ import sys
 from collections.abc import Iterable
 from itertools import accumulate
 
-from exactlat.ball import geometry_of
+from exactlat.ball import any_geometry_of
+from exactlat.cli import lattices
 from exactlat.cli import options as shared
-from exactlat.cli.runner import Handler, Options, Parser, note, print_json, print_points
+from exactlat.cli.runner import Handler, Options, Parser, note, print_json
+from exactlat.counting.choice import LOAD_SECONDS
 from exactlat.counting.job import Plan
-from exactlat.counting.planner import LOAD_SECONDS, METHODS, Planner
+from exactlat.counting.planner import ALL_METHODS, planner_of
 from exactlat.counting.points import points
 from exactlat.errors import UndecidedError
 from exactlat.reals.render import to_text
@@ -27,10 +29,10 @@ def count_command(parser: Parser) -> Handler:
     _add_common_options(parser, 'exactlat count --center "1/pi, 2-3/pi, 0" --radius 10')
     parser.add_argument(
         "--method",
-        choices=("auto", *METHODS),
+        choices=ALL_METHODS,
         default="auto",
         metavar="NAME",
-        help=f"auto (the default), {', '.join(METHODS)}",
+        help=f"auto (the default), {', '.join(ALL_METHODS[1:])}",
     )
     parser.add_argument("--workers", metavar="N", help="threads (default: one for each core)")
     parser.add_argument("--explain", action="store_true", help="show the method and its cost")
@@ -42,9 +44,11 @@ def count_command(parser: Parser) -> Handler:
 
 
 def _count(options: Options) -> None:
-    geometry = geometry_of(shared.ball_from(options))
+    geometry = any_geometry_of(shared.ball_from(options))
     with Budget(**shared.limits_from(options)) as budget, shared.executor_from(options) as executor:
-        planner = Planner(geometry, budget, options.workers, executor, LOAD_SECONDS)
+        planner = planner_of(
+            geometry, budget, options.workers, executor, LOAD_SECONDS, options.method
+        )
         plan = planner.choose(options.method)
         if options.explain:
             note(f"method {_describe(plan)}")
@@ -86,7 +90,7 @@ def shells_command(parser: Parser) -> Handler:
 def _shells(options: Options) -> None:
     from exactlat.counting.shells import exact_shells
 
-    geometry = geometry_of(shared.ball_from(options))
+    geometry = any_geometry_of(shared.ball_from(options))
     with Budget(**shared.limits_from(options)) as budget:
         found = exact_shells(geometry, budget)
     sizes: Iterable[int] = (size for _, size in found)
@@ -102,9 +106,11 @@ def _shells(options: Options) -> None:
 
 def points_command(parser: Parser) -> Handler:
     _add_common_options(parser, 'exactlat points --center "1/2, sqrt(2)" --radius 2')
+    lattices.add_vectors_option(parser)
     return _points
 
 
 def _points(options: Options) -> None:
-    listed = points(shared.ball_from(options), **shared.streaming_limits_from(options))
-    print_points(([point] for point in listed), {} if options.json else None)
+    ball = shared.ball_from(options)
+    listed = ([point] for point in points(ball, **shared.streaming_limits_from(options)))
+    lattices.print_points_or_vectors(options, ball.lattice, listed, {} if options.json else None)

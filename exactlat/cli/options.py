@@ -7,9 +7,12 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from exactlat.ball import Ball
+from exactlat.cli.lattices import LATTICE_OPTIONS, add_lattice_options, lattice_from
 from exactlat.cli.runner import Options, Parser
 from exactlat.errors import InputError, quoted
 from exactlat.formats.text import read_text
+from exactlat.lattice import Lattice
+from exactlat.lattice_geometry import center_length
 from exactlat.reals.convert import to_real
 from exactlat.runtime.arguments import to_int
 from exactlat.syntax.grammar import split_list
@@ -26,13 +29,7 @@ _PROGRESS_HELP = "show a bar on a terminal (the default)"
 def add_ball_options(parser: Parser) -> None:
     """Add the options that describe one ball."""
     group = parser.add_argument_group("the ball (numbers are exact: 1/3, 0.1, 1e14, 2-3/pi)")
-    group.add_argument(
-        "--center",
-        "--centre",
-        metavar="X,Y,...",
-        help="coordinates, also as NumPy, gp or Mathematica prints them; or one number for all, "
-        "with --dim; - reads them from standard input",
-    )
+    add_center_option(group)
     group.add_argument("--dim", metavar="D", help="the dimension; alone, it means the origin")
     group.add_argument("--radius", metavar="R")
     group.add_argument("--radius-sq", metavar="R2", help="the squared radius")
@@ -40,21 +37,48 @@ def add_ball_options(parser: Parser) -> None:
     group.add_argument("--degree", metavar="K", help="the exponent (default 2)")
     group.add_argument("--strict", action="store_true", help="leave out the sphere itself")
     group.add_argument("--box", metavar="LO,HI", action="append", help=_BOX_HELP)
+    group.add_argument("--semi-axes", metavar="A,B,...", help="an ellipsoid, in place of a radius")
+    add_lattice_options(parser)
+
+
+def add_center_option(group: Any) -> None:
+    group.add_argument(
+        "--center",
+        "--centre",
+        metavar="X,Y,...",
+        help="coordinates, also as NumPy, gp or Mathematica prints them; or one number for all, "
+        "with --dim or a lattice; - reads them from standard input",
+    )
+
+
+def center_from(options: Options, lattice: Lattice | None, axes: int | None = None) -> Any:
+    """Return the centre's coordinates, one number for them all, or None."""
+    if options.center is None:
+        return None
+    from exactlat.formats.vectors import read_vector
+
+    text = read_text("-")[0] if options.center == "-" else options.center
+    length: int | None
+    if lattice:
+        length, source = center_length(lattice, options.coordinates == "lattice"), "the lattice"
+    elif axes:
+        length, source = axes, "--semi-axes"
+    else:
+        length, source = (
+            None if options.dim is None else to_int(options.dim, "dim", least=0),
+            "--dim",
+        )
+    center = read_vector(text, "--center", length, source)
+    return to_real(center[0], "center") if len(center) == 1 and length is not None else center
 
 
 def ball_from(options: Options) -> Ball:
     """Return the ball that the options describe."""
-    center: Any = options.center
-    if center is not None:
-        from exactlat.formats.vectors import read_vector
-
-        text = read_text("-")[0] if center == "-" else center
-        dim = None if options.dim is None else to_int(options.dim, "dim", least=0)
-        center = read_vector(text, "--center", dim, "--dim")
-        if len(center) == 1 and dim is not None:
-            center = to_real(center[0], "center")
+    if options.semi_axes is not None:
+        return _ellipsoid_from(options)
+    lattice = lattice_from(options)
     return Ball(
-        center,
+        center_from(options, lattice),
         dim=options.dim,
         radius=options.radius,
         radius_sq=options.radius_sq,
@@ -62,19 +86,40 @@ def ball_from(options: Options) -> Ball:
         degree=2 if options.degree is None else options.degree,
         strict=options.strict,
         box=_read_box(options.box) if options.box else None,
+        lattice=lattice,
+        coordinates=options.coordinates or "ambient",
     )
 
 
+def _ellipsoid_from(options: Options) -> Ball:
+    from exactlat.formats.vectors import read_vector
+
+    others = ("radius", "radius_sq", "bound", "degree", "box", *LATTICE_OPTIONS, "columns")
+    if given := [name for name in others if getattr(options, name) not in (None, False)]:
+        flag = "--" + given[0].replace("_", "-")
+        raise InputError(f"--semi-axes gives the whole shape, in Z^d; leave out {flag}")
+    dim = None if options.dim is None else to_int(options.dim, "dim", least=0)
+    lengths = read_vector(options.semi_axes, "--semi-axes", dim, "--dim")
+    if dim not in (None, len(lengths)):
+        raise InputError(
+            f"--semi-axes has {len(lengths)} numbers but dim is {dim}; leave out --dim"
+        )
+    return Ball.ellipsoid(lengths, center_from(options, None, len(lengths)), strict=options.strict)
+
+
 def add_shared_field_options(parser: Parser) -> None:
-    """Add `--degree` and `--box` to a command that reads a file of balls."""
+    """Add `--degree`, `--box` and the lattice to a command that reads a file of balls."""
     group = parser.add_argument_group("for every ball of the file")
     group.add_argument("--degree", metavar="K", help="the exponent, where the file gives none")
     group.add_argument("--box", metavar="LO,HI", action="append", help=_BOX_HELP)
+    add_lattice_options(parser)
 
 
 def shared_fields_from(options: Options) -> dict[str, Any]:
-    """Return `--degree` and `--box` as keywords for reading a file of balls."""
-    return {"degree": options.degree, "box": _read_box(options.box) if options.box else None}
+    """Return those options as keywords for reading a file of balls."""
+    box = _read_box(options.box) if options.box else None
+    lattice = {"lattice": lattice_from(options), "coordinates": options.coordinates}
+    return {"degree": options.degree, "box": box, **lattice}
 
 
 def _read_box(values: list[str]) -> list[Any]:

@@ -1,6 +1,6 @@
 """The `plot` command: draw a plane slice of balls, or their count minus their volume."""
 
-from exactlat.ball import geometry_of
+from exactlat.ball import AnyGeometry, any_geometry_of
 from exactlat.cli import options as shared
 from exactlat.cli.runner import Handler, Options, Parser, printable
 from exactlat.errors import InputError, LimitError, quoted
@@ -14,8 +14,10 @@ from exactlat.runtime.budget import Budget
 
 _MAX_BALLS = 1000  # More outlines than this hide one another.
 _LONGEST_LABEL = 40  # characters; a rough choice that keeps the legend narrow
-_FILE_HELP = "balls in JSON or CSV, in place of the ball options but --degree and --box"
-_BALL_OPTIONS = ("center", "dim", "radius", "radius_sq", "bound", "strict")
+_FILE_HELP = (
+    "balls in JSON or CSV, in place of the ball options but --degree, --box and the lattice"
+)
+_BALL_OPTIONS = ("center", "dim", "radius", "radius_sq", "bound", "strict", "semi_axes")
 
 
 def plot_command(parser: Parser) -> Handler:
@@ -23,6 +25,7 @@ def plot_command(parser: Parser) -> Handler:
         "examples:\n"
         "  exactlat plot --dim 2 --radius 5 -o disc.png\n"
         "  exactlat plot balls.csv -o balls.svg\n"
+        "  exactlat plot --lattice hexagonal --radius 4 -o hexagonal.png\n"
         "  exactlat plot --dim 3 --radius 7 --axes 1,3 --at 2 -o slice.png\n"
         "  exactlat plot --dim 2 --radius 100 --deviation -o gauss.png"
     )
@@ -48,13 +51,25 @@ def plot_command(parser: Parser) -> Handler:
 
 
 def _plot(options: Options) -> None:
-    balls = _labelled_balls(options)
+    labelled = _labelled_balls(options)
+    balls = [(label, ball) for label, ball in labelled if isinstance(ball, Geometry)]
+    is_plain = len(balls) == len(labelled)
+    if not is_plain and (options.deviation or options.axes or options.at):
+        raise InputError(
+            "--deviation, --axes and --at take only plain balls in Z^d, with no lattice"
+        )
     if options.deviation and (options.axes or options.at):
         raise InputError("--deviation counts whole balls; leave out --axes and --at")
-    plane = None if options.deviation else _plane(options, [ball for _, ball in balls])
+    plane = (
+        None if options.deviation or not is_plain else _plane(options, [ball for _, ball in balls])
+    )
     with Budget(**shared.limits_from(options)) as budget, figure_in(options.output) as figure:
         if plane:
             draw_plane(figure, balls, plane, budget)
+        elif not is_plain:
+            from exactlat.plot.plane_lattice import draw_lattice
+
+            draw_lattice(figure, labelled, budget)
         else:
             from exactlat.plot.deviation import draw_deviation
 
@@ -63,9 +78,9 @@ def _plot(options: Options) -> None:
             figure.suptitle(printable(options.title))
 
 
-def _labelled_balls(options: Options) -> list[tuple[str, Geometry]]:
+def _labelled_balls(options: Options) -> list[tuple[str, AnyGeometry]]:
     if options.file is None:
-        return [("ball", geometry_of(shared.ball_from(options)))]
+        return [("ball", any_geometry_of(shared.ball_from(options)))]
     if any(getattr(options, name) for name in _BALL_OPTIONS):
         raise InputError("give either a file of balls or the options of one ball, not both")
     from exactlat.formats.balls import read_balls
@@ -77,7 +92,7 @@ def _labelled_balls(options: Options) -> list[tuple[str, Geometry]]:
     if len(balls) > _MAX_BALLS:
         raise LimitError(f"a picture holds at most {_MAX_BALLS:,} balls, not {len(balls):,}")
     return [
-        (printable(ball.name or f"ball {number}")[:_LONGEST_LABEL], geometry_of(ball))
+        (printable(ball.name or f"ball {number}")[:_LONGEST_LABEL], any_geometry_of(ball))
         for number, ball in enumerate(balls, 1)
     ]
 

@@ -8,7 +8,7 @@ from itertools import islice
 
 from exactlat.axes.reduced import Reduced, first_false, reduce_ball
 from exactlat.axes.scaled import scaled_problem
-from exactlat.ball import Ball, geometry_of
+from exactlat.ball import AnyGeometry, Ball, any_geometry_of
 from exactlat.geometry import Geometry, Point
 from exactlat.reals.interrupts import watched
 from exactlat.reals.irrational import total
@@ -29,12 +29,30 @@ def points(
     """Return an iterator over the points of `ball`, in lexicographic order.
 
     It is lazy, so the first points of a huge ball come at once, and its memory is O(d).
+    With a lattice it holds a slice of the ball at a time, or in a badly reduced basis all of it.
     Past `max_seconds` it raises LimitError.
 
     >>> list(points(Ball(["1/2", 0], radius=1)))
     [(0, 0), (1, 0)]
     """
-    return _reported(geometry_of(ball), Budget(max_seconds, max_memory, progress))
+    geometry, budget = (
+        plain_if_possible(any_geometry_of(ball)),
+        Budget(max_seconds, max_memory, progress),
+    )
+    if isinstance(geometry, Geometry):
+        return _reported(geometry, budget)
+    from exactlat.counting.lattice.points import lattice_points
+
+    return lattice_points(geometry, budget)
+
+
+def plain_if_possible(geometry: AnyGeometry) -> AnyGeometry:
+    """Return the plain ball in Z^d that has the same tuples as its points, if there is one."""
+    if isinstance(geometry, Geometry):
+        return geometry
+    from exactlat.lattices.ellipsoid import ellipsoid_of
+
+    return ellipsoid_of(geometry).as_round() or geometry
 
 
 def _reported(geometry: Geometry, budget: Budget) -> Iterator[Point]:

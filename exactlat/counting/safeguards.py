@@ -46,6 +46,6 @@ def spare_bits(geometry: Geometry) -> int:
 def miscount(what: str) -> UndecidedError:
     """Return the error for a compiled count that has failed a check."""
     return UndecidedError(
-        f'the compiled code gave {what}, so there is no answer; use method="flint" or "meet", '
+        f"the compiled code gave {what}, so there is no answer; use another method, "
         "and please report this ball and this machine"
     )

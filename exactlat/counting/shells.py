@@ -8,13 +8,13 @@ from exactlat.axes.reduced import Reduced, reduce_ball
 from exactlat.axes.scaled import int64_problem
 from exactlat.axes.series import series_of
 from exactlat.axes.size import capped
-from exactlat.ball import Ball, geometry_of
+from exactlat.ball import AnyGeometry, Ball, any_geometry_of
 from exactlat.counting import states
 from exactlat.counting.job import Job
 from exactlat.counting.methods import flint
 from exactlat.geometry import Geometry
 from exactlat.reals.decide import sign
-from exactlat.reals.irrational import Real
+from exactlat.reals.irrational import Real, total
 from exactlat.reals.render import to_sympy
 from exactlat.runtime.arguments import Number
 from exactlat.runtime.budget import Budget, Progress
@@ -40,8 +40,10 @@ def shells(
 
     >>> shells(Ball(dim=2, radius_sq=4))
     [(0, 1), (1, 4), (2, 4), (4, 4)]
+    >>> shells(Ball(radius_sq=4, lattice="E8"))
+    [(0, 1), (2, 240), (4, 2160)]
     """
-    geometry = geometry_of(ball)
+    geometry = any_geometry_of(ball)
     with Budget(max_seconds, max_memory, progress) as budget:
         found, converted = exact_shells(geometry, budget), []
         for done, (distance, size) in enumerate(found):
@@ -51,8 +53,24 @@ def shells(
         return converted
 
 
-def exact_shells(geometry: Geometry, budget: Budget) -> list[Shell]:
+def exact_shells(geometry: AnyGeometry, budget: Budget) -> list[Shell]:
     """Return the shells, with their distances in our own exact form."""
+    if isinstance(geometry, Geometry):
+        return _plain_shells(geometry, budget)
+    from exactlat.counting.lattice.shells import lattice_shells
+    from exactlat.lattices.ellipsoid import ellipsoid_of
+
+    ellipsoid = ellipsoid_of(geometry).reduced
+    if (plain := ellipsoid.as_round()) is None or ellipsoid.form.multiple is None:
+        return lattice_shells(ellipsoid_of(geometry), budget, _SECONDS_PER_SHELL, _BYTES_PER_SHELL)
+    unit = ellipsoid.form.multiple[0]
+    least = ellipsoid.constant - total(
+        b * c for b, c in zip(ellipsoid.linear.rows[0], plain.center, strict=True)
+    )
+    return [(least + unit * distance, size) for distance, size in _plain_shells(plain, budget)]
+
+
+def _plain_shells(geometry: Geometry, budget: Budget) -> list[Shell]:
     if (reduced := reduce_ball(geometry)) is None:
         return []
     groups, least = reduced.free_groups, reduced.bound - reduced.slack
@@ -61,7 +79,8 @@ def exact_shells(geometry: Geometry, budget: Budget) -> list[Shell]:
     problem = rational_problem(reduced)
     if (
         problem
-        and (by_series := flint.expected_cost(Job(reduced, budget), problem, 1))[0] < seconds
+        and (by_series := flint.expected_cost(Job(budget, reduced=reduced), problem, 1))[0]
+        < seconds
     ):
         (seconds, memory), expected = by_series, min(expected, capped(problem.limit + 1))
     else:

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
-from exactlat.ball import Ball, geometries_of, geometry_of
+from exactlat.ball import Ball, any_geometry_of, geometries_of, geometry_of
 from exactlat.errors import InputError, quoted, warn
 from exactlat.formats.cells import (
     Numbers,
@@ -225,14 +225,14 @@ class _BallTable:
 
 
 def _is_last_largest(balls: list[Ball]) -> bool:
-    bounds = (to_float(geometry_of(ball).bound) for ball in reversed(balls))
+    bounds = (to_float(any_geometry_of(ball).bound) for ball in reversed(balls))
     last = next(bounds, 0)
     return last > 0 and all(bound < last for bound in bounds)
 
 
 def format_balls(balls: list[Ball], delimiter: str) -> Iterator[str]:
     """Yield the lines of the file, with only the optional columns that some ball needs."""
-    geometries = geometries_of(balls)
+    geometries = geometries_of(balls, "CSV, unlike JSON,")
     coordinates = range(1, (geometries[0].dim if balls else 1) + 1)
     has_name = any(ball.name is not None for ball in balls)
     has_degree = any(geometry.degree != 2 for geometry in geometries)

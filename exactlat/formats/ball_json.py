@@ -1,4 +1,7 @@
-"""Reads and writes `{"format": 1, "balls": [...]}`, where a ball has the keywords of `Ball`."""
+"""Reads and writes `{"format": 1, "balls": [...]}`, where a ball has the keywords of `Ball`.
+
+Format 2 adds lattices and ellipsoids. A file that has neither is still written as format 1.
+"""
 
 import json
 import re
@@ -8,17 +11,21 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
-from exactlat.ball import Ball, geometry_of
+from exactlat.ball import Ball, any_geometry_of
 from exactlat.errors import InputError, quoted, warn
 from exactlat.formats.shared_fields import SharedFields
 from exactlat.formats.spelling import readable_text, spell_each
 from exactlat.formats.text import MAX_ENTRIES, check_entries
+from exactlat.lattice import Lattice, as_lattice, basis_of, gram_of, name_of
+from exactlat.lattice_geometry import LatticeGeometry
 from exactlat.runtime.arguments import to_int
 from exactlat.runtime.budget import Budget
 
-FORMAT = 1
+FORMAT = 2
 
 _KEYWORDS = ("center", "dim", "radius", "radius_sq", "bound", "degree", "strict", "box", "name")
+_FORMAT_2_KEYWORDS = ("lattice", "coordinates", "semi_axes")
+_LATTICE_KEYWORDS = ("gram", "basis", "columns")
 # Keys of a whole file that cannot be meant to change a ball.
 _DESCRIPTIONS = ("name", "title", "description", "comment", "note", "warnings")
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
@@ -45,7 +52,8 @@ def parse_balls(text: str, label: str, budget: Budget, shared: SharedFields) -> 
     entries = _entries(_load(text, label, budget), label)
     memory = sum(_BYTES_PER_BALL + _BYTES_PER_COORDINATE * _slots(entry) for entry in entries)
     budget.admit(f"reading {label}", memory=memory)
-    balls = []
+    balls: list[Ball] = []
+    lattices: dict[str, Lattice] = {}  # by their text, as most files repeat one
     for number, entry in enumerate(entries, 1):
         if not isinstance(entry, _Object):
             raise InputError(
@@ -53,7 +61,7 @@ def parse_balls(text: str, label: str, budget: Budget, shared: SharedFields) -> 
                 f'"radius": 1}}, got {quoted(entry)}'
             )
         try:
-            balls.append(_read_ball(entry, shared))
+            balls.append(_read_ball(entry, shared, lattices))
         except InputError as error:
             line = _line_of(text, entry.ordinal)
             raise InputError(f"{label}, line {line}, ball {number}: {error}") from None
@@ -96,13 +104,17 @@ def _load(text: str, label: str, budget: Budget) -> Any:
 
 def _entries(document: Any, label: str) -> list[Any]:
     if isinstance(document, dict):
-        version = document.pop("format", str(FORMAT))
-        if version not in (str(FORMAT), f"{FORMAT}.0"):
+        version = document.pop("format", "1")
+        if version not in ("1", "1.0", "2", "2.0"):
+            is_newer = isinstance(version, str) and re.fullmatch(r"[0-9]+(\.[0-9]+)?", version)
             raise InputError(
-                f"{label} has format {quoted(version)}, and this release reads format {FORMAT}; "
-                "a newer format needs a newer exactlat"
+                f"{label} has format {quoted(version)}, and we read formats 1 to {FORMAT}"
+                + ("; a newer format needs a newer exactlat" if is_newer else "")
             )
-        keywords = [key for key in _KEYWORDS if key in document and key != "name"]
+        # Beside the balls of format 1, the newer keys have always been passed over with a warning.
+        is_old = version[0] == "1" and "balls" in document
+        known = _KEYWORDS if is_old else (*_KEYWORDS, *_FORMAT_2_KEYWORDS)
+        keywords = [key for key in known if key in document and key != "name"]
         if keywords and "balls" in document:
             raise InputError(f"{label}: {keywords[0]!r} stands beside 'balls'; put it in each ball")
         if "balls" in document:
@@ -126,11 +138,30 @@ def _slots(entry: Any) -> int:
     return dim * (1 + ("box" in entry))
 
 
-def _read_ball(entry: _Object, shared: SharedFields) -> Ball:
-    for key in entry:
-        if key not in _KEYWORDS:
-            raise InputError(f"unknown key {quoted(key)}; the keys are {', '.join(_KEYWORDS)}")
+def _read_ball(entry: _Object, shared: SharedFields, lattices: dict[str, Lattice]) -> Ball:
+    _check_keys(entry, (*_KEYWORDS, *_FORMAT_2_KEYWORDS), "")
+    if (given := entry.get("lattice")) is not None:
+        if (text := repr(given)) not in lattices:
+            lattices[text] = _read_lattice(given)
+        entry["lattice"] = lattices[text]
     return shared.ball(**entry)
+
+
+def _read_lattice(given: object) -> Lattice:
+    if isinstance(given, str):
+        return as_lattice(given)
+    if not isinstance(given, dict):
+        raise InputError(
+            f'lattice must be a name, {{"gram": [...]}} or {{"basis": [...]}}; got {quoted(given)}'
+        )
+    _check_keys(given, _LATTICE_KEYWORDS, " in lattice")
+    return Lattice(**given)
+
+
+def _check_keys(entry: dict[str, Any], keys: tuple[str, ...], place: str) -> None:
+    for key in entry:
+        if key not in keys:
+            raise InputError(f"unknown key {quoted(key)}{place}; the keys are {', '.join(keys)}")
 
 
 def _line_of(text: str, ordinal: int) -> int:
@@ -149,7 +180,8 @@ def _line_of(text: str, ordinal: int) -> int:
 
 def format_balls(balls: list[Ball], **more: Any) -> Iterator[str]:
     """Yield the lines of the file, a ball on each. `more` are further keys of the whole file."""
-    yield f'{{"format": {FORMAT}, "balls": ['
+    version = FORMAT if any(ball.lattice for ball in balls) else 1
+    yield f'{{"format": {version}, "balls": ['
     for place, ball in enumerate(balls):
         yield ("," if place else "") + "\n  " + json.dumps(_fields(ball, f"balls[{place}]"))
     extra = "".join(f", {json.dumps(key)}: {json.dumps(value)}" for key, value in more.items())
@@ -157,13 +189,23 @@ def format_balls(balls: list[Ball], **more: Any) -> Iterator[str]:
 
 
 def _fields(ball: Ball, name: str) -> dict[str, Any]:
-    geometry, spell = geometry_of(ball), partial(readable_text, name=name)
+    geometry, spell = any_geometry_of(ball), partial(readable_text, name=name)
 
     def integer(value: int | None) -> int | str | None:
         return value if value is None or abs(value) < _SAFE_INTEGER else spell(value)
 
     fields: dict[str, Any] = {} if ball.name is None else {"name": ball.name}
     fields.update(center=spell_each(geometry.center, spell), bound=spell(geometry.bound))
+    if isinstance(geometry, LatticeGeometry):
+        if geometry.semi_axes:
+            del fields["bound"]
+            fields["semi_axes"] = spell_each(geometry.semi_axes, spell)
+        else:
+            lattice = geometry.lattice
+            key, matrix = ("basis", b) if (b := basis_of(lattice)) else ("gram", gram_of(lattice))
+            fields["lattice"] = name_of(lattice) or {
+                key: [list(map(spell, r)) for r in matrix.rows]
+            }
     if geometry.degree != 2:
         fields["degree"] = integer(geometry.degree)
     if geometry.strict:

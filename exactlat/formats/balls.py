@@ -21,6 +21,7 @@ from exactlat.formats.text import (
     replacing,
 )
 from exactlat.formula import Formula
+from exactlat.lattice import Lattice
 from exactlat.reductions import to_balls
 from exactlat.runtime.arguments import Number
 from exactlat.runtime.budget import Budget, Progress
@@ -38,6 +39,8 @@ def read_balls(
     *,
     degree: Number | None = None,
     box: Iterable[Any] | None = None,
+    lattice: Lattice | str | None = None,
+    coordinates: str | None = None,
     max_seconds: Number | None = None,
     max_memory: Number | None = None,
     progress: Progress = None,
@@ -45,11 +48,11 @@ def read_balls(
     """Read a JSON or CSV file of balls, which may be compressed. `-` is standard input.
 
     Numbers are read exactly. An empty or ambiguous cell, an unknown column of numbers or an
-    unknown key is an InputError that names its place. `degree` serves every ball that states
-    none, and `box` limits every ball.
+    unknown key is an InputError that names its place. `degree`, `lattice` and `coordinates`
+    serve every ball that states none, and `box` limits every ball.
     """
     with Budget(max_seconds, max_memory, progress) as budget:
-        shared = SharedFields(degree, box)
+        shared = SharedFields(degree, box, lattice, coordinates)
         text, is_guessed = read_text(path)
         form = _format_of(path, text) or "csv"
         if form == "dimacs":
@@ -65,6 +68,8 @@ def read_balls_or_formula(
     kind: str | None = None,
     degree: Number | None = None,
     box: Any = None,
+    lattice: Lattice | None = None,
+    coordinates: str | None = None,
     **limits: Any,
 ) -> list[Ball] | Formula:
     """Read a file of balls or a DIMACS file of `kind`, told apart by extension or else by content.
@@ -72,7 +77,7 @@ def read_balls_or_formula(
     `kind` is "cnf" or "dnf". A formula is returned as it is, or as balls if a `box` is given.
     """
     with Budget(**limits) as budget:
-        shared = SharedFields(degree, box)
+        shared = SharedFields(degree, box, lattice, coordinates)
         text, is_guessed = read_text(path)
         known = _format_of(path, text)
         form = known or ("csv" if has_header(text) else "dimacs")
@@ -84,16 +89,26 @@ def read_balls_or_formula(
             hint = "" if known else ". If it is a table of balls, head it with titles: x y radius"
             raise InputError(f"{error}{hint}") from None
     _require_kind(formula, kind or formula.kind, path)
+    if lattice is not None:
+        raise InputError(
+            f"{file_label(path)} is a formula, whose balls are in Z^d; give no lattice"
+        )
     if box is None:
         return formula
     return [*map(shared.boxed, to_balls(formula, degree=shared.degree or 2, **limits))]
 
 
 def read_as_balls(
-    path: PathLike, kind: str, degree: Number | None = None, box: Any = None, **limits: Any
+    path: PathLike,
+    kind: str,
+    degree: Number | None = None,
+    box: Any = None,
+    lattice: Lattice | None = None,
+    coordinates: str | None = None,
+    **limits: Any,
 ) -> list[Ball]:
     """Read a file of balls, or make the balls of a DIMACS file, which must be of `kind`."""
-    sets = read_balls_or_formula(path, kind, degree, box, **limits)
+    sets = read_balls_or_formula(path, kind, degree, box, lattice, coordinates, **limits)
     if not isinstance(sets, Formula):
         return sets
     return to_balls(sets, degree=2 if degree is None else degree, **limits)
@@ -121,8 +136,9 @@ def write_balls(
     """Write balls so that `read_balls` gives back equal ones, with their names.
 
     The extension chooses the format: `.json`, `.csv` or `.tsv`, each with `.gz`, `.xz` or `.bz2`
-    if wanted. `-`, for standard output, and a name with no extension get JSON. A file is replaced
-    only once the new one is complete, and what could not be read back is refused.
+    if wanted. `-`, for standard output, and a name with no extension get JSON, which alone holds
+    lattices and ellipsoids. A file is replaced only once the new one is complete, and what could
+    not be read back is refused.
     """
     label, suffix, members = file_label(path), file_suffix(path), as_ball_list(balls)
     check_entries(len(members), "balls", label)

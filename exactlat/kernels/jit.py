@@ -42,7 +42,7 @@ def require(self_test: Callable[[], bool]) -> None:
     if not self_test():
         raise UndecidedError(
             f"the compiled code of {self_test.__module__} gets a known answer wrong, so it gives "
-            'no count; use method="flint" or "meet", and please report this machine\'s processor '
+            "no count; use another method, and please report this machine's processor "
             f"and its Numba {numba.__version__}"
         )
     _passed.add(self_test)

@@ -23,7 +23,10 @@ def find_difference(
 
     The balls stand for their intersection if the formula is a CNF, and else for their union.
     """
-    variables, geometries = as_formula(formula).variables, geometries_of(balls)
+    variables, geometries = (
+        as_formula(formula).variables,
+        geometries_of(balls, "the check of a reduction"),
+    )
     if geometries and geometries[0].dim != variables:
         raise InputError(
             f"the balls have dimension {geometries[0].dim} but the formula has "

@@ -11,12 +11,12 @@ from exactlat.errors import warn
 from exactlat.geometry import Geometry, Point
 from exactlat.plot.canvas import INK, MAX_NAMED_BALLS, colour_of
 from exactlat.plot.outline import outline_of
-from exactlat.plot.slices import Plane, dots_of, nearest_point, sizes_of, slice_of
+from exactlat.plot.slices import Dots, Plane, dots_of, nearest_point, sizes_of, slice_of
 from exactlat.runtime.budget import Budget
 from exactlat.syntax.digits import format_int
 
 # Rough limits for legibility: on the discs' points, the grey lattice behind them, and the title.
-MAX_DOTS, _MAX_BACKGROUND_DOTS, _MAX_NAMED_COORDINATES = 40_000, 4_000, 6
+MAX_DOTS, MAX_BACKGROUND_DOTS, _MAX_NAMED_COORDINATES = 40_000, 4_000, 6
 # Coordinates larger than this are shown as offsets, which floats hold and a tick has room for.
 _MAX_COORDINATE = 10**5
 _AXES_POINTS = 300  # about the width of the axes, in printer's points
@@ -33,22 +33,23 @@ def draw_plane(
     for done, disc in enumerate(discs):
         budget.report("counting", done, len(discs))
         sizes.append(sizes_of(disc, budget))
-    picture = _LatticePicture(figure.subplots(), origin)
+    picture = LatticePicture(figure.subplots(), origin)
     picture.frame([corner for outline in outlines for corner in outline] or [(0, 0)], plane)
     legend = []
     for index, (label, _) in enumerate(balls):
         patch = picture.region(outlines[index], colour_of(index), discs[index].strict)
-        legend.append((patch, f"{label}: {_describe(*sizes[index], discs[index].strict)}"))
+        legend.append((patch, f"{label}: {describe(*sizes[index], discs[index].strict)}"))
     legend = legend if len(legend) <= MAX_NAMED_BALLS else []
     if sum(map(sum, sizes)) <= MAX_DOTS:
-        legend += _draw_points(picture, discs, budget)
+        legend += draw_points(picture, map(dots_of, discs), [disc.strict for disc in discs], budget)
     else:
         warn(f"there are over {MAX_DOTS:,} points, so only the outlines are drawn")
     if legend:
         figure.legend(*zip(*legend, strict=True), loc="outside lower center")
 
 
-def _describe(inside: int, on_sphere: int, strict: bool) -> str:
+def describe(inside: int, on_sphere: int, strict: bool) -> str:
+    """Return a disc's size, for the legend."""
     size = inside if strict else inside + on_sphere
     text = f"{size:,} point{'' if size == 1 else 's'}"
     if not on_sphere:
@@ -56,16 +57,15 @@ def _describe(inside: int, on_sphere: int, strict: bool) -> str:
     return f"{text}, {'without the ' if strict else ''}{on_sphere:,} on the sphere"
 
 
-def _draw_points(
-    picture: "_LatticePicture", discs: list[Geometry], budget: Budget
+def draw_points(
+    picture: "LatticePicture", discs: Iterable[Dots], are_strict: list[bool], budget: Budget
 ) -> list[tuple[Any, str]]:
     """Draw every disc's points, and return the legend's rows for the special ones."""
     multiplicity: Counter[Point] = Counter()
     on_sphere: set[Point] = set()
-    for index, disc in enumerate(discs):
-        budget.report("drawing", index, len(discs))
-        dots = dots_of(disc)
-        members = dots.inside if disc.strict else dots.inside + dots.on_sphere
+    for index, dots in enumerate(discs):
+        budget.report("drawing", index, len(are_strict))
+        members = dots.inside if are_strict[index] else dots.inside + dots.on_sphere
         picture.dots(members, colour_of(index))
         multiplicity.update(members)
         on_sphere.update(dots.on_sphere)
@@ -79,31 +79,43 @@ def _draw_points(
 
 
 @dataclass
-class _LatticePicture:
+class LatticePicture:
     """Axes on which the lattice point `origin` is drawn at (0, 0)."""
 
     axes: Any
     origin: Point
     dot_size: float = 1.0
 
-    def frame(self, corners: Sequence[tuple[float, float]], plane: Plane) -> None:
-        """Fit the axes around the corners, label them, and draw the lattice faintly."""
+    def fit(
+        self, corners: Sequence[tuple[float, float]], spacing: float = 1
+    ) -> list[tuple[float, float]]:
+        """Fit the axes around the corners, and return their limits."""
         spans = [(min(values), max(values)) for values in zip(*corners, strict=True)]
         width = max(high - low for low, high in spans)
-        pad = max(0.8, width / 25)
+        pad = max(0.8 * spacing, width / 25)
         limits = [(low - pad, high + pad) for low, high in spans]
         # A dot spans 0.3 of the lattice's spacing, within limits that are chosen for looks.
-        self.dot_size = min(max(0.3 * _AXES_POINTS / (width + 2 * pad), 0.6), 6.5)
-        self.axes.set(xlim=limits[0], ylim=limits[1], aspect="equal", title=_slice_title(plane))
+        self.dot_size = min(max(0.3 * spacing * _AXES_POINTS / (width + 2 * pad), 0.6), 6.5)
+        self.axes.set(xlim=limits[0], ylim=limits[1], aspect="equal")
+        return limits
+
+    def frame(self, corners: Sequence[tuple[float, float]], plane: Plane) -> None:
+        """Fit the axes around the corners, label them, and draw Z^2 faintly."""
+        limits = self.fit(corners)
+        self.axes.set(title=_slice_title(plane))
         self.axes.locator_params(integer=True, min_n_ticks=1)
         both = self.axes.xaxis, self.axes.yaxis
         for axis, k, shift in zip(both, plane.axes, self.origin, strict=True):
             offset = f" {'−' if shift > 0 else '+'} {_short(abs(shift))}" if shift else ""
             axis.set_label_text(_coordinate(k, plane) + offset)
         ranges = [range(math.ceil(low), math.floor(high) + 1) for low, high in limits]
-        if math.prod(map(len, ranges)) <= _MAX_BACKGROUND_DOTS:
-            lattice = zip(*product(*ranges), strict=True)
-            self.axes.plot(*lattice, "o", color="#c4c4c4", ms=self.dot_size / 2, mew=0)
+        if math.prod(map(len, ranges)) <= MAX_BACKGROUND_DOTS:
+            self.background(product(*ranges))
+
+    def background(self, places: Iterable[Sequence[float]]) -> None:
+        self.axes.plot(
+            *zip(*places, strict=True), "o", color="#c4c4c4", ms=self.dot_size / 2, mew=0
+        )
 
     def region(self, corners: Sequence[tuple[float, float]], colour: str, strict: bool) -> Any:
         xs, ys = zip(*corners or [(math.nan, math.nan)], strict=True)

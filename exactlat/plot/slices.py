@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from exactlat.counting.planner import count_geometry
 from exactlat.counting.points import iterate_points
@@ -25,10 +25,10 @@ class Plane(NamedTuple):
 
 
 class Dots(NamedTuple):
-    """A disc's lattice points. Those on its sphere belong to it unless it is strict."""
+    """A disc's points, as pairs. Those on its sphere belong to it unless it is strict."""
 
-    inside: list[Point]
-    on_sphere: list[Point]
+    inside: list[Any]
+    on_sphere: list[Any]
 
 
 def nearest_point(ball: Geometry) -> Point:

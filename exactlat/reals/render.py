@@ -25,6 +25,15 @@ def to_text(value: Real | int) -> str:
     return text[3:] if text.startswith(" + ") else "-" + text[3:]
 
 
+def to_literal(value: Real | int | None) -> str:
+    """Return Python source for a `repr`: a short integer as it is, and other numbers as text."""
+    if value is None:
+        return "None"
+    is_short_int = isinstance(value, Fraction | int) and value.denominator == 1
+    text = to_text(value)
+    return text if is_short_int and len(text) < 100 else repr(text)
+
+
 def ordered_monomials(value: Real) -> list[Monomial]:
     """Return the monomials in an order that is the same in every process, the constant first."""
     return sorted(terms_of(value), key=lambda m: (len(m), _term_text(m, Fraction(1))))

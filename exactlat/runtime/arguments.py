@@ -33,6 +33,13 @@ def to_int(value: object, name: str, least: int | None = None, most: int | None 
     return whole
 
 
+def to_bool(value: object, name: str) -> bool:
+    """Return `value` if it is a truth value."""
+    if as_sequence(value) is not None or value not in (True, False):
+        raise InputError(f"{name} must be True or False, got {quoted(value)}")
+    return bool(value)
+
+
 def to_tolerance(value: object, name: str, below: int | None = None) -> Fraction:
     """Return a positive tolerance. An irrational one is rounded down, which only tightens it."""
     real = to_real(value, name)

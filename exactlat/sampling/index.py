@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactlat.axes.reduced import reduce_ball
-from exactlat.ball import Ball, geometry_of
+from exactlat.ball import Ball, any_geometry_of
 from exactlat.counting.planner import Planner
+from exactlat.counting.points import plain_if_possible
 from exactlat.errors import InputError, quoted
 from exactlat.geometry import Geometry, Point
 from exactlat.runtime.arguments import Number, as_sequence, to_int
@@ -16,6 +17,9 @@ from exactlat.runtime.budget import Budget, Progress
 from exactlat.sampling.slices import Slices
 from exactlat.sampling.tables import Tables, build_tables
 from exactlat.syntax.digits import format_int
+
+if TYPE_CHECKING:
+    from exactlat.sampling.lattice.order import LatticeOrder
 
 # Tables are worth building if they cost no more than this many queries by slices,
 _QUERIES_TO_REPAY = 100
@@ -30,6 +34,8 @@ class PointIndex:
     Making one builds tables, after which a query takes about d*r steps. Where tables would not
     fit, each query counts slices of the ball instead. The limits apply to making the index, and
     afresh to each query; a ball that is too large to count exactly is a LimitError.
+
+    A ball with a lattice is listed if it is small, and else its slices are counted.
 
     >>> index = PointIndex(Ball(dim=2, radius=1))
     >>> index.size, index.unrank(0), index.rank((0, 1))
@@ -48,7 +54,14 @@ class PointIndex:
         self._limits: dict[str, Any] = {"max_seconds": max_seconds, "max_memory": max_memory}
         self._new_budget = partial(Budget, max_seconds, max_memory, progress)
         with self._new_budget() as budget:
-            self._order = Order(geometry_of(ball), budget)
+            self._order: Order | LatticeOrder
+            if isinstance(geometry := plain_if_possible(any_geometry_of(ball)), Geometry):
+                self._order = Order(geometry, budget)
+            else:
+                from exactlat.lattices.ellipsoid import ellipsoid_of
+                from exactlat.sampling.lattice import order
+
+                self._order = order.LatticeOrder(ellipsoid_of(geometry), budget)
 
     @property
     def size(self) -> int:
@@ -72,7 +85,8 @@ class PointIndex:
                 f"got {quoted(index)}"
             )
         with self._new_budget() as budget:
-            self._order.admit_unranking(budget)
+            if isinstance(self._order, Order):  # The other kind is admitted one slice at a time.
+                self._order.admit_unranking(budget)
             return self._order.unrank(place, budget)
 
     def __reduce__(self) -> tuple[partial[PointIndex], tuple[Ball]]:

@@ -6,14 +6,16 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from exactlat.ball import Ball, geometry_of
-from exactlat.errors import LimitError
+from exactlat.ball import AnyGeometry, Ball, any_geometry_of
+from exactlat.counting.points import plain_if_possible
+from exactlat.errors import InputError, LimitError
 from exactlat.geometry import Geometry, Point
 from exactlat.reals.enclosure import to_float
 from exactlat.runtime.arguments import Number, to_choice, to_int, to_tolerance
 from exactlat.runtime.budget import Budget, Progress
 
 if TYPE_CHECKING:
+    from exactlat.sampling.lattice.sampler import LatticeSampler
     from exactlat.sampling.source import Array, Generator
 
 METHODS = ("auto", "paper")
@@ -50,7 +52,7 @@ def sample(
     """
     drawn: list[Point] = []
     with Budget(max_seconds, max_memory, progress) as budget:
-        run = SampleRun(geometry_of(ball), n, seed, method, alpha, budget)
+        run = SampleRun(any_geometry_of(ball), n, seed, method, alpha, budget)
         run.admit_list()
         try:
             for batch in run:
@@ -65,7 +67,7 @@ class SampleRun:
 
     def __init__(
         self,
-        geometry: Geometry,
+        geometry: AnyGeometry,
         n: object,
         seed: object,
         method: object,
@@ -79,11 +81,20 @@ class SampleRun:
         is_paper = to_choice(method, "method", METHODS) == "paper"
         bias = DEFAULT_ALPHA if alpha is None else to_tolerance(alpha, "alpha", below=1)
         source, self._budget = Source.from_seed(seed), budget
-        sampler = BallSampler(geometry)
+        geometry = plain_if_possible(geometry)
+        sampler: BallSampler | LatticeSampler
+        if isinstance(geometry, Geometry):
+            sampler = BallSampler(geometry)
+        elif is_paper:
+            raise InputError('method "paper" needs a ball in Z^d; leave the method out')
+        else:
+            from exactlat.sampling.lattice import sampler as lattice
+
+            sampler = lattice.LatticeSampler(geometry, budget)
         self.bits = sampler.bits  # Raises InputError for an empty ball.
         self._point_bytes = _TUPLE_BYTES + geometry.dim * (_INT_BYTES + self.bits // 7)
         self._batches: Iterator[list[Point]]
-        if is_paper:
+        if is_paper and isinstance(geometry, Geometry):
             from exactlat.sampling.theorem43 import PaperSampler
 
             paper = PaperSampler(geometry, bias, budget)

@@ -25,4 +25,8 @@ def compiled_hull(ball):
         return 0
     parts = octants(reduced)
     spheres = [quadric_of(octant) for octant, _ in parts]
-    return hull._count_compiled(Job(reduced, Budget()), parts, spheres, 1) if all(spheres) else None
+    return (
+        hull._count_compiled(Job(Budget(), reduced=reduced), parts, spheres, 1)
+        if all(spheres)
+        else None
+    )

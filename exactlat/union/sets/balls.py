@@ -6,14 +6,16 @@ has a floating-point filter: floats with a proved error bound decide most points
 """
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from exactlat.ball import AnyGeometry
 from exactlat.bounding import enclose_count
-from exactlat.counting.planner import Planner, count_geometry
+from exactlat.counting.planner import count_geometry, planner_of
 from exactlat.counting.points import iterate_points
 from exactlat.errors import LimitError
 from exactlat.geometry import OPEN_SIDE, Geometry, Side
@@ -84,15 +86,43 @@ class Shape:
         return np.array([floats[c] for c in self.geometry.center]), bound - margin, bound + margin
 
 
-class BallSet(Member):
+class PointSet(Member):
+    """A set of integer points of one dimension."""
+
+    def __init__(self, dim: int) -> None:
+        self._dim, self._step = dim, _STEP_COORDINATES // max(dim, 1) + 1
+
+    def holds(self, batch: Batch) -> Flags:
+        if batch.ndim == 1:
+            return self._holds_values(python_values(batch))
+        if len(batch) > self._step:
+            check_interrupt()
+            return np.concatenate([self.holds(half) for half in np.array_split(batch, 2)])
+        return self._holds_rows(batch)
+
+    @abstractmethod
+    def _holds_rows(self, points: Batch) -> Flags:
+        """Say exactly whether each row of integers is in the set."""
+
+    def _holds_values(self, values: list[Any]) -> Flags:
+        """Test elements of other sets, which need not be points at all."""
+        dim = self._dim
+        rows = [_as_point(value, dim) for value in values]
+        flags = np.array([row is not None for row in rows], bool)
+        points = np.array([row for row in rows if row is not None], object)
+        flags[flags.nonzero()] = self.holds(points.reshape(int(flags.sum()), dim))
+        return flags
+
+
+class BallSet(PointSet):
     """A shape in position: its coordinate k is (y[order[k]] - shifts[k]) * signs[k]."""
 
     def __init__(self, shape: Shape, order: list[int], shifts: list[int], signs: list[int]) -> None:
+        super().__init__(len(order))
         self.shape = shape
         fits_words = max(map(abs, shifts), default=0) < _WORD_LIMIT
         self._order, self._signs = np.array(order, np.intp), np.array(signs, np.int64)
         self._shifts = np.array(shifts, np.int64 if fits_words else object)
-        self._step = _STEP_COORDINATES // max(len(order), 1) + 1
 
     def draw(self, n: int, rng: np.random.Generator) -> Batch:
         with Budget() as budget:
@@ -111,22 +141,8 @@ class BallSet(Member):
         placed[:, self._order] = moved
         return placed
 
-    def holds(self, batch: Batch) -> Flags:
-        if batch.ndim == 1:
-            return self._holds_values(python_values(batch))
-        if len(batch) > self._step:
-            check_interrupt()
-            return np.concatenate([self.holds(half) for half in np.array_split(batch, 2)])
-        return self.shape.holds((batch[:, self._order] - self._shifts) * self._signs)
-
-    def _holds_values(self, values: list[Any]) -> Flags:
-        """Test elements of other sets, which need not be points at all."""
-        dim = len(self._order)
-        rows = [_as_point(value, dim) for value in values]
-        flags = np.array([row is not None for row in rows], bool)
-        points = np.array([row for row in rows if row is not None], object)
-        flags[flags.nonzero()] = self.holds(points.reshape(int(flags.sum()), dim))
-        return flags
+    def _holds_rows(self, points: Batch) -> Flags:
+        return self.shape.holds((points[:, self._order] - self._shifts) * self._signs)
 
 
 def place_balls(geometries: Sequence[Geometry], budget: Budget) -> list[BallSet]:
@@ -157,17 +173,16 @@ def place_balls(geometries: Sequence[Geometry], budget: Budget) -> list[BallSet]
 
 
 def size_balls(
-    balls: Sequence[BallSet], slack: Fraction, budget: Budget, executor: Any = None
+    geometries: Sequence[AnyGeometry], slack: Fraction, budget: Budget, executor: Any = None
 ) -> list[tuple[int, int]]:
     """Return proved bounds on each count, whose midpoint is within 1 +- slack of it."""
-    shapes = list(dict.fromkeys(ball.shape for ball in balls))
-    geometries = [shape.geometry for shape in shapes]
+    shapes = list({id(geometry): geometry for geometry in geometries}.values())
     is_exact = len(shapes) <= _EXACT_SHAPES and all(
-        _counting_seconds(geometry) * len(shapes) <= _EXACT_SECONDS for geometry in geometries
+        _counting_seconds(geometry) * len(shapes) <= _EXACT_SECONDS for geometry in shapes
     )
     limits = (budget.max_seconds, budget.memory)
     tasks = [
-        (geometries[first : first + _SHAPES_PER_TASK], None if is_exact else 2 * slack, limits)
+        (shapes[first : first + _SHAPES_PER_TASK], None if is_exact else 2 * slack, limits)
         for first in range(0, len(shapes), _SHAPES_PER_TASK)
     ]
     try:
@@ -175,17 +190,17 @@ def size_balls(
     except LimitError as error:
         # Its `best` is about one ball, and must not be taken for the union.
         raise LimitError(f"while bounding the size of a ball: {error}") from None
-    found = dict(zip(shapes, (ends for answer in answers for ends in answer), strict=True))
-    return [found[ball.shape] for ball in balls]
+    found = dict(zip(map(id, shapes), (ends for answer in answers for ends in answer), strict=True))
+    return [found[id(geometry)] for geometry in geometries]
 
 
-def _counting_seconds(geometry: Geometry) -> float:
+def _counting_seconds(geometry: AnyGeometry) -> float:
     """Estimate an exact count's time in the same way on every machine, as seeds require."""
-    return Planner(geometry, Budget(), workers=1, load_seconds=0).choose().seconds
+    return planner_of(geometry, Budget(), workers=1, load_seconds=0).choose().seconds
 
 
 def _enclose(
-    geometries: list[Geometry], rel: Fraction | None, limits: tuple[float | None, float]
+    geometries: list[AnyGeometry], rel: Fraction | None, limits: tuple[float | None, float]
 ) -> list[tuple[int, int]]:
     with Budget(*limits) as budget:
         if rel is None:

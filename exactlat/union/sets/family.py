@@ -13,9 +13,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from exactlat.ball import Ball, geometry_of
+from exactlat.ball import AnyGeometry, Ball, any_geometry_of, require_same_points
+from exactlat.counting.points import plain_if_possible
 from exactlat.errors import InputError, quoted
 from exactlat.formula import Formula
+from exactlat.geometry import Geometry
 from exactlat.reals.convert import to_real
 from exactlat.runtime.arguments import as_sequence
 from exactlat.runtime.budget import Budget
@@ -164,23 +166,31 @@ def _read_ranges(ranges: list[range]) -> Family:
 def _read_balls(
     sets: list[Any], slack: Fraction, budget: Budget, executor: Any
 ) -> dict[int, _CheckedSet]:
-    found = {index: geometry_of(item) for index, item in enumerate(sets) if isinstance(item, Ball)}
-    if not found:
+    given = {index: item for index, item in enumerate(sets) if isinstance(item, Ball)}
+    if not given:
         return {}
-    first = next(iter(found))
-    for index, geometry in found.items():
-        if geometry.dim != found[first].dim:
-            raise InputError(
-                f"sets[{index}] has dimension {geometry.dim} but sets[{first}] has "
-                f"{found[first].dim}; give balls of one dimension"
-            )
+    require_same_points(given, "sets")
     from exactlat.union.sets.balls import place_balls, size_balls
 
-    balls = place_balls(list(found.values()), budget)
-    bounds = size_balls(balls, slack, budget, executor)
+    found = [plain_if_possible(any_geometry_of(ball)) for ball in given.values()]
+    placed = iter(place_balls([g for g in found if isinstance(g, Geometry)], budget))
+    balls: list[Member] = []
+    shapes: list[AnyGeometry] = []
+    for geometry in found:
+        if isinstance(geometry, Geometry):
+            balls.append(ball := next(placed))
+            shapes.append(ball.shape.geometry)
+        else:
+            from exactlat.union.sets.lattice_balls import LatticeSet
+
+            balls.append(LatticeSet(geometry))
+            shapes.append(geometry)
+    bounds = size_balls(shapes, slack, budget, executor)
     return {
-        index: _CheckedSet(ball, Fraction(low + high, 2), slack=Fraction(high - low, 2 * low or 1))
-        for index, ball, (low, high) in zip(found, balls, bounds, strict=True)
+        index: _CheckedSet(
+            member, Fraction(low + high, 2), slack=Fraction(high - low, 2 * low or 1)
+        )
+        for index, member, (low, high) in zip(given, balls, bounds, strict=True)
     }
 
 

@@ -1,0 +1,1 @@
+"""Counts, shells, points and nearest points for a ball of any lattice."""

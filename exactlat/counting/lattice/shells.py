@@ -1,0 +1,104 @@
+"""The shells of a ball of any lattice: from a series, or by listing the points."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cmp_to_key, partial
+from typing import Any
+
+from exactlat.axes.size import capped
+from exactlat.counting.lattice.methods import LayerMethods
+from exactlat.lattices.ellipsoid import Ellipsoid
+from exactlat.lattices.layers import Layer, layers_of
+from exactlat.reals.decide import sign
+from exactlat.reals.enclosure import enclose
+from exactlat.reals.interrupts import paced
+from exactlat.reals.irrational import Real
+from exactlat.runtime.budget import Budget
+from exactlat.runtime.workers import Workers
+
+_SORTING_BITS = 128  # Only distances that agree this far are compared by algebra.
+_QUICK_SECONDS = 0.005  # A shorter listing is over before a series is planned.
+_INSTEAD = "Use a smaller radius, or count(ball) for the total"
+
+
+def lattice_shells(
+    ellipsoid: Ellipsoid, budget: Budget, seconds_each: float, bytes_each: float
+) -> list[tuple[Real, int]]:
+    """Return the shells. The caller will spend `seconds_each` and `bytes_each` on every one."""
+    from exactlat.lattices.listing import Listing
+
+    runs: list[Any] = []
+    seconds = memory = expected = 0.0
+    for layer in paced(layers_of(ellipsoid)):
+        listing, levels = Listing([layer], budget), layer.levels
+        options: list[tuple[float, float, Any]] = [(listing.seconds, 0, partial(_listed, listing))]
+        if listing.seconds > _QUICK_SECONDS:
+            plans = LayerMethods(layer, Workers(budget, None)).series_plans()
+            options += [(p.seconds, p.memory, partial(_from_series, layer, p.run)) for p in plans]
+        best = min(options, key=lambda option: (not budget.fits_memory(option[1]), option[0]))
+        runs.append(best[2])
+        seconds, memory = seconds + best[0], max(memory, best[1])
+        expected += (
+            min(listing.points, capped(levels.steps + 1)) if levels.grain else listing.points
+        )
+    seconds, memory = seconds + expected * seconds_each, memory + expected * bytes_each
+    budget.admit("the list of shells", seconds, memory, _INSTEAD)
+    found = [run() for run in runs]
+    if len(found) == 1 and runs[0].func is _from_series:
+        return list(found[0].items())
+    sizes: Counter[Real] = sum(found, Counter())
+    return [(equal[0], sum(sizes[value] for value in equal)) for equal in in_order(sizes)]
+
+
+def in_order(values: Iterable[Real]) -> list[list[Real]]:
+    """Return reals in increasing order, with those that are equal in one list."""
+    rounded = sorted(((enclose(v, _SORTING_BITS)[0], v) for v in paced(values)), key=lambda p: p[0])
+    runs: list[list[Real]] = []
+    for place, (low, value) in enumerate(rounded):
+        if place == 0 or low - rounded[place - 1][0] > 2:
+            runs.append([])
+        runs[-1].append(value)
+    groups: list[list[Real]] = []
+    for run in paced(runs):
+        run.sort(key=cmp_to_key(_compare))
+        for place, value in enumerate(run):
+            if place == 0 or _compare(value, run[place - 1]):
+                groups.append([])
+            groups[-1].append(value)
+    return groups
+
+
+def _compare(one: Real, other: Real) -> int:
+    return sign(one - other)
+
+
+def _from_series(layer: Layer, run: Any) -> Counter[Real]:
+    levels, multiple = layer.levels, layer.ellipsoid.form.multiple
+    assert multiple and levels.grain
+    sizes = run()
+    # The ellipsoid's constant is the distance of x = 0.
+    last = layer.ellipsoid.constant + multiple[0] * (levels.sure_out - levels.origin_cost)
+    step = multiple[0] * levels.grain
+    return Counter(
+        {last + step * n: size for n, size in paced(enumerate(sizes, 1 - len(sizes))) if size}
+    )
+
+
+def _listed(listing: Any) -> Counter[Real]:
+    import numpy as np
+
+    from exactlat.lattices.distances import Distances
+
+    listing.admit("the list of shells", _INSTEAD)
+    sizes: Counter[Real] = Counter()
+    for layer, arrays in listing.by_layer():
+        distances = Distances(layer.ellipsoid)
+        tally: Counter[tuple[int, ...]] = Counter()
+        for points in arrays:
+            keys, places = distances.distinct(points)
+            tally.update(dict(zip(keys, np.bincount(places).tolist(), strict=True)))
+        for key, size in paced(tally.items()):
+            sizes[distances.value(key)] += size
+    return sizes
