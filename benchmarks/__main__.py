@@ -9,6 +9,6 @@ from benchmarks.harness import options
 if __name__ == "__main__":
     options(__doc__)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    for name in ("counting", "bounds", "sampling", "reductions", "union", "claims"):
+    for name in ("counting", "lattices", "bounds", "sampling", "reductions", "union", "claims"):
         print(f"\n## {name}")
         import_module(f"benchmarks.{name}").main()

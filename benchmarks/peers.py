@@ -22,18 +22,42 @@ my(k = n - z^2, e = sqrtint(k \\ 2), w = e + 1 - z);
 
 
 def pari(template: str, dim: int, radius_sq: int, repeats: int = 2) -> Measurement:
+    """Time a count in Z^d."""
+    return timed_in_gp(template.format(d=dim, n=radius_sq), repeats)
+
+
+def timed_in_gp(expression: str, repeats: int, setup: str = "") -> Measurement:
     """Time a GP expression by GP's own clock, so that its start-up is not counted."""
-    body = template.format(d=dim, n=radius_sq).replace("\n", " ")
+    body = expression.replace("\n", " ")
     timed = "s = getwalltime(); c = f(); print(getwalltime() - s);\n" * (1 + repeats)
     command = ["gp", "-q", "-f", "-s", "2G"]
     with psutil.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as gp:
-        gp.stdin.write(f"f() = {body};\n{timed}print(c)\n")
+        gp.stdin.write(f"{setup};\nf() = {body};\n{timed}print(c)\n")
         gp.stdin.flush()
         *times, answer = (gp.stdout.readline().strip() for _ in range(2 + repeats))
         # GP keeps its stack, so what it holds now is close to its peak.
         peak = gp.memory_info().rss / 2**20
     seconds = [max(int(milliseconds), 1) / 1000 for milliseconds in times]
     return Measurement(parse_int(answer), min(seconds[1:]), seconds[0], peak)
+
+
+def has_qfcvp() -> bool:
+    """Say whether the GP on the path is PARI 2.17 or later."""
+    version = subprocess.run(["gp", "--version-short"], capture_output=True, text=True).stdout
+    return [int(part) for part in version.split(".")[:2]] >= [2, 17]
+
+
+def fpylll_short_vectors(basis: list[list[int]], radius_sq: int) -> int:
+    """Enumerate a lattice around the origin, after BKZ with blocks of 20, in floats."""
+    from fpylll import BKZ, GSO, LLL, Enumeration, IntegerMatrix
+
+    matrix = IntegerMatrix.from_matrix(basis)
+    LLL.reduction(matrix)
+    BKZ.reduction(matrix, BKZ.Param(20))
+    lattice = GSO.Mat(matrix)
+    lattice.update_gso()
+    search = Enumeration(lattice, nr_solutions=10**8)
+    return 1 + 2 * len(search.enumerate(0, len(basis), radius_sq + 0.5, 0))
 
 
 def fpylll_count(multiples: list[int], radius_sq: int) -> int:

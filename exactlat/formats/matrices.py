@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from exactlat.errors import InputError, quoted, warn
-from exactlat.formats.cells import Numbers
+from exactlat.formats.cells import Numbers, is_missing
 from exactlat.formats.csv_rows import read_rows
 from exactlat.formats.text import file_label, read_text
 from exactlat.formats.vectors import read_vector
@@ -19,7 +19,8 @@ Cells = list[list[str]]
 
 _FILE_NAME = re.compile(r"[^\s,;()\[\]{}]*\.[A-Za-z]\w*")
 _WORD = re.compile(r"[^\W\d]\w*+(?![(\[])")  # at the start of a cell, and not as a function
-_COMMENT = re.compile(r"^[ \t]*(?:#|//|\\\\).*", re.MULTILINE)
+# A spreadsheet's errors, such as #DIV/0!, #N/A and ####, start no comment.
+_COMMENT = re.compile(r"^[ \t]*(?:#(?![\w/]+[!?]|N/|NV\b|#{2,}[,;\t])|//|\\\\).*", re.MULTILINE)
 # A prompt or an assignment in front, and a closing semicolon.
 _SURROUNDINGS = re.compile(r"\A(?:%[0-9]+|Out\[[0-9]+\]|(?!sep=)\w+)\s*(?::?=|:)|(?<=[\])}]);\Z")
 _CONSTRUCTOR = re.compile(
@@ -193,7 +194,8 @@ def _is_title(row: list[str]) -> bool:
 
 
 def _is_word(cell: str) -> bool:
-    return bool(_WORD.match(cell)) and not is_number(_translated(cell))
+    is_value = is_missing(cell) or cell.lower() in ("inf", "infinity", "oo")
+    return bool(_WORD.match(cell)) and not is_value and not is_number(_translated(cell))
 
 
 def _is_numbering(cells: list[str]) -> bool:

@@ -24,7 +24,7 @@ _EDGES_PER_CALL = 1 << 19  # likewise
 _INSTEAD = "Use bounds(ball) for a proved enclosure"
 
 
-class _States(NamedTuple):
+class _TrellisLevel(NamedTuple):
     """One level. Exponent n of a state's series stands for the cost `least` + n, in grains."""
 
     keys: Any
@@ -68,7 +68,9 @@ def _descend(levels: Levels, moduli: list[int], workers: Workers) -> Any:
     # Midway between two costs, so that errors of under half a grain change nothing.
     limit = float(levels.sure_out / levels.grain) + 0.5
     one = np.ones((1, 1, 1), np.uint32)
-    states = _States(np.zeros((1, levels.dim), np.int64), np.zeros(1), np.ones(1, np.int64), one)
+    states = _TrellisLevel(
+        np.zeros((1, levels.dim), np.int64), np.zeros(1), np.ones(1, np.int64), one
+    )
     for k in reversed(range(levels.dim)):
         budget.report("counting", levels.dim - 1 - k, levels.dim)
         length, center = float(levels.basis.lengths[k] / levels.grain), float(levels.center[k])
@@ -93,7 +95,7 @@ def _descend(levels: Levels, moduli: list[int], workers: Workers) -> Any:
         shape = (len(states.series) + 1, len(keys), int(lengths.max()))
         held += 4 * len(states.series) * shape[1] * shape[2]
         budget.admit("the next level of the trellis", memory=held, instead=_INSTEAD)
-        below = _States(keys, least, lengths, np.zeros(shape, np.uint32))
+        below = _TrellisLevel(keys, least, lengths, np.zeros(shape, np.uint32))
         states = _add(states, np.column_stack([sources, shifts]), starts, below, workers)
     budget.report("counting", levels.dim, levels.dim)
     return states.series[:, 0]
@@ -131,7 +133,9 @@ def _branch(
     return keys[:found], targets
 
 
-def _add(above: _States, edges: Any, starts: Any, below: _States, workers: Workers) -> _States:
+def _add(
+    above: _TrellisLevel, edges: Any, starts: Any, below: _TrellisLevel, workers: Workers
+) -> _TrellisLevel:
     """Fill in the series of `below`, and drop its top limb if no number needs it."""
     from exactlat.kernels.trellis import WINDOW, add
     from exactlat.runtime.parallel import run_tasks

@@ -18,7 +18,7 @@ from exactlat.overlaps.shared import shared_allowances, shared_coordinates
 from exactlat.reals.enclosure import to_float
 
 # Each state, with the number of prefixes that lead to it.
-Layer: TypeAlias = dict[State, int]
+Frontier: TypeAlias = dict[State, int]
 
 # Rough costs of one ball at one value, in Python and in NumPy. They only guide refusals.
 _STEP_SECONDS, _ROW_SECONDS = 1.5e-7, 5e-8
@@ -28,7 +28,7 @@ _BYTES_PER_STATE, _BYTES_PER_ENTRY = 170, 36
 _PLANE_MIN_ROWS, _PLANE_MIN_HEIGHT = 20_000, 12
 # A state with more (ball, value) pairs than this is checked against the budget before expansion.
 _WIDE_STATE = 10_000
-_SAMPLED_STATES = 16  # a layer's cost is estimated from this many
+_SAMPLED_STATES = 16  # a frontier's cost is estimated from this many
 _SECONDS_PER_REPORT = 0.05  # often enough for a progress bar
 
 
@@ -42,7 +42,7 @@ class Sweep:
         self._levels: list[Level] = []  # those still to come, the next one last
         self._depth = 0
 
-    def _start(self) -> Layer:
+    def _start(self) -> Frontier:
         """Plan the levels, and return the states before the first."""
         pieces, box = self._pieces, self._box
         shared = shared_coordinates(pieces, box)
@@ -57,7 +57,7 @@ class Sweep:
         self._depth = len(self._levels)
         if not starts:
             return {tuple(p.slack * len(pieces) + place for place, p in enumerate(pieces)): 1}
-        layer: Layer = defaultdict(int)
+        frontier: Frontier = defaultdict(int)
         for allowances, ways in starts:
             state = tuple(
                 min(allowance, caps[place]) * len(pieces) + place
@@ -65,54 +65,56 @@ class Sweep:
                 if allowance >= 0
             )
             if state and (self._is_union or len(state) == len(pieces)):
-                layer[state] += ways
-        return layer
+                frontier[state] += ways
+        return frontier
 
     def count(self) -> int:
         """Return the number of points."""
-        layer, pieces, levels = self._start(), self._pieces, self._levels
+        frontier, pieces, levels = self._start(), self._pieces, self._levels
         if not levels:
-            return sum(layer.values())
+            return sum(frontier.values())
         # `narrow` lists the coordinates where a piece is narrower than the box. Once those are
         # fixed, a ball whose allowance covers any cost holds all the rest of the box.
         ahead = [level.k for level in levels]
         narrow = [{k for k in ahead if piece.box[k] != self._box[k]} for piece in pieces]
         total = 0
-        while len(levels) > 1 and layer:
-            if len(levels) == 2 and (rest := self._count_planes(layer)) is not None:
+        while len(levels) > 1 and frontier:
+            if len(levels) == 2 and (rest := self._count_planes(frontier)) is not None:
                 return total + rest
             level = levels.pop()
-            layer = self._advance(layer, level, levels[-1])
+            frontier = self._advance(frontier, level, levels[-1])
             if self._is_union:
-                total += self._take_filled(layer, level, narrow)
-        return total + sum(layer[state] * levels[0].size(state) for state in self._watched(layer))
+                total += self._take_filled(frontier, level, narrow)
+        return total + sum(
+            frontier[state] * levels[0].size(state) for state in self._watched(frontier)
+        )
 
-    def _watched(self, layer: Layer) -> Iterator[State]:
+    def _watched(self, frontier: Frontier) -> Iterator[State]:
         """Yield the states, reporting progress as time passes."""
         next_report, passed = 0.0, self._depth - len(self._levels)
-        for done, state in enumerate(layer):
+        for done, state in enumerate(frontier):
             if (now := time.monotonic()) >= next_report:
                 next_report = now + _SECONDS_PER_REPORT
-                total = (self._depth + 1) * len(layer)
-                self._job.budget.report("sweeping", passed * len(layer) + done, total)
+                total = (self._depth + 1) * len(frontier)
+                self._job.budget.report("sweeping", passed * len(frontier) + done, total)
             yield state
 
-    def _advance(self, layer: Layer, level: Level, following: Level) -> Layer:
-        sample = _sample(layer)
+    def _advance(self, frontier: Frontier, level: Level, following: Level) -> Frontier:
+        sample = _sample(frontier)
         works = [level.work(state) for state in sample]
         if max(works) > _WIDE_STATE:
             self._admit_wide(sample[works.index(max(works))], level, following)
-        self._job.admit(to_float(sum(works)) / len(sample) * len(layer) * _STEP_SECONDS)
+        self._job.admit(to_float(sum(works)) / len(sample) * len(frontier) * _STEP_SECONDS)
         # Where the box is wide, one state that the sample missed could fill the memory.
         low, high = self._box[level.k]
         is_wide = high - low > _WIDE_STATE
         wide_work = 2 * max(*works, _WIDE_STATE)
-        state_bytes = _BYTES_PER_STATE + next(iter(layer.values())).bit_length() / 7
-        held = len(layer) * (state_bytes + self._entry_bytes * _mean_length(sample))
-        merged: Layer = defaultdict(int)
+        state_bytes = _BYTES_PER_STATE + next(iter(frontier.values())).bit_length() / 7
+        held = len(frontier) * (state_bytes + self._entry_bytes * _mean_length(sample))
+        merged: Frontier = defaultdict(int)
         next_check = 0
-        for state in self._watched(layer):
-            prefixes = layer[state]
+        for state in self._watched(frontier):
+            prefixes = frontier[state]
             if is_wide and level.work(state) > wide_work:
                 self._admit_wide(state, level, following)
             for child in level.children(state):
@@ -141,35 +143,37 @@ class Sweep:
     def _work_ahead(self, level: Level, state: State) -> float:
         return len(state) if level is self._levels[0] else to_float(level.work(state))
 
-    def _take_filled(self, layer: Layer, level: Level, narrow: list[set[int]]) -> int:
+    def _take_filled(self, frontier: Frontier, level: Level, narrow: list[set[int]]) -> int:
         """Remove the states in which one ball holds all that is left, and return their points."""
         filling = set()
         for place, coordinates in enumerate(narrow):
             coordinates.discard(level.k)
             if not coordinates:
                 filling.add(level.caps[place] * len(narrow) + place)
-        filled = [state for state in layer if not filling.isdisjoint(state)] if filling else []
-        prefixes = sum(map(layer.pop, filled))
+        filled = [state for state in frontier if not filling.isdisjoint(state)] if filling else []
+        prefixes = sum(map(frontier.pop, filled))
         return prefixes and prefixes * volume(self._box[later.k] for later in self._levels)
 
-    def _count_planes(self, layer: Layer) -> int | None:
+    def _count_planes(self, frontier: Frontier) -> int | None:
         """Finish the last two coordinates in NumPy, or return None if that would not pay."""
         columns, rows = self._levels
-        sample = _sample(layer)
+        sample = _sample(frontier)
         work = to_float(sum(map(rows.work, sample))) / len(sample)
-        if work * len(layer) < _PLANE_MIN_ROWS or work < _PLANE_MIN_HEIGHT * _mean_length(sample):
+        if work * len(frontier) < _PLANE_MIN_ROWS or work < _PLANE_MIN_HEIGHT * _mean_length(
+            sample
+        ):
             return None
         from exactlat.overlaps.planes import Planes, suits_planes
 
         if not suits_planes(self._pieces, self._box, rows.k, columns.k):
             return None
-        self._job.admit(work * len(layer) * _ROW_SECONDS)
-        planes = Planes(rows, columns, self._box, self._job.budget, int(work * len(layer)))
-        return planes.count(layer.items())
+        self._job.admit(work * len(frontier) * _ROW_SECONDS)
+        planes = Planes(rows, columns, self._box, self._job.budget, int(work * len(frontier)))
+        return planes.count(frontier.items())
 
 
-def _sample(layer: Layer) -> list[State]:
-    return list(islice(layer, 0, None, len(layer) // _SAMPLED_STATES + 1))
+def _sample(frontier: Frontier) -> list[State]:
+    return list(islice(frontier, 0, None, len(frontier) // _SAMPLED_STATES + 1))
 
 
 def _mean_length(states: list[State]) -> float:

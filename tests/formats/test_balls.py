@@ -154,7 +154,7 @@ def test_a_name_in_a_legacy_code_page_warns(saved):
         ('x,r,name\n0,1,"open\n1,1,b', "row 2: a quotation mark"),
         ('name,x,r\n"two\nlines",0,1\nb,,1', "row 4, column 'x'"),
         ("p cnf 1 1\n1 0", "DIMACS file"),
-        ('{"format": 2, "balls": []}', "needs a newer exactlat"),
+        ('{"format": 3, "balls": []}', "needs a newer exactlat"),
         ('{"format": 1}', "expected a list of balls"),
         ('{"degree": 4, "balls": []}', "'degree' stands beside 'balls'"),
         ('[{"dim": 1,\n"radius": 1,}]', "line 2, column"),
