@@ -10,7 +10,7 @@ from exactlat.bases.definite import inverse, is_positive_definite
 from exactlat.bases.matrix import Matrix, Rows, combination
 from exactlat.bases.named import MAX_RANK, named_basis
 from exactlat.errors import InputError, quoted
-from exactlat.reals.convert import to_real
+from exactlat.reals.convert import looks_rounded, to_real
 from exactlat.reals.decide import sign
 from exactlat.reals.irrational import Real
 from exactlat.reals.render import to_literal, to_sympy, to_text
@@ -239,10 +239,16 @@ def _read_rows(matrix: Any, name: str) -> list[list[Real | int]]:
                 f"{name}[{i}] has {len(row)} entries but {name}[0] has {len(rows[0])}; "
                 "give rows of one length"
             )
-    return [
-        [x if type(x) is int else to_real(x, f"{name}[{i}][{j}]") for j, x in enumerate(row)]
-        for i, row in enumerate(rows)
-    ]
+    has_warned = False
+
+    def entry(value: object, i: int, j: int) -> Real | int:
+        nonlocal has_warned
+        if isinstance(value, float) and looks_rounded(value):
+            # As text it is the same number, so that a matrix of floats gets one warning.
+            value, has_warned = float.__repr__(value) if has_warned else value, True
+        return value if type(value) is int else to_real(value, f"{name}[{i}][{j}]")
+
+    return [[entry(value, i, j) for j, value in enumerate(row)] for i, row in enumerate(rows)]
 
 
 def _read_gram(matrix: object) -> Matrix:

@@ -99,7 +99,7 @@ class Refinement:
 
     def _goal(self) -> float:
         """Return the width to aim at: ends less than 1 apart meet any `rel`."""
-        whole = 1 / (2 * min(self._best.upper, 1 << 200))  # The cap is far past _TIGHTEST.
+        whole = 1 / (2 * min(self._best.upper or 1, 1 << 200))  # The cap is far past _TIGHTEST.
         return max(float(min(self._rel, Fraction(_LOOSEST))), whole, _TIGHTEST)
 
     def _cheapest(self) -> tuple[_Candidate | None, Cost]:

@@ -7,15 +7,11 @@ The arc is given in floats, in coordinates of its own. A point (u, v) with v > 0
 and every point with v <= 0 is. The walk stops at a point that floats cannot place.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from exactlat.kernels.jit import kernel
-
-# Directions on the stack are ever longer, so `walk` could need one for each column. Few arcs need
-# over a hundred, and one that needs more than this is cut in two.
-_DEPTH = 4096
 
 
 class FloatArc(NamedTuple):
@@ -35,7 +31,8 @@ def self_test() -> bool:
     inside = int(((2 * u + v + 3) * u + (3 * v + 1) * v <= 9000)[:, 1:].sum())
     top = int(((3 * v[0] + 1) * v[0] <= 9000).sum()) - 1
     clear, touching = (FloatArc(2.0, 1.0, 3.0, 3.0, 1.0, f, 1e-9, 1e-9) for f in (-9000.5, -7250.0))
-    return walk(clear, 40, top) == (inside, -1) and walk(touching, 40, 48) == (0, 40)
+    stack = np.empty((41, 2), np.int64)
+    return walk(clear, 40, top, stack) == (inside, -1) and walk(touching, 40, 48, stack) == (0, 40)
 
 
 @kernel
@@ -46,13 +43,13 @@ def _side(arc: FloatArc, u: int, v: int) -> int:
 
 
 @kernel
-def walk(arc: FloatArc, last: int, v: int) -> tuple[int, int]:
+def walk(arc: FloatArc, last: int, v: int, stack: Any) -> tuple[int, int]:
     """Sum the heights of the columns 0 to `last`, of which the first is v.
 
-    Return that sum and -1; or else 0 and a column at which the caller is to cut the arc.
-    A direction (du, dv) goes right and down, and the stack holds ever flatter ones.
+    Return that sum and -1; or else 0 and the column of a point in doubt.
+    A direction (du, dv) goes right and down, and the stack holds ever flatter ones. Their du
+    grows, so it needs at most last + 1 rows.
     """
-    stack = np.empty((_DEPTH, 2), np.int64)
     stack[0, 0], stack[0, 1], depth = 0, 1, 1
     u, total, du, dv = 0, v, 1, 0
     while True:
@@ -80,8 +77,8 @@ def walk(arc: FloatArc, last: int, v: int) -> tuple[int, int]:
         while u + du + su <= last:
             mu, mv = u + du + su, v - dv - sv
             side = _side(arc, mu, mv)
-            if side == 0 or depth == _DEPTH:
-                return 0, mu if side == 0 else last // 2
+            if side == 0:
+                return 0, mu
             if side < 0:
                 su, sv = su + du, sv + dv
                 stack[depth, 0], stack[depth, 1], depth = su, sv, depth + 1

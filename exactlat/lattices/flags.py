@@ -14,7 +14,7 @@ from exactlat.axes.size import from_log, log_of
 from exactlat.bases.matrix import int_rows
 from exactlat.lattices.layers import Layer
 from exactlat.lattices.levels import Levels
-from exactlat.lattices.reduction import lll_transform
+from exactlat.lattices.reduction import lll_transform, unimodular
 from exactlat.lattices.searches import Searches
 from exactlat.lattices.tree_size import log_volumes
 
@@ -108,4 +108,5 @@ def _hermite_in_frame(gram: Any) -> Any:
     frame = lll_transform(larger * gram * larger.transpose()) * larger
     coordinates, _ = (frame.inv() * index).numer_denom()
     _, transform = coordinates.hnf(transform=True)
-    return flint.fmpz_mat(int_rows(transform)[::-1])  # The rows of a flag grow longer.
+    # Reversed, the first k vectors use only k coordinates of the frame.
+    return unimodular(flint.fmpz_mat(int_rows(transform)[::-1]))

@@ -67,7 +67,7 @@ def sum_heights(ellipsoid: Ellipsoid, sign: int, first: int, last: int) -> int:
     from exactlat.kernels import ellipse, jit
 
     jit.require(ellipse.self_test)
-    half, total, pending = _HalfEllipse(ellipsoid, sign), 0, [(first, last)]
+    half, total, pending = _HalfEllipse(ellipsoid, sign, last - first + 1), 0, [(first, last)]
     while pending:
         check_interrupt()
         first, last = pending.pop()
@@ -83,13 +83,16 @@ def sum_heights(ellipsoid: Ellipsoid, sign: int, first: int, last: int) -> int:
 class _HalfEllipse:
     """The upper half, once y is times `sign`. A point's *excess* is its cost less the limit."""
 
-    def __init__(self, ellipsoid: Ellipsoid, sign: int) -> None:
+    def __init__(self, ellipsoid: Ellipsoid, sign: int, columns: int) -> None:
+        import numpy as np
+
         self._ellipsoid, self._levels, self._sign = ellipsoid, levels_of(ellipsoid), sign
         weights, units, overlaps, starts, self._limit, band = scaled_levels(self._levels)
         self._band = max(band, 0) if self._levels.grain is None else -1
         self._weight_y, self._weight_x = weights
         self._along_y = (units[0], sign * overlaps[0][0], sign * starts[0])
         self._along_x = (units[1], starts[1])
+        self._stack = np.empty((min(columns, _LONGEST_ARC), 2), np.int64)  # mostly untouched
 
     def height(self, x: int) -> int:
         """Return the greatest y of a column."""
@@ -109,7 +112,9 @@ class _HalfEllipse:
         if (parts := (width + top - base) // _LONGEST_ARC + 1) > 1:
             parts = min(parts, _MOST_CUTS, width)
             return 0, [first + width * i // parts for i in range(1, parts)]
-        (start, step), rise = (first, 1) if left >= right else (last, -1), top - base
+        # Between equal heights, only the slope tells which way the curve falls.
+        falls = left > right or (left == right and self._around(first, base, 1)[3] >= 0)
+        (start, step), rise = (first, 1) if falls else (last, -1), top - base
         a, b, c, d, e, f = self._around(start, base, step)
         # The walk needs the excess to grow with u and with v, from the row above the base upward.
         corners = [(u, v) for u in (0, width) for v in (1, rise + 1)]
@@ -120,7 +125,7 @@ class _HalfEllipse:
         tolerance = _ROUNDING + 2 * max(self._band, 0) / size
         scaled = [n / size for n in (a, b, c, d, e, f)]
         arc = FloatArc._make([*scaled, tolerance, _ROUNDING * (slopes / size)])
-        heights, doubt = walk(arc, width, rise)
+        heights, doubt = walk(arc, width, rise, self._stack)
         if doubt < 0:
             return heights + base * (width + 1), []
         column = start + step * doubt

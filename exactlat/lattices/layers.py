@@ -18,6 +18,7 @@ from exactlat.reals.irrational import Real
 # less than it costs.
 _FLAT_RATIO = 1024
 _MOST_LAYERS = 512  # Each takes up to a millisecond to prepare.
+_WIDE_ROWS = 10**7  # With this many rows each, more layers of rank 2 pay: the hull can count them.
 _FEW_LAYERS = 8  # With more, the middle layers hold most points, as the volume predicts.
 
 
@@ -72,7 +73,9 @@ def layers_of(ellipsoid: Ellipsoid, most_values: int = _FEW_LAYERS) -> list[Laye
         layer = pending.pop()
         values, lengths = layer.levels.top_values(), layer.levels.basis.lengths
         size = values.stop - values.start
-        is_few = size <= min(most_values, _MOST_LAYERS - len(done) - len(pending))
+        is_wide = layer.dim == 3 and layer.levels.sure_out > _WIDE_ROWS**2 * lengths[1]
+        room = _MOST_LAYERS - len(done) - len(pending)
+        is_few = size <= (room if is_wide else min(most_values, room))
         if is_few and lengths[-1] >= _FLAT_RATIO * min(lengths):
             pending += map(layer.section, values)
         elif size > 0:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactlat.errors import UndecidedError
+from exactlat.errors import LimitError, UndecidedError
 from exactlat.lattices.ellipsoid import Ellipsoid
 from exactlat.lattices.flags import ADD_SECONDS, EDGE_BYTES, Flag
 from exactlat.lattices.levels import Levels, levels_of
@@ -21,6 +21,7 @@ from exactlat.runtime.workers import Workers
 
 _TASK_SECONDS = 0.05  # short enough for Ctrl-C
 _EDGES_PER_CALL = 1 << 19  # likewise
+_MOST_EDGES = 1 << 31  # More limbs than this could overflow a sum.
 _INSTEAD = "Use bounds(ball) for a proved enclosure"
 
 
@@ -80,6 +81,8 @@ def _descend(levels: Levels, moduli: list[int], workers: Workers) -> Any:
         sizes = np.floor(middles + half).astype(np.int64) - firsts + 1
         if not (edges := int(sizes.sum())):
             return one[:, 0, :0]
+        if edges >= _MOST_EDGES:
+            raise LimitError(f"a level of the trellis has too many edges. {_INSTEAD}.")
         held = states.series.nbytes + edges * EDGE_BYTES + min(edges, moduli[k]) * 8 * (k + 4)
         budget.admit("the next level of the trellis", memory=held, instead=_INSTEAD)
         keys, targets = _branch(levels, moduli, k, states.keys, firsts, sizes, budget)

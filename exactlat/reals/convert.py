@@ -49,6 +49,11 @@ def to_real(value: object, name: str) -> Real:
         raise InputError(f"{name}: {quoted(value)} is nested too deeply; simplify it") from None
 
 
+def looks_rounded(value: float) -> bool:
+    """Say whether `to_real` warns of this float."""
+    return _significant_digits(float.__repr__(value)) >= _SUSPECT_DIGITS
+
+
 def is_number(text: str) -> bool:
     """Say whether `text` has the form of one number. It may yet have no real value."""
     check_interrupt()
@@ -147,8 +152,7 @@ def _from_rounded(text: str, name: str, precision: int = 53, is_doubtful: bool =
     # A low-precision float looks rounded as soon as it uses every digit that its precision holds.
     held_digits = int(precision * math.log10(2))
     suspect_digits = max(min(_SUSPECT_DIGITS, held_digits), _LEAST_SUSPECT_DIGITS)
-    digits = text.lower().partition("e")[0].replace(".", "").lstrip("-").strip("0")
-    if is_doubtful or len(digits) >= suspect_digits:
+    if is_doubtful or _significant_digits(text) >= suspect_digits:
         guess = _guess_spelling(float(text), 10.0 ** (1 - suspect_digits))
         advice = f"write '{guess}'" if guess else "write it as text, such as 'sqrt(3)' or '1/3'"
         warn(
@@ -157,6 +161,10 @@ def _from_rounded(text: str, name: str, precision: int = 53, is_doubtful: bool =
             InexactInputWarning,
         )
     return value
+
+
+def _significant_digits(text: str) -> int:
+    return len(text.lower().partition("e")[0].replace(".", "").lstrip("-").strip("0"))
 
 
 def _guess_spelling(value: float, tolerance: float) -> str | None:

@@ -13,7 +13,7 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exactlat import Ball, Formula, InputError, Lattice, count, points, sample
+from exactlat import Ball, Formula, InexactInputWarning, InputError, Lattice, count, points, sample
 from exactlat.bases.definite import is_positive_definite
 from exactlat.bases.matrix import Matrix
 from exactlat.reals.convert import to_real
@@ -39,6 +39,13 @@ ROWS = [[2, 1], [1, 2]]
 )
 def test_any_kind_of_matrix(matrix):
     assert Lattice(gram=matrix) == Lattice(gram=ROWS)
+
+
+def test_a_matrix_of_rounded_floats_gets_one_warning():
+    with pytest.warns(InexactInputWarning) as caught:
+        lattice = Lattice(basis=np.sqrt([[2, 3], [4, 5]]))
+    assert len(caught) == 1
+    assert lattice.basis[1, 1] == sympy.Rational("2.23606797749979")
 
 
 def test_exact_values():

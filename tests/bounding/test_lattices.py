@@ -59,6 +59,12 @@ def test_a_flat_ellipsoid_is_bounded_layer_by_layer():
     assert found.lower <= count(ball) <= found.upper
 
 
+@pytest.mark.parametrize("method", ["auto", "exact", "rounded"])
+def test_a_ball_that_only_a_count_shows_to_be_empty(method):
+    found = bounds(Ball(["1/2", "1/7"], radius="1/3", lattice="hexagonal"), method=method)
+    assert (found.lower, found.upper) == (0, 0)
+
+
 def test_a_method_of_z_d_is_refused_by_name():
     with pytest.raises(InputError, match='"fourier" needs a ball in Z'):
         bounds(Ball(radius=9, lattice="E8"), method="fourier")

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactlat import Ball, Lattice, closest, count, points, shells
-from exactlat.kernels import ellipse, fincke_pohst
+from exactlat.kernels import fincke_pohst
 from exactlat.lattices import hull, margin
 from tests.lattices.naive import TINY, scramble
 from tests.lattices.plans import counts_by_method, only_layer
@@ -76,13 +76,16 @@ def test_the_hull_agrees_with_the_walk_in_z2_at_a_huge_radius():
     assert sum(halves) == count(Ball(dim=2, **size))
 
 
-def test_a_walk_that_outgrows_its_stack_asks_for_a_cut():
-    assert (
-        ellipse.walk(ellipse.FloatArc(0.0, 0.0, 0.0, 1.0, 9000.5, -27000.25, 1e-9, 1e-9), 27000, 2)[
-            1
-        ]
-        > 0
+def test_a_level_run_of_columns_is_one_arc_on_either_side_of_the_top():
+    half = hull._HalfEllipse(
+        only_layer(Ball.ellipsoid([10**6 + 0.5, 10**6 + 0.75])).ellipsoid, 1, 999
     )
+    assert half.walk(-600, -100) == half.walk(100, 600) == (501 * 10**6, [])
+
+
+def test_a_thin_slab_of_huge_discs_is_walked_disc_by_disc():
+    discs = (count(Ball(dim=2, radius_sq=10**16 * (100 - z * z) // 100)) for z in range(-10, 11))
+    assert count(Ball.ellipsoid([10**8, 10**8, 10]), method="hull") == sum(discs)
 
 
 def near_sphere_ball(rng, dim, bits):

@@ -124,7 +124,7 @@ class Tilted:
         ends = self._weights[classes].cumsum(axis=1)
         ends[:, -1] = total = int(ends.max())
         ends += total * np.arange(period)[:, None]
-        bits = max(self.size.bit_length() - exponent, fine)  # The middle is then within one cell.
+        bits = max(self.size.bit_length() - exponent, fine)  # Rounding then costs half a cell.
         overlaps = [round(Fraction(n << bits, basis.minors[k + 1])) for n in basis.overlaps[k]]
         start = round(levels.center[k] * (1 << bits))
         flat = (cells.ravel(), classes.ravel(), ends.ravel())
