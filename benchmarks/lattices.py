@@ -102,7 +102,16 @@ def rows(quick: bool) -> Iterator[Row]:
 
 def main() -> None:
     chosen = options(__doc__)
-    columns = ("ball", "points", "peer", "peer's", "ours, one core", "ratio", "all cores", "MiB")
+    columns = (
+        "ball",
+        "points",
+        "peer",
+        "peer's",
+        "ours, one core",
+        "ratio",
+        "ratio, all cores",
+        "MiB",
+    )
     print_header(*columns)
     for row in rows(chosen.quick):
         if chosen.only not in row.name:

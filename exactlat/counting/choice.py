@@ -28,7 +28,7 @@ EMPTY = Plan("empty", "no integer point is close enough to the centre", 0, 0, la
 class Chooser(ABC):
     """The ways to count one ball. A compiled plan is charged `load_seconds` for loading Numba."""
 
-    methods: ClassVar[Mapping[str, str]]  # each, with the balls that it counts, in planning order
+    methods: Mapping[str, str]  # each, with the balls that it counts, in planning order
     other_balls: ClassVar[str]  # the balls that any other method counts
     on_request: ClassVar[Sequence[str]] = ()
     related: ClassVar[Sequence[set[str]]] = ()  # These share code, so check one another poorly.

@@ -24,7 +24,7 @@ from exactlat.runtime.budget import Budget
 from tests.lattices.naive import scramble
 from tests.lattices.plans import counts_by_method, only_layer
 
-# The first shells, from Conway and Sloane, Sphere Packings, Lattices and Groups, chapter 4.
+# The first shells of the classical theta series.
 THETA = {
     "Z3": {1: 6, 2: 12, 3: 8},
     "hexagonal": {1: 6, 3: 6, 4: 6, 7: 12},

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from exactlat.axes.size import capped, from_log
 from exactlat.ball import Ball, any_geometry_of
@@ -15,8 +17,11 @@ from exactlat.counting.points import iterate_points
 from exactlat.geometry import Point
 from exactlat.lattice import Lattice, as_lattice
 from exactlat.lattice_geometry import LatticeGeometry
+from exactlat.lattices.arrays import IntArray, int_array, sorted_rows
+from exactlat.lattices.distances import Distances
 from exactlat.lattices.ellipsoid import Ellipsoid, ellipsoid_of
 from exactlat.lattices.layers import Layer, layers_of, uncut
+from exactlat.lattices.listing import Listing, placed
 from exactlat.lattices.tree_size import log_volumes
 from exactlat.reals.decide import sign
 from exactlat.reals.interrupts import check_interrupt, paced
@@ -24,9 +29,6 @@ from exactlat.reals.irrational import Real
 from exactlat.reals.render import to_sympy
 from exactlat.runtime.arguments import Number
 from exactlat.runtime.budget import Budget, Progress
-
-if TYPE_CHECKING:
-    from exactlat.lattices.arrays import IntArray
 
 # The first ball has about this volume, in cells of the lattice, and each next one this much more.
 # It then mostly holds a point, and a miss costs little beside the search that follows.
@@ -75,9 +77,6 @@ def nearest_points(
     geometry: LatticeGeometry, skips_origin: bool, budget: Budget
 ) -> tuple[Real, list[Point]]:
     """Return the least distance from the ball's centre, and the points at it."""
-    from exactlat.lattices.arrays import int_array
-    from exactlat.lattices.listing import Listing
-
     ellipsoid = replace(ellipsoid_of(geometry), strict=False)
     whole = uncut(ellipsoid)
     gram = whole.ellipsoid.form.gram.rows
@@ -126,12 +125,6 @@ def _growing_balls(ellipsoid: Ellipsoid, last: Real, finest: Real) -> Iterator[l
 def _least(
     batches: Iterable[tuple[Layer, Iterable[IntArray]]], skips_origin: bool, budget: Budget
 ) -> tuple[Real, list[Point]] | None:
-    import numpy as np
-
-    from exactlat.lattices.arrays import sorted_rows
-    from exactlat.lattices.distances import Distances
-    from exactlat.lattices.listing import placed
-
     least: Real | None = None
     kept: list[IntArray] = []
     for layer, arrays in batches:

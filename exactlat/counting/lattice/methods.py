@@ -35,6 +35,7 @@ class SeriesPlan(NamedTuple):
     seconds: float
     memory: float
     run: Callable[[], list[int]]
+    is_compiled: bool = False
 
 
 class LayerMethods:
@@ -80,9 +81,8 @@ class LayerMethods:
         if not is_beaten and can_compile() and (flag := self._flag):
             from exactlat.lattices.trellis import coefficients
 
-            plans.append(
-                SeriesPlan(flag.seconds, flag.memory, partial(coefficients, flag, self._workers))
-            )
+            by_trellis = partial(coefficients, flag, self._workers)
+            plans.append(SeriesPlan(flag.seconds, flag.memory, by_trellis, is_compiled=True))
         return plans
 
     @cached_property
@@ -168,7 +168,8 @@ class LayerMethods:
         seconds, memory = theta.cost()
         summary = f"a modular form of level {theta.level}, to {capped(theta.length):,.0f} terms"
         run = partial(self._run_modular, modular.count_points)
-        return Plan("modular", summary, seconds + first.seconds, max(memory, first.memory), run)
+        cost = (seconds + first.seconds, max(memory, first.memory))
+        return Plan("modular", summary, *cost, run, first.is_compiled)
 
     def _run_modular(self, function: Callable[..., Output]) -> Output:
         assert self._theta

@@ -16,6 +16,8 @@ from exactlat.lattices.tree_size import log_volumes
 from exactlat.reals.interrupts import paced
 from exactlat.runtime.workers import Workers
 
+# Up to this rank a search is quicker to price than a trellis, and often makes that needless.
+_FEW_DIMENSIONS = 6
 _ROUNDING = 1e-6  # far more than the error of a logarithm of a volume, relative to its size
 
 
@@ -25,10 +27,14 @@ class LatticePlanner(Chooser):
     def __init__(self, ellipsoid: Ellipsoid, workers: Workers, load_seconds: float | None) -> None:
         super().__init__(workers.budget, load_seconds)
         self._layers = [LayerMethods(layer, workers) for layer in layers_of(ellipsoid)]
+        if ellipsoid.dim <= _FEW_DIMENSIONS:
+            self.methods = dict(sorted(self.methods.items(), key=lambda row: row[0] == "trellis"))
 
     def independent(self, chosen: Plan) -> Plan:
-        if chosen is EMPTY or self.alternatives(chosen):
-            return chosen if chosen is EMPTY else super().independent(chosen)
+        if chosen is EMPTY:
+            return chosen
+        if self.alternatives(chosen):
+            return super().independent(chosen)
         # Only the tiniest and the most extreme balls have one method. Run it in another basis.
         others = [layer.sheared().by_enumeration() for layer in self._layers]
         return _summed("enumerate, in another basis", others)

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cmp_to_key, partial
-from typing import Any
+
+import numpy as np
 
 from exactlat.axes.size import capped
 from exactlat.counting.lattice.methods import LayerMethods
+from exactlat.lattices.distances import Distances
 from exactlat.lattices.ellipsoid import Ellipsoid
 from exactlat.lattices.layers import Layer, layers_of
+from exactlat.lattices.listing import Listing
 from exactlat.reals.decide import sign
 from exactlat.reals.enclosure import enclose
 from exactlat.reals.interrupts import paced
@@ -27,13 +30,13 @@ def lattice_shells(
     ellipsoid: Ellipsoid, budget: Budget, seconds_each: float, bytes_each: float
 ) -> list[tuple[Real, int]]:
     """Return the shells. The caller will spend `seconds_each` and `bytes_each` on every one."""
-    from exactlat.lattices.listing import Listing
-
-    runs: list[Any] = []
+    runs: list[partial[Counter[Real]]] = []
     seconds = memory = expected = 0.0
     for layer in paced(layers_of(ellipsoid)):
         listing, levels = Listing([layer], budget), layer.levels
-        options: list[tuple[float, float, Any]] = [(listing.seconds, 0, partial(_listed, listing))]
+        options: list[tuple[float, float, partial[Counter[Real]]]] = [
+            (listing.seconds, 0, partial(_listed, listing))
+        ]
         if listing.seconds > _QUICK_SECONDS:
             plans = LayerMethods(layer, Workers(budget, None)).series_plans()
             options += [(p.seconds, p.memory, partial(_from_series, layer, p.run)) for p in plans]
@@ -48,7 +51,9 @@ def lattice_shells(
     found = [run() for run in runs]
     if len(found) == 1 and runs[0].func is _from_series:
         return list(found[0].items())
-    sizes: Counter[Real] = sum(found, Counter())
+    sizes: Counter[Real] = Counter()
+    for part in paced(found):
+        sizes.update(part)
     return [(equal[0], sum(sizes[value] for value in equal)) for equal in in_order(sizes)]
 
 
@@ -74,7 +79,7 @@ def _compare(one: Real, other: Real) -> int:
     return sign(one - other)
 
 
-def _from_series(layer: Layer, run: Any) -> Counter[Real]:
+def _from_series(layer: Layer, run: Callable[[], list[int]]) -> Counter[Real]:
     levels, multiple = layer.levels, layer.ellipsoid.form.multiple
     assert multiple and levels.grain
     sizes = run()
@@ -86,11 +91,7 @@ def _from_series(layer: Layer, run: Any) -> Counter[Real]:
     )
 
 
-def _listed(listing: Any) -> Counter[Real]:
-    import numpy as np
-
-    from exactlat.lattices.distances import Distances
-
+def _listed(listing: Listing) -> Counter[Real]:
     listing.admit("the list of shells", _INSTEAD)
     sizes: Counter[Real] = Counter()
     for layer, arrays in listing.by_layer():
