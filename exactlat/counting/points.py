@@ -35,10 +35,8 @@ def points(
     >>> list(points(Ball(["1/2", 0], radius=1)))
     [(0, 0), (1, 0)]
     """
-    geometry, budget = (
-        plain_if_possible(any_geometry_of(ball)),
-        Budget(max_seconds, max_memory, progress),
-    )
+    geometry = plain_if_possible(any_geometry_of(ball))
+    budget = Budget(max_seconds, max_memory, progress)
     if isinstance(geometry, Geometry):
         return _reported(geometry, budget)
     from exactlat.counting.lattice.points import lattice_points

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import accumulate
+from operator import mul
 from typing import Any, NamedTuple
 
 from exactlat.axes.size import capped
@@ -58,41 +60,64 @@ def modular_theta(levels: Levels) -> ModularTheta | None:
 
 
 def count_points(theta: ModularTheta, budget: Budget) -> int:
-    return int(_series(theta, budget)(1))
+    left, right, rest = _last_product(theta, budget)
+    if left.degree() <= 0:
+        return int(left(1) * right(1) + rest(1))
+    # The sum of a product's coefficients is an inner product, at half the cost of the product.
+    sums = list(accumulate(_padded(right.coeffs(), theta.length)))
+    return int(sum(map(mul, left.coeffs(), reversed(sums))) + rest(1))
 
 
 def coefficients(theta: ModularTheta, budget: Budget) -> list[int]:
-    found = list(map(int, _series(theta, budget).coeffs()))
-    return found + [0] * (theta.length - len(found))
+    left, right, rest = _last_product(theta, budget)
+    return _padded(
+        list(map(int, (left.mul_low(right, theta.length) + rest).coeffs())), theta.length
+    )
 
 
-def _series(theta: ModularTheta, budget: Budget) -> Any:
+def _padded(values: list[int], length: int) -> list[int]:
+    return values + [0] * (length - len(values))
+
+
+def _weights(theta: ModularTheta) -> list[Any]:
+    """Return the weight of each term. That with g**j starts at q**j, so they come one by one."""
     import flint
 
-    small, large = _RANKS[theta.level]
-    f, g = (series[theta.level](len(theta.known)) for series in (_F, _G))
-    # The term with g**j starts at q**j, so the weights are found one by one.
+    (small, large), length = _RANKS[theta.level], len(theta.known)
+    f, g = (series[theta.level](length) for series in (_F, _G))
     rest, weights = flint.fmpz_poly(list(theta.known)), []
     for j in range(theta.unknowns):
         weights.append(rest[j])
-        power = _power(f, (theta.rank - j * large) // small, len(theta.known))
-        rest -= weights[-1] * power.mul_low(_power(g, j, len(theta.known)), len(theta.known))
+        power = _power(f, (theta.rank - j * large) // small, length)
+        rest -= weights[-1] * power.mul_low(_power(g, j, length), length)
     if rest != 0:
         raise UndecidedError(
             "the first shells are not those of a modular form, so there is no answer; "
             'use method="trellis", and please report this lattice'
         )
-    length = theta.length
+    return weights
+
+
+def _last_product(theta: ModularTheta, budget: Budget) -> tuple[Any, Any, Any]:
+    """Return three series, such that theta is the product of the first two plus the third."""
+    import flint
+
+    (small, large), length, weights = _RANKS[theta.level], theta.length, _weights(theta)
     budget.report("counting", 0, theta.unknowns)
-    f = _F[theta.level](length)
-    if len(weights) > 1:
-        g, step = _G[theta.level](length), _power(f, large // small, length)
+    f, g = _F[theta.level](length), _G[theta.level](length if len(weights) > 1 else 1)
+    # Every term has the factor f**shared, but for a last one that is a power of g alone.
+    shared = theta.rank % large // small
+    last, shared = (0, shared) if shared else (weights.pop(), large // small)
+    if len(weights) == 1:
+        return weights[0] * _power(f, shared - 1, length), f, last * g
+    step = _power(f, large // small, length)
     total, g_power = flint.fmpz_poly([weights[0]]), flint.fmpz_poly([1])
     for j, weight in enumerate(weights[1:], 1):
         budget.report("counting", j, theta.unknowns)
         g_power = g_power.mul_low(g, length)
         total = total.mul_low(step, length) + weight * g_power
-    return total.mul_low(_power(f, theta.rank % large // small, length), length)
+    factor = step if shared == large // small else _power(f, shared, length)
+    return total, factor, (last * g_power).mul_low(g, length)
 
 
 def _power(series: Any, exponent: int, length: int) -> Any:

@@ -19,8 +19,10 @@ from exactlat import (
     points,
     shells,
 )
+from exactlat.counting.lattice.methods import LayerMethods
 from exactlat.lattices import flags, modular
 from exactlat.runtime.budget import Budget
+from exactlat.runtime.workers import Workers
 from tests.lattices.naive import scramble
 from tests.lattices.plans import counts_by_method, only_layer
 
@@ -75,7 +77,11 @@ def test_theta_series_in_any_basis(name):
 )
 def test_modular_forms_agree_with_the_trellis(name):
     ball = Ball(radius_sq=150, lattice=scrambled(Lattice.named(name)))
-    assert count(ball, method="modular") == count(ball, method="trellis")
+    methods = LayerMethods(only_layer(ball), Workers(Budget()))
+    by_modular, by_trellis = methods.series_plans()[0], methods.series_plans(with_modular=False)[0]
+    assert by_modular.run.args == (modular.coefficients,)
+    assert by_modular.run() == by_trellis.run()
+    assert count(ball, method="modular") == count(ball, method="trellis") == sum(by_trellis.run())
 
 
 def test_the_leech_lattice_from_ramanujans_tau():

@@ -58,7 +58,7 @@ def closest(
     """Return every point nearest to `center`; with no centre, the shortest vectors other than 0.
 
     The centre is written as for `Ball`, and ties are decided exactly. The cost is that of
-    listing a ball with a few points: seconds at rank 45, and steeply more above.
+    listing a ball with a few points: seconds at rank 50, and steeply more above.
 
     >>> closest(Lattice.named("hexagonal"), ["1/2", "sqrt(3)/6"])
     Closest(distance_sq=1/3, points=[(0, 0), (0, 1), (1, 0)])
