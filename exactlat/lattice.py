@@ -77,10 +77,9 @@ class Lattice:
         """
         if not isinstance(name, str):
             raise InputError(f"name must be text, such as 'E8'; got {quoted(name)}")
-        if name.strip().endswith("*"):
-            return cls.named(name.strip().rstrip("*")).dual()
-        spelling, basis = named_basis(name)
-        return _checked(None, basis, spelling)
+        spelling, basis = named_basis(name.strip().removesuffix("*"))
+        lattice = _checked(None, basis, spelling)
+        return lattice.dual() if name.strip().endswith("*") else lattice
 
     @classmethod
     def qary(cls, q: Number, *, parity_check: Any = None, generator: Any = None) -> Lattice:

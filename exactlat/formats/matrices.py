@@ -96,10 +96,9 @@ def _from_groups(groups: list[str], bracket: str, label: str) -> Cells:
     if len(groups) == 1 and (inner := _groups(groups[0])) is not None:
         groups, bracket = inner, groups[0][0]
     elif len(groups) == 1:  # gp and MATLAB part rows by semicolons, and MATLAB also by lines.
-        is_wrapped = ";" in groups[0] or "," in groups[0]
-        groups = [row for row in split_list(groups[0], ";" if is_wrapped else "\n") if row]
-    closing = "}" if bracket == "{" else "]"
-    opening = "{" if bracket == "{" else "["
+        continued = re.sub(r",\s*\n", ", ", groups[0])
+        groups = [row for row in split_list(continued, ";\n") if row]
+    opening, closing = ("{", "}") if bracket == "{" else ("[", "]")
     return [
         _entries(f"{opening}{row.removesuffix(',')}{closing}", f"{label}, row {number}")
         for number, row in enumerate(paced(groups), 1)
@@ -107,11 +106,11 @@ def _from_groups(groups: list[str], bracket: str, label: str) -> Cells:
 
 
 def _entries(row: str, name: str) -> list[str]:
-    """Return a row's numbers. Where it has two readings, each word is an entry: 1 -2 is two."""
+    """Return a bracketed row's numbers. Of two readings, it takes 1 -2 for two entries."""
     try:
         return read_vector(row, name)
     except InputError:
-        body = " ".join(row[1:-1].split()) if row[:1] in "[{" else " ".join(row.split())
+        body = " ".join(row[1:-1].split())
         words = split_list(body) if len(split_list(body)) > 1 else split_list(body, " ")
         if all(map(is_number, words)):
             return words
@@ -168,24 +167,36 @@ def _without_empty_columns(rows: Cells) -> Cells:
 
 def _without_labels(rows: Cells, label: str, may_be_tall: bool) -> Cells:
     """Drop the titles above the numbers, and the labels of the rows."""
-    header: list[str] | None = None
+    title: list[str] = []
     while len(rows) > 1 and _is_title(rows[0]):
-        header, rows = rows[0], rows[1:]
-        warn(f"{label}: {quoted(' '.join(filter(None, header)))} is taken for a title, and ignored")
-    if len(rows) > 1 and _is_numbering(rows[0][rows[0][0] == "" :]):
-        is_indexed = rows[0][0] == "" or len(rows[0]) < len(rows[1])
-        if is_indexed or (len(rows) == len(rows[0]) + 1 and not may_be_tall):
-            header, rows = rows[0], rows[1:]
-            if not is_indexed:
-                warn(f"{label}: the first row is taken for the columns' numbers, and ignored")
-    firsts = [row[0] for row in rows]
-    is_untitled = header is not None and (header[0] == "" or len(header) == len(rows[0]) - 1)
-    if is_untitled and _is_numbering(firsts) and len(rows[0]) > len(rows):
-        return [row[1:] for row in rows]
-    if rows and len(rows[0]) > len(rows) > 1 and all(map(_is_word, firsts)):
+        title, rows = rows[0], rows[1:]
+        warn(f"{label}: {quoted(' '.join(filter(None, title)))} is taken for a title, and ignored")
+    if len(rows) < 2:
+        return rows
+    top, width = rows[0], len(rows[1])
+    # pandas numbers both the columns and the rows, with a gap in the corner.
+    numbers = top[1:] if top[0] == "" else top
+    if len(numbers) == width - 1 > 1 and _is_numbering(numbers) and _has_numbered_rows(rows[1:]):
+        return [row[1:] for row in rows[1:]]
+    if _is_numbering(top) and len(rows) - 1 == len(top) == width and not may_be_tall:
+        warn(f"{label}: the first row is taken for the columns' numbers, and ignored")
+        return rows[1:]
+    if title and _has_numbered_rows(rows):
+        if title[0] == "":
+            return [row[1:] for row in rows]
+        if len(title) == width - 1:
+            raise InputError(
+                f"{label}: the first column may be entries or the rows' numbers, as it has no "
+                "title; remove the line of titles, and that column if it is no part of the matrix"
+            )
+    if all(_is_word(row[0]) for row in rows):
         warn(f"{label}: the first column is taken for the rows' labels, and ignored")
         return [row[1:] for row in rows]
     return rows
+
+
+def _has_numbered_rows(rows: Cells) -> bool:
+    return _is_numbering([row[0] for row in rows])
 
 
 def _is_title(row: list[str]) -> bool:

@@ -157,7 +157,7 @@ def test_named_lattices_have_their_determinants_and_keep_their_bases():
     assert sha256(bases.encode()).hexdigest()[:16] == "1d7bf6d9fc4176d5"
 
 
-@pytest.mark.parametrize("name", ["E9", "A0", "", "*", "Z501", "D" + "9" * 5000, 8])
+@pytest.mark.parametrize("name", ["E9", "A0", "", "*", "E7**", "Z501", "D" + "9" * 5000, 8])
 def test_an_unknown_name_is_refused(name):
     with pytest.raises(InputError, match=r"name|rank at most"):
         Lattice.named(name)

@@ -32,6 +32,8 @@ def values(text, **keywords):
         "G = [2, -1/2; 0, -3];",
         "[2 -5.0000 E-1]\n\n[0 -3]",
         "[2 -.5\n 0 -3]",
+        "[2, -.5\n 0, -3]",
+        "[2,\n -.5;\n 0, -3]",
         "[[2, -0.5], [0, -3]]",
         '[[2, "-1/2"],\n ["0", -3]]',
         "[[ 2.  -0.5]\n [ 0.  -3. ]]",
@@ -75,6 +77,7 @@ def test_titles_and_labels_are_passed_over_with_a_warning(text):
 
 def test_numbers_that_only_look_like_labels_are_kept():
     assert values("0,1\n2,3\n4,5", may_be_tall=True) == [[0, 1], [2, 3], [4, 5]]
+    assert values(",0,1\n0,1,0\n1,-1,1\n2,0,-1", may_be_tall=True) == [[1, 0], [-1, 1], [0, -1]]
     assert values("0 1 2\n1 5 7") == [[0, 1, 2], [1, 5, 7]]
     assert values("Pi, 0, 1\nE, 1, 0")[0][1:] == [0, 1]
     assert [values(text) for text in ("5", "[5]", "(2 + 3)", "1 -1")] == [[[5]]] * 3 + [[[1, -1]]]
@@ -88,6 +91,9 @@ def test_numbers_that_only_look_like_labels_are_kept():
         ("missing.txt", "cannot read missing.txt"),
         ("missing", "no file has that name"),
         ("1,2; 3", "row 2 has 1 entries but row 1 has 2"),
+        ("1 2\n3 4 5\n6 7 8", "row 2 has 3 entries but row 1 has 2"),
+        ("1\n0 1", "row 2 has 2 entries but row 1 has 1"),
+        (",1,2\n3,4,5", "row 1: an empty cell"),
         ("1,,2\n3,4,5", "row 1: an empty cell"),
         ("sqr(2), 1, 0\n0, 1, 1", r"row 1: 'sqr\(2\)' is not a number"),
         ("#DIV/0!,1,0\n0,1,1", "row 1: '#DIV/0!' is not a number"),
@@ -103,6 +109,11 @@ def test_numbers_that_only_look_like_labels_are_kept():
 def test_errors_name_the_place_and_the_cause(text, message):
     with pytest.raises(InputError, match=message):
         read_matrix(text, "m")
+
+
+def test_a_column_that_may_number_the_rows_is_refused():
+    with pytest.warns(UserWarning, match="title"), pytest.raises(InputError, match="rows' numbers"):
+        read_matrix("My basis\n1 0 0\n2 1 0", "m")
 
 
 def test_format_2_opens_whole_and_is_what_we_write(tmp_path):
