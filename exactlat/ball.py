@@ -1,35 +1,34 @@
-"""`Ball`: checks what a caller writes, and holds it in normal form."""
+"""`Ball`, and the way from a caller's balls to their normal forms."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 from typing import Any, NoReturn, TypeAlias
 
+from exactlat.ball_arguments import (
+    read_bound,
+    read_box,
+    read_center,
+    read_integers,
+    read_lattice_center,
+    read_name,
+)
 from exactlat.bases.named import MAX_RANK
-from exactlat.errors import InputError, LimitError, quoted
-from exactlat.geometry import OPEN_SIDE, Geometry, Side
+from exactlat.errors import InputError, quoted
+from exactlat.geometry import Geometry, Side
 from exactlat.lattice import Lattice, as_lattice
 from exactlat.lattice_geometry import (
     LatticeGeometry,
-    center_length,
     ellipsoid_geometry,
-    placed_center,
 )
-from exactlat.reals.convert import is_number, to_real
-from exactlat.reals.decide import ceil, floor, sign
-from exactlat.reals.functions import integer_power
-from exactlat.reals.interrupts import check_interrupt
+from exactlat.reals.convert import to_real
+from exactlat.reals.decide import floor, sign
 from exactlat.reals.irrational import Real
 from exactlat.reals.render import to_literal, to_sympy
 from exactlat.runtime.arguments import Number, as_sequence, to_bool, to_choice, to_int
 from exactlat.syntax.digits import format_int
-from exactlat.syntax.grammar import split_list
 
 AnyGeometry: TypeAlias = Geometry | LatticeGeometry
-
-MAX_DIM = 1_000_000  # a ball keeps a centre for each coordinate
 
 
 class Ball:
@@ -73,20 +72,20 @@ class Ball:
         coordinates: str = "ambient",
     ) -> None:
         exponent = to_int(degree, "degree", least=1)
-        is_strict, label = to_bool(strict, "strict"), _read_name(name)
+        is_strict, label = to_bool(strict, "strict"), read_name(name)
         is_coefficients = to_choice(coordinates, "coordinates", ("ambient", "lattice")) == "lattice"
         geometry: AnyGeometry
         if lattice is None:
-            point = _read_center(center, dim)
-            limit = _read_bound(radius, radius_sq, bound, exponent)
-            geometry = Geometry(point, limit, exponent, is_strict, _read_box(box, len(point)))
+            point = read_center(center, dim)
+            limit = read_bound(radius, radius_sq, bound, exponent)
+            geometry = Geometry(point, limit, exponent, is_strict, read_box(box, len(point)))
         else:
             if exponent != 2 or box is not None:
                 option = "a box" if exponent == 2 else f"degree {format_int(exponent)}"
                 raise InputError(f"{option} is for balls in Z^d; a lattice cannot be given with it")
             chosen = as_lattice(lattice)
-            point = _read_lattice_center(chosen, center, dim, is_coefficients)
-            limit = _read_bound(radius, radius_sq, bound, exponent)
+            point = read_lattice_center(chosen, center, dim, is_coefficients)
+            limit = read_bound(radius, radius_sq, bound, exponent)
             geometry = LatticeGeometry(chosen, point, limit, is_strict)
         self.__setstate__((geometry, label))
 
@@ -109,9 +108,9 @@ class Ball:
             raise InputError(f"semi_axes must be a list of numbers, got {quoted(semi_axes)}")
         to_int(len(items), "the length of semi_axes", most=MAX_RANK)
         lengths = tuple(to_real(item, f"semi_axes[{place}]") for place, item in enumerate(items))
-        point = _read_center(center, None, len(lengths))
+        point = read_center(center, None, len(lengths))
         geometry = ellipsoid_geometry(lengths, point, to_bool(strict, "strict"))
-        return ball_of(geometry, _read_name(name))
+        return ball_of(geometry, read_name(name))
 
     @classmethod
     def from_lambda(
@@ -122,8 +121,8 @@ class Ball:
         >>> Ball.from_lambda("sqrt(2)", [1, -2], [0, 5], radius=3)
         Ball(['sqrt(2)', '5 - 2*sqrt(2)'], bound=9)
         """
-        value, multiples = to_real(lam, "lam"), _read_integers(j, "j")
-        offsets = [0] * len(multiples) if i is None else _read_integers(i, "i")
+        value, multiples = to_real(lam, "lam"), read_integers(j, "j")
+        offsets = [0] * len(multiples) if i is None else read_integers(i, "i")
         if len(offsets) != len(multiples):
             raise InputError(
                 f"i has {len(offsets)} entries and j has {len(multiples)}; give both for each axis"
@@ -288,120 +287,3 @@ def _point_lattice(ball: Ball) -> Lattice | None:
 
 def _listed(values: Iterable[Real]) -> str:
     return f"[{', '.join(map(to_literal, values))}]"
-
-
-def _read_name(name: object) -> str | None:
-    if name is not None and not isinstance(name, str):
-        raise InputError(f"name must be text, got {quoted(name)}")
-    return name
-
-
-def _items(value: object, name: str) -> list[object] | None:
-    if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "shape", True):
-        to_int(len(value), f"the length of {name}", most=MAX_DIM)
-    return as_sequence(value)
-
-
-def _read_integers(values: object, name: str) -> list[int]:
-    items = _items(values, name)
-    if items is None:
-        raise InputError(f"{name} must be a sequence of integers, got {quoted(values)}")
-    return [to_int(item, f"{name}[{place}]") for place, item in enumerate(items)]
-
-
-def _read_lattice_center(
-    lattice: Lattice, center: object, dim: object, is_coefficients: bool
-) -> tuple[Real, ...]:
-    length = center_length(lattice, is_coefficients)
-    if dim is not None and to_int(dim, "dim") not in (length, lattice.rank):
-        raise InputError(
-            f"dim is {quoted(dim)} but the lattice has rank {lattice.rank}; leave out dim"
-        )
-    return placed_center(lattice, _read_center(center, None, length), is_coefficients)
-
-
-def _read_center(center: object, dim: object, repeats: int | None = None) -> tuple[Real, ...]:
-    """Return the coordinates. One number stands for `dim` of them, or else for `repeats`."""
-    size = None if dim is None else to_int(dim, "dim", least=0, most=MAX_DIM)
-    items = _items(center, "center")
-    if items is None and size is None:
-        size = repeats
-    if isinstance(center, str) and len(split_list(center)) > 1:
-        raise InputError(
-            f"center: give the coordinates as a list, not as one text {quoted(center)}"
-        )
-    if isinstance(center, str) and _is_spaced_list(center, size):
-        raise InputError(
-            f"center: {quoted(center)} can be read as one number or as {size} coordinates; give "
-            "the coordinates as a list, or the one number without spaces"
-        )
-    if sum(length > 1 for length in getattr(center, "shape", ())) > 1:
-        raise InputError(f"center must be a vector, not a matrix; got {quoted(center)}")
-    if items is None:
-        value = Fraction(0) if center is None else to_real(center, "center")
-        if size is None:
-            raise InputError("give center as a sequence of coordinates, or give dim")
-        return (value,) * size
-    to_int(len(items), "the length of center", most=MAX_DIM)
-    if size is not None and size != len(items):
-        raise InputError(f"center has {len(items)} coordinates but dim is {size}; leave out dim")
-    return tuple(to_real(item, f"center[{place}]") for place, item in enumerate(items))
-
-
-def _is_spaced_list(text: str, size: int | None) -> bool:
-    words = [word for word in split_list(" ".join(text.split()), " ") if word]
-    return len(words) == size and size > 1 and all(map(is_number, words))
-
-
-def _read_bound(radius: object, radius_sq: object, bound: object, degree: int) -> Real:
-    options = {"radius": radius, "radius_sq": radius_sq, "bound": bound}
-    given = [name for name, value in options.items() if value is not None]
-    if len(given) != 1:
-        got = " and ".join(given) or "none"
-        raise InputError(f"give exactly one of radius, radius_sq and bound; got {got}")
-    name = given[0]
-    value = to_real(options[name], name)
-    if name != "bound" and sign(value) < 0:
-        raise InputError(f"{name} must be at least 0, got {quoted(options[name])}")
-    if name == "radius_sq" and degree != 2:
-        raise InputError(
-            f"radius_sq needs degree 2, not {format_int(degree)}; give radius or bound instead"
-        )
-    try:
-        return integer_power(value, degree) if name == "radius" else value
-    except LimitError:
-        check_interrupt()
-        raise InputError(
-            f"radius**degree is too large to compute for degree {quoted(degree)}; give bound"
-        ) from None
-
-
-def _read_box(box: object, dim: int) -> tuple[Side, ...] | None:
-    if box is None:
-        return None
-    items = _items(box, "box")
-    pairs = [as_sequence(item) for item in items or ()]
-    if items is not None and len(items) == 2 and pairs == [None, None]:
-        sides = (_read_side(items, "box"),) * dim
-    elif items is not None and len(items) == dim:
-        sides = tuple(
-            OPEN_SIDE if item is None else _read_side(pair or [item], f"box[{place}]")
-            for place, (item, pair) in enumerate(zip(items, pairs, strict=True))
-        )
-    else:
-        raise InputError(f"box must be (lo, hi) or {dim} such pairs, got {quoted(box)}")
-    return sides if set(sides) - {OPEN_SIDE} else None
-
-
-def _read_side(pair: list[object], name: str) -> Side:
-    if len(pair) != 2:
-        raise InputError(f"{name} must be a pair (lo, hi), got {quoted(pair)}")
-    low, high = pair
-    return (
-        None if _is_open(low, -math.inf) else ceil(to_real(low, name)),
-        None if _is_open(high, math.inf) else floor(to_real(high, name)),
-    )
-
-
-def _is_open(end: object, infinity: float) -> bool:
-    return end is None or end == infinity

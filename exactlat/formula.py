@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from exactlat.ball import MAX_DIM
+from exactlat.ball_arguments import MAX_DIM
 from exactlat.errors import InputError, quoted
 from exactlat.runtime.arguments import Number, as_sequence, to_choice, to_int
 

@@ -1,11 +1,9 @@
 """The `closest` command: print the points of a lattice that are nearest to a centre."""
 
-from exactlat.ball import Ball, any_geometry_of
 from exactlat.cli import lattices
 from exactlat.cli import options as shared
 from exactlat.cli.runner import Handler, Options, Parser
 from exactlat.errors import InputError
-from exactlat.lattice_geometry import LatticeGeometry
 from exactlat.reals.render import to_text
 from exactlat.runtime.budget import Budget
 
@@ -32,11 +30,9 @@ def _run(options: Options) -> None:
         if (lattice := lattices.lattice_from(options)) is None:
             raise InputError("give the lattice, by --lattice, --gram or --basis")
         center, coordinates = shared.center_from(options, lattice), options.coordinates or "ambient"
-        geometry = any_geometry_of(Ball(center, bound=0, lattice=lattice, coordinates=coordinates))
-        assert isinstance(geometry, LatticeGeometry)
         if options.vectors:
             lattices.vectors_of(lattice, [])  # Refuses a Gram matrix before the search.
-        distance, points = nearest_points(geometry, center is None, budget)
+        distance, points = nearest_points(lattice, center, coordinates, budget)
     if not options.json:
         print(to_text(distance))
     fields: dict[str, object] = {"distance_sq": to_text(distance)}

@@ -1,11 +1,10 @@
 """The options that give a lattice, and the printing of its vectors."""
 
 import json
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 
 from exactlat.bases.matrix import combination
-from exactlat.cli.runner import Options, Parser, print_points, warnings_so_far
+from exactlat.cli.runner import Options, Parser, print_points, print_rows
 from exactlat.errors import InputError
 from exactlat.geometry import Point
 from exactlat.lattice import Lattice, basis_of
@@ -61,7 +60,11 @@ def vectors_of(lattice: Lattice, points: Iterable[Point]) -> Iterator[list[str]]
     return (list(map(to_text, combination(point, basis.rows))) for point in points)
 
 
-def vector_line(vector: list[str]) -> str:
+def _json_row(vector: list[str]) -> str:
+    return ", ".join(map(json.dumps, vector))
+
+
+def _csv_row(vector: list[str]) -> str:
     """Return a line of CSV. In brackets, a minus sign cannot start a formula in a spreadsheet."""
     is_plain = (x[0] != "-" or x[1:].replace("/", "", 1).isdigit() for x in vector)
     return ",".join(x if plain else f"({x})" for x, plain in zip(vector, is_plain, strict=True))
@@ -78,10 +81,5 @@ def print_points_or_vectors(
         print_points(batches, json_fields)
         return
     vectors = vectors_of(lattice, (point for batch in batches for point in batch))
-    if json_fields is None:
-        sys.stdout.writelines(vector_line(vector) + "\n" for vector in vectors)
-        return
-    sys.stdout.write(json.dumps({"format": 1, **json_fields, "vectors": []}).removesuffix("]}"))
-    for place, vector in enumerate(vectors):
-        sys.stdout.write(", " * bool(place) + json.dumps(vector))
-    print(f'], "warnings": {json.dumps(warnings_so_far())}}}')
+    row = _csv_row if json_fields is None else _json_row
+    print_rows(([row(vector)] for vector in vectors), "vectors", json_fields)

@@ -180,11 +180,18 @@ def print_points(
     batches: Iterable[Sequence[tuple[int, ...]]], json_fields: Mapping[str, Any] | None
 ) -> None:
     """Stream points as CSV, or as `points` in a JSON object that has these other fields."""
-    rows = (list(map(_row, batch)) for batch in batches if batch)
+    print_rows((list(map(_row, batch)) for batch in batches), "points", json_fields)
+
+
+def print_rows(
+    batches: Iterable[list[str]], key: str, json_fields: Mapping[str, Any] | None
+) -> None:
+    """Stream rows of cells with commas between: as lines, or as lists under `key` in JSON."""
+    rows = filter(None, batches)
     if json_fields is None:
         sys.stdout.writelines("\n".join(lines) + "\n" for lines in rows)
         return
-    sys.stdout.write(json.dumps({"format": 1, **json_fields, "points": []}).removesuffix("]}"))
+    sys.stdout.write(json.dumps({"format": 1, **json_fields, key: []}).removesuffix("]}"))
     for place, lines in enumerate(rows):
         sys.stdout.write(f"{', ' if place else ''}[{'], ['.join(lines)}]")
     print(f'], "warnings": {json.dumps(warnings_so_far())}}}')

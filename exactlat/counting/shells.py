@@ -1,6 +1,6 @@
 """The distances that occur in a ball, each with its number of points."""
 
-from functools import cmp_to_key
+from operator import mul
 from typing import Any
 
 from exactlat.axes.costs import rational_problem
@@ -13,8 +13,8 @@ from exactlat.counting import states
 from exactlat.counting.job import Job
 from exactlat.counting.methods import flint
 from exactlat.geometry import Geometry
-from exactlat.reals.decide import sign
 from exactlat.reals.irrational import Real, total
+from exactlat.reals.ordering import equal_groups
 from exactlat.reals.render import to_sympy
 from exactlat.runtime.arguments import Number
 from exactlat.runtime.budget import Budget, Progress
@@ -60,13 +60,13 @@ def exact_shells(geometry: AnyGeometry, budget: Budget) -> list[Shell]:
     from exactlat.counting.lattice.shells import lattice_shells
     from exactlat.lattices.ellipsoid import ellipsoid_of
 
-    ellipsoid = ellipsoid_of(geometry).reduced
-    if (plain := ellipsoid.as_round()) is None or ellipsoid.form.multiple is None:
-        return lattice_shells(ellipsoid_of(geometry), budget, _SECONDS_PER_SHELL, _BYTES_PER_SHELL)
-    unit = ellipsoid.form.multiple[0]
-    least = ellipsoid.constant - total(
-        b * c for b, c in zip(ellipsoid.linear.rows[0], plain.center, strict=True)
-    )
+    ellipsoid = ellipsoid_of(geometry)
+    reduced = ellipsoid.reduced
+    if (plain := reduced.as_round()) is None or reduced.form.multiple is None:
+        return lattice_shells(ellipsoid, budget, _SECONDS_PER_SHELL, _BYTES_PER_SHELL)
+    # The plain ball's distances are in another unit, and leave out that from the lattice's span.
+    unit = reduced.form.multiple[0]
+    least = reduced.constant - total(map(mul, reduced.linear.rows[0], plain.center))
     return [(least + unit * distance, size) for distance, size in _plain_shells(plain, budget)]
 
 
@@ -102,28 +102,11 @@ def _from_states(reduced: Reduced, budget: Budget) -> list[Shell]:
     costs, codes, counts, codebook = states.build_states(
         reduced, reduced.free_groups, scaled, budget
     )
-    found: list[Shell] = []
-    # A run is a group of sums whose rounded costs are too close to order. Each is sorted exactly.
-    runs: list[list[Shell]] = []
-    previous = None
+    inside: list[tuple[int, Shell]] = []
     for cost, code, size in zip(costs.tolist(), codes.tolist(), counts.tolist(), strict=True):
         budget.check()
         value = codebook.value(code)
         if cost <= scaled.limit - scaled.margin or reduced.allows(value):
-            if previous is None or cost - previous > 2 * scaled.margin:
-                runs.append([])
-            runs[-1].append((value, size))
-            previous = cost
-    for run in runs:
-        run.sort(key=cmp_to_key(_compare))
-        found.append(run[0])
-        for value, size in run[1:]:
-            if sign(value - found[-1][0]):
-                found.append((value, size))
-            else:
-                found[-1] = (found[-1][0], found[-1][1] + size)
-    return found
-
-
-def _compare(one: Shell, other: Shell) -> int:
-    return sign(one[0] - other[0])
+            inside.append((cost, (value, size)))
+    groups = equal_groups(inside, 2 * scaled.margin, lambda shell: shell[0])
+    return [(group[0][0], sum(size for _, size in group)) for group in groups]

@@ -24,6 +24,7 @@ _MOST_MIDDLES = 1 << 20  # floats in all the blocks together; it shrinks them in
 _NODES_PER_CALL = 1 << 21  # tens of milliseconds, between which Ctrl-C is noticed
 _ROWS_PER_CALL = 1 << 14
 _AT_ONCE = 4  # Children are written this many at a time, wanted or not, to save a branch.
+_PRUNED_LEVEL = 8  # From here up a node has so many middles that dropping childless ones pays.
 
 
 def self_test() -> bool:
@@ -176,7 +177,7 @@ def _advance(
             left[j, i] = left[k, parent[i]] - length * gap * gap
             middles[below + j, i] = middles[above + j, parent[i]] - slope * value[i]
         _spans(lengths, low, high, left, middles, firsts, lasts, j, size)
-        if j >= 2 * _AT_ONCE:  # Dropping childless nodes repays itself if they have many middles.
+        if j >= _PRUNED_LEVEL:
             kept = np.uint64(0)
             for i in range(size):
                 is_live = firsts[j, i] <= lasts[j, i]

@@ -16,9 +16,8 @@ from exactlat.lattices.ellipsoid import Ellipsoid
 from exactlat.lattices.layers import Layer
 from exactlat.lattices.reduction import unimodular
 from exactlat.runtime.budget import Budget
-from exactlat.runtime.workers import Workers
+from exactlat.runtime.workers import Workers, task_count
 
-_TASK_SECONDS, _MOST_TASKS = 0.1, 10_000  # often enough for a progress bar; few enough to hold
 _TASKS_PER_THREAD = 3  # so that threads end at about the same time
 
 
@@ -28,7 +27,7 @@ def count_points(layer: Layer, floats: FloatLevels, seconds: float, workers: Wor
 
     jit.load(fincke_pohst.self_test, workers.budget)
     threads = workers.threads(seconds)
-    pieces = min(max(seconds / _TASK_SECONDS, _TASKS_PER_THREAD * (threads - 1)), _MOST_TASKS)
+    pieces = task_count(seconds, _TASKS_PER_THREAD * (threads - 1))
     tasks, weights = [], []
     for k, low, high, weight in _halves(floats.reach, layer.levels.is_symmetric):
         share = 0.3 ** (layer.dim - 1 - k)  # a guess at the part of the work that is in this box

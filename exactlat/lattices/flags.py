@@ -96,7 +96,8 @@ def _hermite_in_frame(gram: Any) -> Any:
     import flint
 
     dual, exponent = gram.inv().numer_denom()
-    # Adding s times the dual keeps all products whole if s*s is a multiple of its exponent.
+    # Adding s times the dual keeps all products whole if `exponent` divides s*s. The least such
+    # s is exponent/index.
     factors = exponent.factor() if exponent.bit_length() <= 64 else [(exponent, 1)]
     index = math.prod(int(prime) ** (power // 2) for prime, power in factors)
     if index == 1:

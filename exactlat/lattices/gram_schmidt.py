@@ -18,9 +18,10 @@ class GramSchmidt(NamedTuple):
     overlaps: IntRows  # b[k + 1 + i] holds overlaps[k][i] / minors[k + 1] times b*[k]
     expansions: IntRows  # b*[k] holds expansions[k][j] / minors[k] times b[j], for j <= k
 
-    @property
-    def dim(self) -> int:
-        return len(self.lengths)
+    def expansion_sizes(self) -> list[int]:
+        """Return for each b*[k] a bound on the sum of the sizes of its coefficients."""
+        pairs = zip(self.expansions, self.minors, strict=False)
+        return [sum(map(abs, row)) // minor + 1 for row, minor in pairs]
 
 
 def gram_schmidt(gram: Any) -> GramSchmidt | None:

@@ -15,7 +15,7 @@ from exactlat.lattices.enumeration import count_rows, exact_rows, scaled_levels
 from exactlat.lattices.layers import Layer
 from exactlat.lattices.levels import Levels, levels_of
 from exactlat.reals.interrupts import check_interrupt
-from exactlat.runtime.workers import Workers
+from exactlat.runtime.workers import Workers, even_runs, task_count
 
 # The most width plus height of an arc. On a longer one floats leave too many points in doubt.
 _LONGEST_ARC = 1 << 23
@@ -23,7 +23,6 @@ _FEW_COLUMNS = 4  # These cost less one by one than an arc does.
 _MOST_CUTS = 64  # of one arc at a time, which keeps the list of arcs short
 _ROUNDING = 2.0**-50  # eight roundings, relative to the sum of the sizes of the terms
 _EDGE_SECONDS, _ARC_SECONDS = 5e-8, 2.5e-5  # measured: an edge of the hull, and setting up an arc
-_TASK_SECONDS, _MOST_TASKS = 0.1, 10_000
 
 
 def expected_seconds(levels: Levels) -> tuple[float, float]:
@@ -55,10 +54,9 @@ def count_points(layer: Layer, workers: Workers) -> int:
         return found
     in_kernel, in_python = expected_seconds(levels)
     threads = workers.threads(in_kernel) if in_kernel > 3 * in_python else 1
-    pieces = min(max(int((in_kernel + in_python) / _TASK_SECONDS) + 1, threads), _MOST_TASKS, width)
-    cuts = [ends[0] + width * i // pieces for i in range(pieces + 1)]
+    runs = even_runs(range(ends[0], ends[1] + 1), task_count(in_kernel + in_python, threads))
     signs = [1] if levels.is_symmetric else [1, -1]
-    tasks = [(ellipsoid, sign, a, b - 1) for sign in signs for a, b in pairwise(cuts)]
+    tasks = [(ellipsoid, sign, run.start, run.stop - 1) for sign in signs for run in runs]
     return found + width + sum(workers.run(sum_heights, tasks, threads)) * (2 // len(signs))
 
 

@@ -112,12 +112,13 @@ def _exact(basis: GramSchmidt, linear: list[Fraction], limit: Real, strict: bool
 def _rounded(
     basis: GramSchmidt, linear: list[Real], limit: Real, bits: int, step: Fraction
 ) -> Levels | None:
-    """Round to within 2*step, or return None if the band is too wide. See "Rounding"."""
+    """Round to within 2*step, or return None if the band is too wide.
+
+    docs/lattice-proofs.md derives these thresholds, under "Rounding".
+    """
     center, at_origin = _completed(basis, [enclose(b, bits)[0] * step for b in linear])
     low, high = (end * step + at_origin for end in enclose(limit, bits))
-    # sizes[k] bounds the sum of the |coefficients| of b*[k].
-    pairs = zip(basis.expansions, basis.minors, strict=False)
-    sizes = [sum(map(abs, row)) // minor + 1 for row, minor in pairs]
+    sizes = basis.expansion_sizes()
     reach = 1 + sum(math.ceil(abs(t)) * size for t, size in zip(center, sizes, strict=True))
     fixed = 4 * step * reach**2
     shortest = min(basis.lengths)

@@ -21,10 +21,6 @@ class TreeSize(NamedTuple):
         return self.nodes[0]
 
     @property
-    def rows(self) -> float:
-        return self.nodes[1]
-
-    @property
     def inner(self) -> float:
         """The nodes that a count visits: all but the points."""
         return sum(self.nodes[1:])

@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactlat.errors import warn
 from exactlat.geometry import Geometry, Point
@@ -22,6 +23,14 @@ _MAX_COORDINATE = 10**5
 _AXES_POINTS = 300  # about the width of the axes, in printer's points
 
 
+class DrawnDisc(NamedTuple):
+    label: str
+    outline: list[tuple[float, float]]
+    strict: bool
+    sizes: tuple[int, int]  # the numbers of points strictly inside the sphere, and on it
+    dots: Callable[[], Dots]  # called only if the points are few enough to draw
+
+
 def draw_plane(
     figure: Any, balls: Sequence[tuple[str, Geometry]], plane: Plane, budget: Budget
 ) -> None:
@@ -35,20 +44,31 @@ def draw_plane(
         sizes.append(sizes_of(disc, budget))
     picture = LatticePicture(figure.subplots(), origin)
     picture.frame([corner for outline in outlines for corner in outline] or [(0, 0)], plane)
+    drawn = [
+        DrawnDisc(label, outline, disc.strict, size, partial(dots_of, disc))
+        for (label, _), disc, outline, size in zip(balls, discs, outlines, sizes, strict=True)
+    ]
+    draw_discs(figure, picture, drawn, budget)
+
+
+def draw_discs(
+    figure: Any, picture: "LatticePicture", discs: list[DrawnDisc], budget: Budget
+) -> None:
+    """Draw the outlines, the points unless they are too many, and the legend."""
     legend = []
-    for index, (label, _) in enumerate(balls):
-        patch = picture.region(outlines[index], colour_of(index), discs[index].strict)
-        legend.append((patch, f"{label}: {describe(*sizes[index], discs[index].strict)}"))
+    for index, disc in enumerate(discs):
+        patch = picture.region(disc.outline, colour_of(index), disc.strict)
+        legend.append((patch, f"{disc.label}: {_describe(*disc.sizes, disc.strict)}"))
     legend = legend if len(legend) <= MAX_NAMED_BALLS else []
-    if sum(map(sum, sizes)) <= MAX_DOTS:
-        legend += draw_points(picture, map(dots_of, discs), [disc.strict for disc in discs], budget)
+    if sum(sum(disc.sizes) for disc in discs) <= MAX_DOTS:
+        legend += _draw_points(picture, discs, budget)
     else:
         warn(f"there are over {MAX_DOTS:,} points, so only the outlines are drawn")
     if legend:
         figure.legend(*zip(*legend, strict=True), loc="outside lower center")
 
 
-def describe(inside: int, on_sphere: int, strict: bool) -> str:
+def _describe(inside: int, on_sphere: int, strict: bool) -> str:
     """Return a disc's size, for the legend."""
     size = inside if strict else inside + on_sphere
     text = f"{size:,} point{'' if size == 1 else 's'}"
@@ -57,15 +77,16 @@ def describe(inside: int, on_sphere: int, strict: bool) -> str:
     return f"{text}, {'without the ' if strict else ''}{on_sphere:,} on the sphere"
 
 
-def draw_points(
-    picture: "LatticePicture", discs: Iterable[Dots], are_strict: list[bool], budget: Budget
+def _draw_points(
+    picture: "LatticePicture", discs: list[DrawnDisc], budget: Budget
 ) -> list[tuple[Any, str]]:
     """Draw every disc's points, and return the legend's rows for the special ones."""
     multiplicity: Counter[Point] = Counter()
     on_sphere: set[Point] = set()
-    for index, dots in enumerate(discs):
-        budget.report("drawing", index, len(are_strict))
-        members = dots.inside if are_strict[index] else dots.inside + dots.on_sphere
+    for index, disc in enumerate(discs):
+        budget.report("drawing", index, len(discs))
+        dots = disc.dots()
+        members = dots.inside if disc.strict else dots.inside + dots.on_sphere
         picture.dots(members, colour_of(index))
         multiplicity.update(members)
         on_sphere.update(dots.on_sphere)

@@ -3,23 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
 from exactlat.ball import AnyGeometry, ball_of, require_same_points
 from exactlat.bases.definite import inverse
 from exactlat.bases.matrix import Matrix, identity
-from exactlat.counting.planner import count_geometry
 from exactlat.counting.points import points
-from exactlat.errors import InputError, LimitError, warn
+from exactlat.errors import InputError, LimitError
 from exactlat.geometry import Geometry, Point
 from exactlat.lattice import basis_of, gram_of
 from exactlat.lattice_geometry import LatticeGeometry
 from exactlat.lattices.ellipsoid import Form, ellipsoid_of
-from exactlat.plot.canvas import MAX_NAMED_BALLS, colour_of
 from exactlat.plot.outline import outline_of
-from exactlat.plot.plane import MAX_BACKGROUND_DOTS, MAX_DOTS, LatticePicture, describe, draw_points
-from exactlat.plot.slices import Dots
+from exactlat.plot.plane import MAX_BACKGROUND_DOTS, DrawnDisc, LatticePicture, draw_discs
+from exactlat.plot.slices import Dots, sizes_of
 from exactlat.reals.decide import sign
 from exactlat.reals.enclosure import to_float
 from exactlat.reals.functions import HALF, divide, power
@@ -41,25 +40,17 @@ def draw_lattice(figure: Any, balls: Sequence[tuple[str, AnyGeometry]], budget: 
     outlines = [_outline(ball, basis) for _, ball in balls]
     picture = LatticePicture(figure.subplots(), (0, 0))
     _frame(picture, [corner for outline in outlines for corner in outline] or [(0, 0)], basis)
-    legend, total = [], 0
-    for index, (label, ball) in enumerate(balls):
-        budget.report("counting", index, len(balls))
-        inside, closed = (count_geometry(replace(ball, strict=s), budget) for s in (True, False))
-        patch = picture.region(outlines[index], colour_of(index), ball.strict)
-        legend.append((patch, f"{label}: {describe(inside, closed - inside, ball.strict)}"))
-        total += closed
-    legend = legend if len(legend) <= MAX_NAMED_BALLS else []
-    if total <= MAX_DOTS:
-        dots = []
-        for _, ball in balls:
-            inner, whole = (set(points(ball_of(replace(ball, strict=s)))) for s in (True, False))
-            places = [_places(sorted(part), basis) for part in (inner, whole - inner)]
-            dots.append(Dots(*places))
-        legend += draw_points(picture, dots, [ball.strict for _, ball in balls], budget)
-    else:
-        warn(f"there are over {MAX_DOTS:,} points, so only the outlines are drawn")
-    if legend:
-        figure.legend(*zip(*legend, strict=True), loc="outside lower center")
+    discs = []
+    for done, ((label, ball), outline) in enumerate(zip(balls, outlines, strict=True)):
+        budget.report("counting", done, len(balls))
+        sizes = sizes_of(ball, budget)
+        discs.append(DrawnDisc(label, outline, ball.strict, sizes, partial(_dots, ball, basis)))
+    draw_discs(figure, picture, discs, budget)
+
+
+def _dots(ball: AnyGeometry, basis: Matrix) -> Dots:
+    inner, whole = (set(points(ball_of(replace(ball, strict=s)))) for s in (True, False))
+    return Dots(_places(sorted(inner), basis), _places(sorted(whole - inner), basis))
 
 
 def _plane_basis(ball: LatticeGeometry) -> Matrix:

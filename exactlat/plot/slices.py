@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from exactlat.ball import AnyGeometry
 from exactlat.counting.planner import count_geometry
 from exactlat.counting.points import iterate_points
 from exactlat.geometry import Geometry, Point, cost
@@ -54,7 +55,7 @@ def slice_of(ball: Geometry, plane: Plane) -> Geometry:
     return Geometry(center, bound, ball.degree, ball.strict, box)
 
 
-def sizes_of(disc: Geometry, budget: Budget) -> tuple[int, int]:
+def sizes_of(disc: AnyGeometry, budget: Budget) -> tuple[int, int]:
     """Return the numbers of lattice points strictly inside the sphere, and on it."""
     inside, closed = (count_geometry(replace(disc, strict=s), budget) for s in (True, False))
     return inside, closed - inside

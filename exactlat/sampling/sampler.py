@@ -39,6 +39,15 @@ def reduce_occupied(geometry: Geometry) -> Reduced:
     return reduced
 
 
+def first_rows(batches: Iterator[Array], n: int, dim: int) -> Array:
+    """Return the first `n` rows of an endless stream of arrays."""
+    parts, missing = [np.empty((0, dim), np.int64)], n
+    while missing:
+        parts.append(next(batches)[:missing])
+        missing -= len(parts[-1])
+    return np.concatenate(parts)
+
+
 class BallSampler:
     """Draws independent, exactly uniform points. The first draw prepares it."""
 
@@ -52,14 +61,9 @@ class BallSampler:
 
     def draw(self, n: int, rng: Generator, budget: Budget | None = None) -> Array:
         """Return `n` points as rows: of int64 if the whole ball fits, else of Python ints."""
-        if n == 0:
-            return np.empty((0, self.geometry.dim), np.int64)
-        parts, missing = [], n
-        batches = self.batches(Source(rng), budget or Budget(), expected=n)
-        while missing:
-            parts.append(next(batches)[:missing])
-            missing -= len(parts[-1])
-        return np.concatenate(parts)
+        return first_rows(
+            self.batches(Source(rng), budget or Budget(), expected=n), n, self.geometry.dim
+        )
 
     def seconds_per_point(self, budget: Budget) -> float:
         """Return an estimate of the time that one more point takes."""

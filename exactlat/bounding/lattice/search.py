@@ -22,9 +22,8 @@ from exactlat.runtime.budget import Budget
 _METHODS = ("auto", "exact", "volume", "theta", "rounded")
 _MOST_VALUES = 512  # The formulas are poor across so few layers, so a flat ball is cut into them.
 _SPARE_BITS = 128  # of precision, beyond what `rel` asks for
-_SAFETY = (
-    0.8  # The width of a rounded ball is only predicted, so it aims at this share of a target.
-)
+# The width of a rounded ball is only predicted, so it aims at this share of a target.
+_SAFETY = 0.8
 
 
 def search_layers(ellipsoid: Ellipsoid, rel: Fraction, budget: Budget, method: str) -> Enclosure:

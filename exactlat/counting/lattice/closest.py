@@ -11,7 +11,6 @@ import numpy as np
 
 from exactlat.axes.size import capped, from_log
 from exactlat.ball import Ball, any_geometry_of
-from exactlat.counting.lattice.shells import in_order
 from exactlat.counting.planner import count_geometry
 from exactlat.counting.points import iterate_points
 from exactlat.geometry import Point
@@ -26,6 +25,7 @@ from exactlat.lattices.tree_size import log_volumes
 from exactlat.reals.decide import sign
 from exactlat.reals.interrupts import check_interrupt, paced
 from exactlat.reals.irrational import Real
+from exactlat.reals.ordering import in_order
 from exactlat.reals.render import to_sympy
 from exactlat.runtime.arguments import Number
 from exactlat.runtime.budget import Budget, Progress
@@ -66,18 +66,17 @@ def closest(
     240
     """
     with Budget(max_seconds, max_memory, progress) as budget:
-        ball = Ball(center, bound=0, lattice=as_lattice(lattice), coordinates=coordinates)
-        geometry = any_geometry_of(ball)
-        assert isinstance(geometry, LatticeGeometry)
-        distance, points = nearest_points(geometry, center is None, budget)
+        distance, points = nearest_points(as_lattice(lattice), center, coordinates, budget)
         return Closest(to_sympy(distance), points)
 
 
 def nearest_points(
-    geometry: LatticeGeometry, skips_origin: bool, budget: Budget
+    lattice: Lattice, center: Any, coordinates: str, budget: Budget
 ) -> tuple[Real, list[Point]]:
-    """Return the least distance from the ball's centre, and the points at it."""
-    ellipsoid = replace(ellipsoid_of(geometry), strict=False)
+    """Do the work of `closest`, with the distance in our own exact form."""
+    geometry = any_geometry_of(Ball(center, bound=0, lattice=lattice, coordinates=coordinates))
+    assert isinstance(geometry, LatticeGeometry)
+    ellipsoid, skips_origin = ellipsoid_of(geometry), center is None
     whole = uncut(ellipsoid)
     gram = whole.ellipsoid.form.gram.rows
     shortest = in_order({row[k] for k, row in enumerate(gram)})[0][0]

@@ -17,11 +17,10 @@ from exactlat.lattices.layers import Layer
 from exactlat.lattices.searches import Searches
 from exactlat.runtime.caching import cached_property
 from exactlat.runtime.isolation import run_stoppably
-from exactlat.runtime.workers import Workers
+from exactlat.runtime.workers import Workers, even_runs, task_count
 
 Output = TypeVar("Output")
 
-_TASK_SECONDS, _MOST_TASKS = 0.1, 10_000  # often enough for a progress bar; few enough to hold
 _SEARCH_BYTES = 1e7  # the blocks and tasks of a search
 # Looking for a better basis takes about this long for each dimension, so a quicker trellis stays.
 _BASIS_SECONDS = 4e-4
@@ -73,10 +72,8 @@ class LayerMethods:
         """Return the ways to the theta series that do not list the points."""
         plans, levels = [], self.layer.levels
         if with_modular and self._theta:
-            theta, first = self._theta
-            seconds, memory = theta.cost()
             run = partial(self._run_modular, modular.coefficients)
-            plans.append(SeriesPlan(seconds + first.seconds, max(memory, first.memory), run))
+            plans.append(SeriesPlan(*self._modular_cost(), run))
         is_beaten = any(plan.seconds < flags.least_seconds(levels) for plan in plans)
         if not is_beaten and can_compile() and (flag := self._flag):
             from exactlat.lattices.trellis import coefficients
@@ -95,12 +92,10 @@ class LayerMethods:
         return Plan("enumerate", summary, seconds, 1e6, partial(self._run_enumerate, seconds))
 
     def _run_enumerate(self, seconds: float) -> int:
-        layer, top = self.layer, self.layer.levels.top_values()
-        size = top.stop - top.start
-        pieces = min(int(min(seconds / _TASK_SECONDS, _MOST_TASKS)) + 1, size)
-        cuts = [top.start + size * i // pieces for i in range(pieces + 1)]
+        layer = self.layer
+        runs = even_runs(layer.levels.top_values(), task_count(seconds))
         levels = None if self._workers.executor else layer.levels  # They do not pickle.
-        tasks = [(layer.ellipsoid, range(a, b), levels) for a, b in pairwise(cuts)]
+        tasks = [(layer.ellipsoid, run, levels) for run in runs]
         return sum(self._workers.run(count_rows, tasks))
 
     def _fincke_pohst(self) -> Plan | None:
@@ -165,11 +160,15 @@ class LayerMethods:
         if self._theta is None:
             return None
         theta, first = self._theta
-        seconds, memory = theta.cost()
         summary = f"a modular form of level {theta.level}, to {capped(theta.length):,.0f} terms"
         run = partial(self._run_modular, modular.count_points)
-        cost = (seconds + first.seconds, max(memory, first.memory))
-        return Plan("modular", summary, *cost, run, first.is_compiled)
+        return Plan("modular", summary, *self._modular_cost(), run, first.is_compiled)
+
+    def _modular_cost(self) -> tuple[float, float]:
+        assert self._theta
+        theta, first = self._theta
+        seconds, memory = theta.cost()
+        return seconds + first.seconds, max(memory, first.memory)
 
     def _run_modular(self, function: Callable[..., Output]) -> Output:
         assert self._theta

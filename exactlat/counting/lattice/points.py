@@ -28,12 +28,12 @@ _BATCH = 4096  # points that are made into tuples at a time
 
 
 class Slicing:
-    """A ball in a basis whose top level is the caller's first coefficient."""
+    """A ball of rank 2 or more, in a basis whose top level is the caller's first coefficient."""
 
     def __init__(self, ellipsoid: Ellipsoid) -> None:
         import flint
 
-        rest = int_rows(ellipsoid.form.without(0).reduced[0]) if ellipsoid.dim > 1 else []
+        rest = int_rows(ellipsoid.form.without(0).reduced[0])
         rows = [[0, *row] for row in rest] + [[1] + [0] * len(rest)]
         self.ellipsoid = ellipsoid.in_basis(flint.fmpz_mat(rows))
         self.levels = levels_of(self.ellipsoid)

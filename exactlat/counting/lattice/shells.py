@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
-from functools import cmp_to_key, partial
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -14,14 +14,12 @@ from exactlat.lattices.distances import Distances
 from exactlat.lattices.ellipsoid import Ellipsoid
 from exactlat.lattices.layers import Layer, layers_of
 from exactlat.lattices.listing import Listing
-from exactlat.reals.decide import sign
-from exactlat.reals.enclosure import enclose
 from exactlat.reals.interrupts import paced
 from exactlat.reals.irrational import Real
+from exactlat.reals.ordering import in_order
 from exactlat.runtime.budget import Budget
 from exactlat.runtime.workers import Workers
 
-_SORTING_BITS = 128  # Only distances that agree this far are compared by algebra.
 _QUICK_SECONDS = 0.005  # A shorter listing is over before a series is planned.
 _INSTEAD = "Use a smaller radius, or count(ball) for the total"
 
@@ -55,28 +53,6 @@ def lattice_shells(
     for part in paced(found):
         sizes.update(part)
     return [(equal[0], sum(sizes[value] for value in equal)) for equal in in_order(sizes)]
-
-
-def in_order(values: Iterable[Real]) -> list[list[Real]]:
-    """Return reals in increasing order, with those that are equal in one list."""
-    rounded = sorted(((enclose(v, _SORTING_BITS)[0], v) for v in paced(values)), key=lambda p: p[0])
-    runs: list[list[Real]] = []
-    for place, (low, value) in enumerate(rounded):
-        if place == 0 or low - rounded[place - 1][0] > 2:
-            runs.append([])
-        runs[-1].append(value)
-    groups: list[list[Real]] = []
-    for run in paced(runs):
-        run.sort(key=cmp_to_key(_compare))
-        for place, value in enumerate(run):
-            if place == 0 or _compare(value, run[place - 1]):
-                groups.append([])
-            groups[-1].append(value)
-    return groups
-
-
-def _compare(one: Real, other: Real) -> int:
-    return sign(one - other)
 
 
 def _from_series(layer: Layer, run: Callable[[], list[int]]) -> Counter[Real]:

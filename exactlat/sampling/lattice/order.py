@@ -21,9 +21,8 @@ from exactlat.runtime.budget import Budget
 _NODE_SECONDS = 2e-6  # of the exact search
 _SLICE_BYTES = 100  # a slice's place in the running totals
 _LISTED_SECONDS = 0.02  # So quick a listing beats any slicing.
-_LISTING_WORTH = (
-    10  # A list answers every later query at once, so it may cost this many times more.
-)
+# A list answers every later query at once, so it may cost this many times more.
+_LISTING_WORTH = 10
 # Slices are kept for later queries: this many of the whole ball, and fewer of each slice in turn.
 _KEPT_SLICES, _KEPT_SHARE = 64, 8
 _INSTEAD = "Use sample(ball) for uniform points"

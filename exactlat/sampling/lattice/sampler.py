@@ -23,6 +23,7 @@ from exactlat.runtime.budget import Budget
 from exactlat.runtime.caching import cached_property
 from exactlat.sampling.lattice.order import LatticeOrder
 from exactlat.sampling.lattice.tilted import Tilted
+from exactlat.sampling.sampler import first_rows
 from exactlat.sampling.source import Array, Generator, Source
 
 # Choices rest on these fixed times and not on a clock, so that a seed always gives the same points.
@@ -85,12 +86,7 @@ class LatticeSampler:
 
     def draw(self, n: int, rng: Generator, budget: Budget) -> Array:
         """Return `n` points as rows."""
-        parts, missing = [np.empty((0, self._ellipsoid.dim), np.int64)], n
-        batches = self.batches(Source(rng), budget, n)
-        while missing:
-            parts.append(next(batches)[:missing])
-            missing -= len(parts[-1])
-        return np.concatenate(parts)
+        return first_rows(self.batches(Source(rng), budget, n), n, self._ellipsoid.dim)
 
     def seconds_per_point(self, budget: Budget) -> float:
         """Return an estimate of the time that one more point takes."""

@@ -45,7 +45,8 @@ class Tilted:
     def __init__(self, layer: Layer) -> None:
         levels, dim = layer.levels, layer.dim
         self._distances = Distances(layer.ellipsoid)
-        self._classes = 4 * dim * dim + 64 if dim < 64 else 256 * dim  # rounding costs loses little
+        # Costs are rounded down to one of this many classes, fine enough to lose few trials.
+        self._classes = 4 * dim * dim + 64 if dim < 64 else 256 * dim
         ratio = round(math.exp(-_best_tilt(levels) / self._classes) * (1 << _RATIO_BITS))
         weights = [_TOP_WEIGHT]
         for _ in range(self._classes):
@@ -53,12 +54,8 @@ class Tilted:
         self._weights = np.array([*weights, 0])
         reaches = [math.isqrt(levels.sure_out // r) + 1 for r in levels.basis.lengths]
         # The |coefficients| of a point of the ball add up to less than this.
-        self.size = 1 + sum(
-            (reach + math.ceil(abs(t))) * (sum(map(abs, row)) // minor + 1)
-            for reach, t, row, minor in zip(
-                reaches, levels.center, levels.basis.expansions, levels.basis.minors, strict=False
-            )
-        )
+        terms = zip(reaches, levels.center, levels.basis.expansion_sizes(), strict=True)
+        self.size = 1 + sum((reach + math.ceil(abs(t))) * size for reach, t, size in terms)
         self._tables = [self._table(levels, k) for k in paced(range(dim))]
         self._draws = math.prod(table.total << table.coarse for table in self._tables)
         # The weights of a point of the ball multiply to at least `least` >> `bits`.
