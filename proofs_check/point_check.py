@@ -4,19 +4,22 @@ Nothing is simplified first and nothing is shared with the search, so a bug in t
 give a false witness. Values stay rational while they are short, and are Arb intervals after that.
 """
 
+import math
 import operator
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 
 from exactlat.errors import ExactlatError
 from exactlat.reals import decide
 from exactlat.reals.evaluate import evaluate
 from exactlat.reals.irrational import Real
 from exactlat.reals.precision import held_precision, working_precision
-from exactlat.syntax.operations import unknown_operation
+from exactlat.syntax.operations import ITERATIONS, unknown_operation
 from exactlat.syntax.tree import Chain, Node
 from proofs_check.claims import Parsed
 
@@ -27,6 +30,9 @@ PRECISIONS = (128, 1024, 8192, 65536)  # tried in turn; few points need more tha
 # Exact algebra is slow, so it is used only once intervals of this many bits fail to decide.
 _EXACT_FROM = 1024
 _MAX_RATIONAL_BITS = 400_000  # a longer fraction is slow, so it becomes an interval
+_MAX_TERMS = 20_000  # in all the sums and products at one point; more would take seconds
+_MAX_EXACT_ARGUMENT = 10_000  # a larger factorial is near _MAX_RATIONAL_BITS
+_ONE = Node("num", value=Fraction(1))
 _SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
 
 
@@ -54,6 +60,7 @@ class Evaluator:
         self.claim, self.trees = claim, {**claim.definitions, **point}
         self._values: dict[str, Value] = {}
         self._exact = _ExactNames(self.trees)
+        self._terms_left = _MAX_TERMS
 
     def _exactly(self, question: Callable[[Real], int], node: Node) -> int:
         if held_precision() < _EXACT_FROM:
@@ -113,7 +120,10 @@ class Evaluator:
             if node.name not in self._values:
                 self._values[node.name] = self.value(self.trees[node.name])
             return self._values[node.name]
-        result = self._apply(node, [self.value(arg) for arg in node.args])
+        if node.op in ITERATIONS:
+            result = self._iterate(node)
+        else:
+            result = self._apply(node, [self.value(arg) for arg in node.args])
         if isinstance(result, fmpq):
             return result if result.height_bits() <= _MAX_RATIONAL_BITS else arb(result)
         if not result.is_finite():
@@ -155,7 +165,60 @@ class Evaluator:
                 raise NoValue("a tangent is taken at a pole")
             case "exp" | "sin" | "cos" | "tan" | "atan", [x]:
                 return getattr(arb(x), node.op)()
+            case "sinh" | "cosh" | "tanh" | "asinh" | "erf", [x]:
+                return getattr(arb(x), node.op)()
+            case "asin" | "acos" | "acosh" | "atanh", [x]:
+                return self._inverse(node.op, x, node.args[0])
+            case "cbrt", [x]:
+                sign = self._sign(x, node.args[0])
+                return arb(x * sign).root(3) * sign if sign else fmpq(0)
+            case "mod", [x, y]:
+                quotient = Node("mul", (node.args[0], Node("inv", node.args[1:])))
+                return x - y * self.value(Node("floor", (quotient,)))
+            case "gamma", [x]:
+                return self._gamma(x, node.args[0])
+            case "factorial" | "harmonic" | "binomial", _:
+                return _counting(node.op, *(self._integer(arg, node.op) for arg in node.args))
         raise unknown_operation(node.op)
+
+    def _inverse(self, op: str, x: Value, node: Node) -> Value:
+        size = node if op == "acosh" else Node("abs", (node,))
+        past_one = self.compare(size, _ONE)
+        if past_one in {"acosh": (-1,), "atanh": (0, 1)}.get(op, (1,)):
+            raise NoValue(f"{op} is taken of a number outside its domain")
+        # An interval around 1 or -1 reaches outside the domain, so use that number itself.
+        return getattr(arb(x if past_one else self._sign(x, node)), op)()
+
+    def _gamma(self, x: Value, node: Node) -> Value:
+        if self.compare(node, Node("floor", (node,))):
+            return arb(x).gamma()
+        if (whole := self._integer(node, "gamma")) <= 0:
+            raise NoValue("gamma is taken at a pole")
+        return _counting("factorial", whole - 1)
+
+    def _integer(self, node: Node, op: str) -> int:
+        whole = self.value(Node("floor", (node,)))
+        if self.compare(node, Node("floor", (node,))):
+            raise NoValue(f"{op} is given a number that is not an integer")
+        if not isinstance(whole, fmpq):
+            raise Unsure
+        return int(whole.p)
+
+    def _iterate(self, node: Node) -> Value:
+        term, index, first, last = node.args
+        start = self._integer(first, node.op)
+        if last.op == "oo":
+            raise Unsure
+        stop = self._integer(last, node.op) + 1
+        self._terms_left -= max(stop - start, 0)
+        if self._terms_left < 0:
+            raise Unsure
+        terms = tuple(
+            _at_index(term, index, Node("num", value=Fraction(k))) for k in range(start, stop)
+        )
+        if not terms:
+            return fmpq(int(node.op == "product"))
+        return self.value(Node("add" if node.op == "sum" else "mul", terms))
 
     def _round(self, node: Node, x: Value) -> Value:
         whole = getattr(x, node.op)()
@@ -189,6 +252,30 @@ class Evaluator:
         if sign < 0:
             raise NoValue("a root or fractional power is taken of a negative number")
         return arb(x) ** arb(y)
+
+
+def _at_index(node: Node, index: Node, value: Node) -> Node:
+    """Return a term with a value for its index. An inner sum may use the same name for its own."""
+    if node == index:
+        return value
+    own = 2 if node.op in ITERATIONS and node.args[1] == index else 0
+    rest = (_at_index(arg, index, value) for arg in node.args[own:])
+    return replace(node, args=(*node.args[:own], *rest))
+
+
+def _counting(op: str, n: int, k: int = 0) -> Value:
+    """Return a factorial, a harmonic number or a binomial coefficient."""
+    if n < 0:
+        raise NoValue(f"{op} is taken of a negative number")
+    is_small = n <= _MAX_EXACT_ARGUMENT
+    if op == "factorial":
+        return fmpq(fmpz.fac_ui(n)) if is_small else arb(n + 1).gamma()
+    if op == "harmonic":
+        return fmpq.harmonic(n) if is_small else arb(n + 1).digamma() + arb.const_euler()
+    k = min(k, n - k)
+    if k * n.bit_length() <= _MAX_RATIONAL_BITS:
+        return fmpq(math.comb(n, k) if k >= 0 else 0)
+    return arb(n + 1).gamma() / (arb(k + 1).gamma() * arb(n - k + 1).gamma())
 
 
 class Finding(NamedTuple):

@@ -57,8 +57,10 @@ def tree_to_arb(node: Node, names: Mapping[str, Any], precision: int) -> Any:
     """Enclose a tree without its exact form, which may be huge. Outside a domain it gives nan."""
     from flint import arb
 
-    plain = ("exp", "sqrt", "floor", "ceil", "sin", "cos", "tan", "atan")
-    meanings = {op: getattr(arb, op) for op in plain} | BY_OPERATORS
+    plain = "exp sqrt floor ceil sin cos tan atan sinh cosh tanh asin acos asinh acosh atanh"
+    meanings = {op: getattr(arb, op) for op in plain.split()} | BY_OPERATORS
+    meanings |= {"cbrt": lambda x: abs(x).root(3) * x.sgn()}
+    meanings |= {"mod": lambda x, y: x - y * (x / y).floor()}
     meanings |= {"num": lambda x: to_arb(x, precision), "pi": arb.pi, "E": arb.const_e, "abs": abs}
     meanings |= {f"log{b}": lambda x, b=b: x.log() / arb(b).log() for b in (2, 10)}
     meanings["log"] = lambda x, b=None: x.log() if b is None else x.log() / b.log()

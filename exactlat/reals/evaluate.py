@@ -20,13 +20,17 @@ def _compare(left: Real, right: Real) -> int:
     return sign(left - right)
 
 
+def _exp(value: Real) -> Real:
+    return functions.exp(_checked_exponent(functions.exp(ONE), value))
+
+
 _OPERATIONS: dict[str, Callable[..., Real]] = {
     "pi": lambda: PI,
     "E": lambda: functions.exp(ONE),
     "neg": lambda x: -x,
     "inv": lambda x: divide(ONE, x),
     "pow": lambda x, y: power(x, _checked_exponent(x, y)),
-    "exp": lambda x: functions.exp(_checked_exponent(functions.exp(ONE), x)),
+    "exp": _exp,
     "log": lambda x, base=None: log(x) if base is None else divide(log(x), log(base)),
     "log2": lambda x: divide(log(x), log(Fraction(2))),
     "log10": lambda x: divide(log(x), log(Fraction(10))),
@@ -40,6 +44,16 @@ _OPERATIONS: dict[str, Callable[..., Real]] = {
     "cos": functions.cos,
     "tan": lambda x: divide(functions.sin(x), functions.cos(x)),
     "atan": functions.atan,
+    "sinh": lambda x: (_exp(x) - _exp(-x)) / 2,
+    "cosh": lambda x: (_exp(x) + _exp(-x)) / 2,
+    "tanh": lambda x: divide(_exp(x * 2) - 1, _exp(x * 2) + 1),
+    "asin": functions.asin,
+    "acos": lambda x: PI / 2 - functions.asin(x),
+    "asinh": lambda x: log(x + power(x * x + 1, HALF)),
+    "acosh": functions.acosh,
+    "atanh": functions.atanh,
+    "cbrt": lambda x: power(functions.absolute(x), Fraction(1, 3)) * sign(x),
+    "mod": lambda x, y: x - y * floor(divide(x, y)),
 }
 
 

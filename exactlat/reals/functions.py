@@ -128,6 +128,30 @@ def atan(value: Real) -> Real:
     return atom_value("atan", value * value_sign) * value_sign
 
 
+def asin(value: Real) -> Real:
+    """Return the arc sine."""
+    square = value * value
+    if sign(square - 1) > 0:
+        raise InputError("asin and acos need an argument from -1 to 1")
+    if square in (Fraction(1, 4), HALF):  # Here the half angle's tangent is not one of `atan`'s.
+        return PI * sign(value) / (4 if square == HALF else 6)
+    return atan(divide(value, 1 + power(1 - square, HALF))) * 2
+
+
+def acosh(value: Real) -> Real:
+    """Return the inverse hyperbolic cosine."""
+    if sign(value - 1) < 0:
+        raise InputError("acosh needs an argument of at least 1")
+    return log(value + power(value - 1, HALF) * power(value + 1, HALF))
+
+
+def atanh(value: Real) -> Real:
+    """Return the inverse hyperbolic tangent."""
+    if sign(value * value - 1) >= 0:
+        raise InputError("atanh needs an argument strictly between -1 and 1")
+    return log(divide(1 + value, 1 - value)) / 2
+
+
 def _turned(cosine: Real, sine: Real, slope: Real, times: int) -> tuple[Real, Real]:
     """Return the cosine and sine of an angle that is larger by `times * atan(slope)`."""
     for _ in range(times):

@@ -1,4 +1,4 @@
-"""Integers to and from decimal text at any length, past Python's limit of 4300 digits."""
+"""Numbers to and from decimal text at any length, past Python's limit of 4300 digits."""
 
 from fractions import Fraction
 
@@ -9,6 +9,8 @@ MAX_BITS = 332_193  # the bit length of 10**MAX_DIGITS
 _SHORT_DIGITS = 600
 # `abbreviate` shows integers in full up to 40 digits, and otherwise their leading ones.
 _FULL_BITS, _LEADING_DIGITS = 133, 12
+# A decimal with more zeros than this at either end is written with a power of ten.
+_MOST_ZEROS = 5
 
 
 def format_int(value: int) -> str:
@@ -59,3 +61,22 @@ def abbreviate(value: int, upward: bool) -> str:
         leading, dropped = divide(leading, 10), dropped + 1
     digits = str(leading)
     return f"{digits[0]}.{digits[1:]}e+{dropped + _LEADING_DIGITS - 1}"
+
+
+def scientific(number: Fraction) -> tuple[str, int]:
+    """Return a decimal literal's exact digits, and the power of ten that goes with them.
+
+    >>> [scientific(Fraction(text)) for text in ("0.125", "1200", "2.5e-30")]
+    [('0.125', 0), ('1200', 0), ('2.5', -30)]
+    """
+    if number.numerator < 0:
+        digits, exponent = scientific(-number)
+        return f"-{digits}", exponent
+    # The denominator of a decimal is 2**a * 5**b, so it divides this power of ten.
+    places = number.denominator.bit_length()
+    padded = format_int(int(number * 10**places)).zfill(places + 1)
+    significant = padded.strip("0")
+    exponent = len(padded.lstrip("0")) - places - 1
+    if significant and max(-exponent - 1, exponent + 1 - len(significant)) > _MOST_ZEROS:
+        return f"{significant[0]}.{significant[1:]}".rstrip("."), exponent
+    return f"{padded[:-places]}.{padded[-places:].rstrip('0')}".rstrip("."), 0

@@ -7,7 +7,8 @@
     power   = atom (("**" | "^") signed)?
     atom    = number | name | name "(" sum ("," sum)* ")" | "(" sum ")" | "√" atom
 
-Text is only ever read into a tree: none of it is run.
+Text is only ever read into a tree: none of it is run. In `sum(TERM, k, FIRST, LAST)`, and likewise
+in `product`, the index k is known only within TERM, and LAST may be `oo`.
 
 A declared variable shadows the built-in constant of exactly the same spelling, such as `pi`, `E`
 or the `inf` that ends a range. It never shadows a function in a call.
@@ -20,23 +21,30 @@ from typing import NamedTuple, NoReturn
 
 from exactlat.errors import InputError, quoted
 from exactlat.syntax.digits import MAX_DIGITS, is_too_long, parse_int
-from exactlat.syntax.operations import CONSTANTS, FUNCTIONS, IN_CLAIMS, OPERATIONS
+from exactlat.syntax.operations import (
+    CONSTANTS,
+    FUNCTIONS,
+    IN_CLAIMS,
+    ITERATIONS,
+    SPELLINGS,
+    fault_in_call,
+)
 from exactlat.syntax.tree import Chain, Node
 
 # Far past what a person writes, and within Python's limit on recursion.
 MAX_CHARACTERS, MAX_NESTING = 10_000, 100
 RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
-_INFINITIES = ("oo", "inf", "infinity", "∞")
+INFINITIES = ("oo", "inf", "infinity", "∞")
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_TOKEN = re.compile(
+TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
     rf"|(?P<superscript>⁻?[{_SUPERSCRIPTS}]+)"
     rf"|(?P<name>[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*)"
     r"|(?P<symbol>\*\*|<=|>=|==|!=|\S)"
 )
-_FROM_SUPERSCRIPT = str.maketrans(_SUPERSCRIPTS + "⁻", "0123456789-")
-_SYMBOL_ALIASES = {
+FROM_SUPERSCRIPT = str.maketrans(_SUPERSCRIPTS + "⁻", "0123456789-")
+SYMBOL_ALIASES = {
     "−": "-",
     "–": "-",
     "×": "*",
@@ -48,8 +56,7 @@ _SYMBOL_ALIASES = {
     "≥": ">=",
     "≠": "!=",
 }
-_NAME_ALIASES = {alias: op for op, row in OPERATIONS.items() for alias in row.aliases}
-CONSTANT_NAMES = {*CONSTANTS, *(alias for alias, op in _NAME_ALIASES.items() if op in CONSTANTS)}
+CONSTANT_NAMES = {name for name, op in SPELLINGS.items() if op in CONSTANTS}
 
 
 class _Token(NamedTuple):
@@ -100,7 +107,7 @@ def infinite_sign(text: str, variables: Collection[str] = ()) -> int:
     parser = _Grammar(text, variables)
     sign = 1 if parser.accept("+") or not parser.accept("-") else -1
     word = parser.advance().text
-    is_infinite = word.lower() in _INFINITIES and word not in variables
+    is_infinite = word.lower() in INFINITIES and word not in variables
     return sign if is_infinite and parser.next.kind == "end" else 0
 
 
@@ -161,9 +168,10 @@ class _Grammar:
             )
         self.text, self.variables, self.allowed, self.depth = text, variables, allowed, 0
         self.values: list[_Token] = []  # the names read as variables or constants
+        self.indices: list[str] = []  # of the sums and products around the next token
         self.tokens = (
-            _Token(match.lastgroup or "", _SYMBOL_ALIASES.get(match[0], match[0]), match.start())
-            for match in _TOKEN.finditer(text)
+            _Token(match.lastgroup or "", SYMBOL_ALIASES.get(match[0], match[0]), match.start())
+            for match in TOKEN.finditer(text)
         )
         self.end = _Token("end", "", len(text))
         self.next = next(self.tokens, self.end)
@@ -227,7 +235,7 @@ class _Grammar:
         base = self.atom()
         if self.next.kind == "superscript":
             self.refuse_if_declared(self.next.text, self.next)
-            exponent = parse_int(self.advance().text.translate(_FROM_SUPERSCRIPT))
+            exponent = parse_int(self.advance().text.translate(FROM_SUPERSCRIPT))
             return Node("pow", (base, Node("num", value=Fraction(exponent))))
         return Node("pow", (base, self.nested(self.signed))) if self.accept("**") else base
 
@@ -260,9 +268,12 @@ class _Grammar:
     def named(self, token: _Token) -> Node:
         if self.next.kind == "superscript":
             self.refuse_if_declared(token.text + self.next.text, token)
-        name = _NAME_ALIASES.get(token.text, token.text)
+        name = SPELLINGS.get(token.text, token.text)
         is_function = name in FUNCTIONS and name in self.allowed
-        is_variable = token.text in self.variables and not (is_function and self.next.text == "(")
+        is_call = is_function and self.next.text == "("
+        if token.text in self.indices and not is_call:
+            return Node("index", name=token.text)
+        is_variable = token.text in self.variables and not is_call
         if is_variable or (name in CONSTANTS and name in self.allowed):
             self.values.append(token)
             return Node("var", name=token.text) if is_variable else Node(name)
@@ -273,12 +284,36 @@ class _Grammar:
             self.fail(f"unknown name {quoted(token.text)}{hint} (known: {known})", token)
         if not self.accept("("):
             self.fail(f"{name} needs its argument in brackets, as in {name}(2)", token)
-        args = [self.nested(self.sum)]
+        args = self.iterated(name, token) if name in ITERATIONS else [self.nested(self.sum)]
         while self.accept(","):
             args.append(self.nested(self.sum))
         if not self.accept(")"):
             self.unexpected("a closing bracket")
-        most = FUNCTIONS[name].most_args
-        if most is not None and len(args) > most:
-            self.fail(f"{name} cannot take {len(args)} arguments", token)
+        if fault := fault_in_call(name, len(args)):
+            self.fail(fault, token)
         return Node(name, tuple(args))
+
+    def iterated(self, op: str, token: _Token) -> list[Node]:
+        """Read the four arguments of a sum or a product."""
+
+        def expect(text: str) -> None:
+            if not self.accept(text):
+                self.fail(fault_in_call(op, 0), token)
+
+        # The term comes before its index, so look ahead for that.
+        index = "".join(split_list(self.text[self.next.start :])[1:2])
+        self.indices.append(index)
+        args = [self.nested(self.sum), Node("index", name=index)]
+        self.indices.pop()
+        expect(",")
+        if self.next.kind != "name":
+            self.fail(fault_in_call(op, 0), token)
+        expect(index)
+        expect(",")
+        args.append(self.nested(self.sum))
+        expect(",")
+        word = self.next.text
+        if word.lower() in INFINITIES and word not in self.variables and word not in self.indices:
+            self.advance()
+            return [*args, Node("oo")]
+        return [*args, self.nested(self.sum)]

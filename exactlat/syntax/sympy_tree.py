@@ -11,20 +11,12 @@ from exactlat.syntax.tree import BY_OPERATORS, Node
 
 _OPERATIONS = {OPERATIONS[op].sympy: op for op in IN_NUMBERS if OPERATIONS[op].sympy}
 # SymPy's other constants and functions, in terms of ours.
-_DEFINITIONS = {
+DEFINITIONS = {
     "GoldenRatio": "(1 + sqrt(5))/2",
     "TribonacciConstant": "(1 + (19 - 3*sqrt(33))**(1/3) + (19 + 3*sqrt(33))**(1/3))/3",
-    "asin": "2*atan(x/(1 + sqrt(1 - x**2)))",
-    "acos": "pi/2 - 2*atan(x/(1 + sqrt(1 - x**2)))",
-    "sinh": "(exp(x) - exp(-x))/2",
-    "cosh": "(exp(x) + exp(-x))/2",
-    "tanh": "(exp(2*x) - 1)/(exp(2*x) + 1)",
     "coth": "(exp(2*x) + 1)/(exp(2*x) - 1)",
     "sech": "2/(exp(x) + exp(-x))",
     "csch": "2/(exp(x) - exp(-x))",
-    "asinh": "log(x + sqrt(x**2 + 1))",
-    "acosh": "log(x + sqrt(x - 1)*sqrt(x + 1))",
-    "atanh": "log((1 + x)/(1 - x))/2",
     "cot": "cos(x)/sin(x)",
     "sec": "1/cos(x)",
     "csc": "1/sin(x)",
@@ -45,7 +37,7 @@ def sympy_to_tree(value: Any, read_float: Callable[[Any], Fraction]) -> Node:
         return sympy_to_tree(value.as_expr(), read_float)
     if kind in ("EulerGamma", "Catalan"):
         return Node("var", name=kind)
-    if kind not in _OPERATIONS and kind not in _DEFINITIONS:
+    if kind not in _OPERATIONS and kind not in DEFINITIONS:
         raise InputError(
             f"SymPy's {kind} is not a real constant that we can evaluate exactly; "
             "use rationals, pi, E, roots, exp, log and trigonometric functions"
@@ -53,7 +45,12 @@ def sympy_to_tree(value: Any, read_float: Callable[[Any], Fraction]) -> Node:
     args = tuple(sympy_to_tree(arg, read_float) for arg in value.args)
     if kind in _OPERATIONS:
         return Node(_OPERATIONS[kind], args)
-    return _substitute(parse(_DEFINITIONS[kind], ["x"]), args)
+    return by_definition(kind, args)
+
+
+def by_definition(kind: str, args: tuple[Node, ...]) -> Node:
+    """Return one of the DEFINITIONS, at its argument if it is a function."""
+    return _substitute(parse(DEFINITIONS[kind], ["x"]), args)
 
 
 def tree_to_sympy(node: Node, names: Mapping[str, Any]) -> Any:
@@ -62,6 +59,7 @@ def tree_to_sympy(node: Node, names: Mapping[str, Any]) -> Any:
 
     meanings = {op: getattr(sympy, row.sympy) for op, row in FUNCTIONS.items() if row.sympy}
     meanings |= {f"log{b}": lambda x, b=b: sympy.log(x, b) for b in (2, 10)} | {"sqrt": sympy.sqrt}
+    meanings["cbrt"] = lambda x: sympy.real_root(x, 3)
     meanings |= {"num": sympy.Rational, "pi": lambda: sympy.pi, "E": lambda: sympy.E}
     return node.fold(meanings | BY_OPERATORS, names)
 

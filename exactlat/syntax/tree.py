@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -23,12 +23,23 @@ BY_OPERATORS: dict[str, Callable[..., Any]] = {
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """`op` is `num` (with `value`), `var` (with `name`), or a key of `operations.OPERATIONS`."""
+    """`op` is `num` (with `value`), `var` (with `name`), or a key of `operations.OPERATIONS`.
+
+    Within a sum or a product it may also be `index` (with `name`), or `oo` as the last value.
+    """
 
     op: str
     args: tuple[Node, ...] = ()
     value: Fraction = Fraction(0)
     name: str = ""
+
+    def walk(self) -> Iterator[Node]:
+        """Yield this node and all below it, in the order in which they are written."""
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            pending += reversed(node.args)
+            yield node
 
     def fold(self, meanings: Mapping[str, Callable[..., Any]], names: Mapping[str, Any]) -> Any:
         """Return the value, given a function for `num` and each operation, and the variables."""

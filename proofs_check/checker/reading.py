@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from exactlat.syntax.operations import DERIVED_FUNCTIONS, ITERATIONS
 from exactlat.syntax.tree import Chain, Node
 from proofs_check.checker import terms as t
 from proofs_check.checker.calculus import DEFINED_EVERYWHERE, Fact, nonzero
@@ -38,6 +39,8 @@ class Reader:
             if node.name not in self._named:
                 self._named[node.name] = self.expr(self.definitions[node.name])
             return self._named[node.name]
+        if node.op in ITERATIONS:
+            raise UnknownOperation(node.op)
         args = [self.expr(arg) for arg in node.args]
         match node.op, args:
             case "num", []:
@@ -74,10 +77,40 @@ class Reader:
                 return reduce(t.maximum, args)
             case "min", _:
                 return -reduce(t.maximum, [-a for a in args])
+            case op, _ if op in DERIVED_FUNCTIONS:
+                return self._derived(op, args[0], args[-1])
             # Any other function needs a case of its own, which adds its domain to `needs`.
             case op, [a] if op in DEFINED_EVERYWHERE:
                 return t.FUNCTIONS[op](a)
         raise UnknownOperation(node.op)
+
+    def _derived(self, op: str, a: Expr, b: Expr) -> Expr:
+        """Write a function in the basic ones, by a formula that holds on all of its domain."""
+        half = mpq(1, 2)
+        match op:
+            case "sinh":
+                return (t.exp(a) - t.exp(-a)) / 2
+            case "cosh":
+                return (t.exp(a) + t.exp(-a)) / 2
+            case "tanh":
+                return t.ONE - t.number(2) / (t.exp(a * 2) + 1)
+            case "asin" | "acos":
+                self.needs += [Need(Fact(t.ONE - a)), Need(Fact(a + 1))]
+                angle = t.atan(a / (t.power(t.ONE - a * a, half) + 1)) * 2
+                return angle if op == "asin" else t.PI / 2 - angle
+            case "asinh":
+                return t.log(a + t.power(a * a + 1, half))
+            case "acosh":
+                self.needs.append(Need(Fact(a - 1)))
+                return t.log(a + t.power(a * a - 1, half))
+            case "atanh":
+                return (self._log(a + 1) - self._log(t.ONE - a)) / 2
+            case "cbrt":
+                above, below = (t.power(t.maximum(e, t.ZERO), mpq(1, 3)) for e in (a, -a))
+                return above - below
+            case "mod":
+                return a - b * t.floor(a * self._power(b, -t.ONE))
+        raise UnknownOperation(op)
 
     def _log(self, a: Expr) -> Expr:
         self.needs.append(Need(Fact(a, True)))

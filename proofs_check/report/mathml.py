@@ -9,9 +9,9 @@ from collections.abc import Container
 from fractions import Fraction
 
 from exactlat.errors import InputError
-from exactlat.syntax.digits import format_int
+from exactlat.syntax.digits import scientific
 from exactlat.syntax.grammar import parse
-from exactlat.syntax.operations import CONSTANTS, FUNCTIONS, unknown_operation
+from exactlat.syntax.operations import CONSTANTS, FUNCTIONS, ITERATIONS, unknown_operation
 from exactlat.syntax.tree import Chain, Node
 from proofs_check.claims import Range
 from proofs_check.report.markup import Content, Markup, join, tag
@@ -27,8 +27,6 @@ _SUBSCRIPTED = re.compile(r"([^\W\d_]+)(?:_(\w+)|(\d\w*))")
 # An exponent is raised only if it plainly ends: not in x^1.5, x^1e-3, x^f(y) or x^2^3.
 _EXPONENT = r"\^(?:\([^()]+\)|\w+(?![\w(]|\.\d|(?<=\d[eE])[-+−]\d))(?!\s*(?:\^|\*\*))"
 _WORD = re.compile(rf"({_EXPONENT}|\w+|(?<= )[<>!]=(?= ))")
-# A number with more zeros than this at either end is shown with a power of ten.
-_MOST_ZEROS = 5
 # A typeset number cannot wrap, so a longer one is shown as text, which can.
 _LONGEST_VALUE = 60
 
@@ -83,7 +81,7 @@ def membership(name: str, span: Range) -> Markup:
     start = [_name(name), tag("mo", "∈")]
     if not span.ends:
         return _math(start, tag("mi", "ℤ" if span.integer else "ℝ"))
-    infinity = tag("mi", "∞", mathvariant="normal")
+    infinity = _node(Node("oo"))
     lower = _node(span.lower) if span.lower else tag("mrow", tag("mo", "−"), infinity)
     upper = _node(span.upper) if span.upper else infinity
     brackets = ("(" if span.lower_open else "[") + (")" if span.upper_open else "]")
@@ -118,8 +116,10 @@ def _node(node: Node) -> Markup:
     match node.op, node.args:
         case "num", _:
             return _number(node.value)
-        case "var", _:
+        case "var" | "index", _:
             return _name(node.name)
+        case "oo", _:
+            return tag("mi", "∞", mathvariant="normal")
         case op, _ if op in CONSTANTS:
             return tag("mi", CONSTANTS[op].typeset, mathvariant="normal")
         case "add", _:
@@ -135,6 +135,17 @@ def _node(node: Node) -> Markup:
             return tag("msup", shown, _node(exponent))
         case "sqrt", [inner]:
             return tag("msqrt", _node(inner))
+        case "cbrt", [inner]:
+            return tag("mroot", _node(inner), tag("mn", "3"))
+        case "factorial", [inner]:
+            shown = _node(inner) if _is_atom(inner) else _bracketed(inner)
+            return tag("mrow", shown, tag("mo", "!", lspace="0", rspace="0"))
+        case "binomial", [above, below]:
+            return _fenced(tag("mfrac", _node(above), _node(below), linethickness="0"), "()", True)
+        case "sum" | "product", [term, index, first, last]:
+            start = tag("mrow", _node(index), _infix("="), _node(first))
+            sign = tag("munderover", tag("mo", FUNCTIONS[node.op].typeset), start, _node(last))
+            return tag("mrow", sign, _grouped(term, "add", "neg"))
         case "abs" | "floor" | "ceil", [inner]:
             return _fenced(_node(inner), _FENCES[node.op], _is_tall(inner))
     return _call(node)
@@ -189,7 +200,8 @@ def _factors(factors: list[Node], leads: bool) -> Markup:
         if _leftmost(factor).op == "neg" and (k or not leads) and factor.op != "pow":
             parts.append(_bracketed(factor))
         else:
-            parts.append(_grouped(factor, "add"))
+            # A sum's term would seem to take in the factors after it.
+            parts.append(_grouped(factor, "add", *(ITERATIONS if k + 1 < len(factors) else ())))
     return tag("mrow", parts)
 
 
@@ -203,12 +215,12 @@ def _leftmost(node: Node) -> Node:
 
 def _is_atom(node: Node) -> bool:
     if node.op == "num":
-        return not _scientific(node.value)[1]
-    return node.op in ("var", *CONSTANTS, *_FENCES)
+        return not scientific(node.value)[1]
+    return node.op in ("var", "index", "binomial", *CONSTANTS, *_FENCES)
 
 
 def _is_tall(node: Node) -> bool:
-    return node.op == "inv" or any(map(_is_tall, node.args))
+    return node.op in ("inv", "binomial", *ITERATIONS) or any(map(_is_tall, node.args))
 
 
 def _grouped(node: Node, *loose: str) -> Markup:
@@ -244,27 +256,9 @@ def _letters(name: str) -> list[Markup]:
 
 
 def _number(number: Fraction) -> Markup:
-    digits, exponent = _scientific(number)
+    digits, exponent = scientific(number)
+    digits = digits.replace("-", "−")
     if not exponent:
         return tag("mn", digits)
     power = tag("msup", tag("mn", "10"), tag("mn", str(exponent).replace("-", "−")))
     return power if digits == "1" else tag("mrow", tag("mn", digits), _infix("×"), power)
-
-
-def _scientific(number: Fraction) -> tuple[str, int]:
-    """Return a decimal literal's exact digits, and the power of ten that goes with them.
-
-    >>> [_scientific(Fraction(text)) for text in ("0.125", "1200", "2.5e-30")]
-    [('0.125', 0), ('1200', 0), ('2.5', -30)]
-    """
-    if number.numerator < 0:
-        digits, exponent = _scientific(-number)
-        return f"−{digits}", exponent
-    # The denominator of a decimal is 2**a * 5**b, so it divides this power of ten.
-    places = number.denominator.bit_length()
-    padded = format_int(int(number * 10**places)).zfill(places + 1)
-    significant = padded.strip("0")
-    exponent = len(padded.lstrip("0")) - places - 1
-    if significant and max(-exponent - 1, exponent + 1 - len(significant)) > _MOST_ZEROS:
-        return f"{significant[0]}.{significant[1:]}".rstrip("."), exponent
-    return f"{padded[:-places]}.{padded[-places:].rstrip('0')}".rstrip("."), 0
