@@ -9,6 +9,7 @@ from exactlat.runtime.lazy import lazy_names
 
 if TYPE_CHECKING:
     from proofs_check.audit.verifying import verify as verify
+    from proofs_check.notation.formulas import read_latex as read_latex
     from proofs_check.prove import check as check
     from proofs_check.reductions import check_reduction as check_reduction
     from proofs_check.strategies import formulas as formulas
@@ -18,6 +19,7 @@ else:
         globals(),
         {
             "audit.verifying": "verify",
+            "notation.formulas": "read_latex",
             "prove": "check",
             "reductions": "check_reduction",
             "strategies": "formulas",

@@ -1,10 +1,10 @@
-"""A claim as an immutable value: its text, and the syntax trees parsed from that text."""
+"""A claim as an immutable value: its text in plain syntax, and the trees parsed from that text."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from functools import lru_cache, partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple, TypeVar
@@ -26,7 +26,7 @@ from exactlat.syntax.tree import Chain, Node
 
 _T = TypeVar("_T")
 # Only validates a declared name. The parser, not this pattern, finds the names in an expression.
-_NAME = re.compile(r"[^\W\d]\w*")
+NAME = re.compile(r"[^\W\d]\w*")
 _RANGE = re.compile(r"(?i:(integers?|int|reals?)\b)?\s*(?:([(\[])(.*)([)\]]))?", re.DOTALL)
 _RANGE_EXAMPLES = 'write a range such as "(0, 1]", "[1, oo)" or "integer [2, n]"'
 
@@ -71,14 +71,23 @@ class Parsed:
         return seen & self.ranges.keys()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Claim:
-    """A statement, with its variables' ranges, its assumptions and its definitions, as text."""
+    """A statement, with its variables' ranges, its assumptions and its definitions, as text.
+
+    `original` is the claim as it was written, if that was not plain. No verdict depends on it.
+    """
 
     statement: str
     vars: tuple[tuple[str, str], ...] = ()
     assume: tuple[str, ...] = ()
     let: tuple[tuple[str, str], ...] = ()
+    original: Claim | None = field(default=None, compare=False)
+
+    def __setstate__(self, state: dict[str, Any] | list[Any]) -> None:
+        # A pickle of release 0.1.0 lists the first four fields.
+        names = [item.name for item in fields(self)]
+        vars(self).update(state if isinstance(state, dict) else zip(names, state, strict=False))
 
     @classmethod
     def of(cls, statement: Any, vars: Any = None, assume: Any = (), let: Any = None) -> Claim:
@@ -94,13 +103,13 @@ class Claim:
         assume = _assumptions(assume)
         ranges = _table("vars", vars, _range_text)
         declared = {*dict(ranges), *(let if isinstance(let, Mapping) else ())}
-        lets = _table("let", let, partial(_definition_text, declared=declared))
+        lets = _table("let", let, partial(definition_text, declared=declared))
         needed = cls(statement, ranges, assume, lets).parse().definitions
         return cls(statement, ranges, assume, tuple(p for p in lets if p[0] in needed))
 
     @classmethod
     def coerce(cls, value: Any) -> Claim:
-        """Accept a claim, a statement with no variables, or a table as in a claims file."""
+        """Accept a claim, or in plain syntax a statement with no variables or a table."""
         if isinstance(value, Claim):
             return value
         if isinstance(value, Mapping):
@@ -114,7 +123,19 @@ class Claim:
             "vars": dict(self.vars),
             "assume": list(self.assume),
             "let": dict(self.let),
+            **({"original": self.original.as_table()} if self.original else {}),
         }
+
+    def clauses(self) -> list[tuple[str, str]]:
+        """Return the ranges, the assumptions and the definitions, each kind after its word."""
+        ranges = (f"{name} {'in ' * (text[-1] in ')]')}{text}" for name, text in self.vars)
+        lets = (f"{name} = {text}" for name, text in self.let)
+        parts = {"for": ranges, "assuming": self.assume, "with": lets}
+        return [(word, text) for word in parts if (text := "; ".join(parts[word]))]
+
+    def sentence(self) -> str:
+        """Return the whole claim on one line."""
+        return ", ".join([self.statement, *map(" ".join, self.clauses())])
 
     def parse(self) -> Parsed:
         """Return the claim's trees, which the caller must not change."""
@@ -127,9 +148,9 @@ def _table(part: str, table: Any, spell: Callable[[Any], str]) -> tuple[tuple[st
     if not isinstance(table, Mapping):
         raise InputError(f"{part} must map names to text, got {quoted(table)}")
     for name in table:
-        if not isinstance(name, str) or not _NAME.fullmatch(name):
+        if not isinstance(name, str) or not NAME.fullmatch(name):
             raise InputError(f"{part}: {quoted(name)} is not a name; use letters, digits and _")
-    return tuple((name, _within(f"{part}.{name}", spell, value)) for name, value in table.items())
+    return tuple((name, within(f"{part}.{name}", spell, value)) for name, value in table.items())
 
 
 def _assumptions(assume: Any) -> tuple[str, ...]:
@@ -139,7 +160,7 @@ def _assumptions(assume: Any) -> tuple[str, ...]:
     return tuple(assume)
 
 
-def _definition_text(value: Any, declared: Collection[str]) -> str:
+def definition_text(value: Any, declared: Collection[str]) -> str:
     """Return a definition as text. In a number, pi and E are written so no name shadows them."""
     if isinstance(value, str):
         return value
@@ -160,14 +181,16 @@ def _range_text(value: Any) -> str:
     return value
 
 
-def _within(place: str, read: Callable[..., _T], *args: Any) -> _T:
+def within(place: str, read: Callable[..., _T], *args: Any) -> _T:
+    """Call `read`, and name the place in any InputError that it raises."""
     try:
         return read(*args)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 
 
-def _parse_range(text: str, names: Collection[str]) -> Range:
+def parse_range(text: str, names: Collection[str]) -> Range:
+    """Read a range in plain syntax."""
     match = _RANGE.fullmatch(text.strip())
     if not match or not text.strip():
         raise InputError(f"cannot read {quoted(text)}; {_RANGE_EXAMPLES}")
@@ -189,6 +212,7 @@ def _parse_range(text: str, names: Collection[str]) -> Range:
 
 
 def _names(nodes: Iterable[Node]) -> Iterator[str]:
+    # From the right: this order fixes that of `Parsed.ranges`, on which stored certificates rely.
     pending = list(nodes)
     while pending:
         node = pending.pop()
@@ -204,14 +228,6 @@ class Declaration(NamedTuple):
     value: Any
 
 
-def names_needed(
-    statement: str, assume: Any, declared: Mapping[str, Declaration], also: Iterable[str]
-) -> Collection[str]:
-    """Return the declared names on which a claim, or one of the names `also`, depends."""
-    trees = _Trees(statement, _assumptions(assume), declared)
-    return trees.reach([*trees.mentioned, *also])
-
-
 class _Trees:
     """A claim's trees. A declaration is read only once something depends on it."""
 
@@ -219,9 +235,9 @@ class _Trees:
         self, statement: str, assume: tuple[str, ...], declared: Mapping[str, Declaration]
     ) -> None:
         self.declared = declared
-        self.chain = _within("statement", parse_chain, statement, declared)
+        self.chain = within("statement", parse_chain, statement, declared)
         self.assumptions = tuple(
-            _within(f"assumption {number}", parse_chain, text, declared)
+            within(f"assumption {number}", parse_chain, text, declared)
             for number, text in enumerate(assume, 1)
         )
         chains = (self.chain, *self.assumptions)
@@ -236,12 +252,10 @@ class _Trees:
             check_interrupt()
             is_variable, value = self.declared[name]
             if is_variable:
-                text = _within(f"vars.{name}", _range_text, value)
-                self.ranges[name] = _within(f"range of {name}", _parse_range, text, self.declared)
+                self.ranges[name] = within(f"range of {name}", parse_range, value, self.declared)
                 nodes = self.ranges[name].ends
             else:
-                text = _within(f"let.{name}", _definition_text, value, self.declared)
-                self.definitions[name] = _within(f"let {name}", parse, text, self.declared)
+                self.definitions[name] = within(f"let {name}", parse, value, self.declared)
                 nodes = [self.definitions[name]]
             self.needs[name] = list(_names(nodes))
         return self.needs[name]

@@ -11,7 +11,7 @@ from exactlat.reals.convert import is_number
 from exactlat.syntax.grammar import split_list
 from exactlat.syntax.operations import OPERATIONS
 
-Reading = list[str]
+VectorReading = list[str]
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 # gp's and Mathematica's prompts, and gp's mark of a column.
@@ -43,7 +43,7 @@ _OUR_NAMES = {
 
 def read_vector(
     text: str, name: str, length: int | None = None, length_option: str = ""
-) -> Reading:
+) -> VectorReading:
     """Return the numbers in `text`, each still as text.
 
     `length` is how many the caller expects, where one number may also stand for all. An error
@@ -82,7 +82,7 @@ def read_vector(
     return fitting[0]
 
 
-def _described(reading: Reading) -> str:
+def _described(reading: VectorReading) -> str:
     shown = quoted(", ".join(reading))
     return f"the one number {shown}" if len(reading) == 1 else f"the {len(reading)} numbers {shown}"
 
@@ -112,7 +112,7 @@ def _is_bracketed(text: str) -> bool:
     return False
 
 
-def _at_commas(body: str, bracket: str) -> list[Reading]:
+def _at_commas(body: str, bracket: str) -> list[VectorReading]:
     """Return the readings of a text whose numbers are parted by commas, or by semicolons."""
     parts = split_list(body)
     if len(parts) == 1:
@@ -130,7 +130,7 @@ def _at_commas(body: str, bracket: str) -> list[Reading]:
     return readings
 
 
-def _over_lines(by_line: Reading, joined: Reading, bracket: str) -> list[Reading]:
+def _over_lines(by_line: VectorReading, joined: VectorReading, bracket: str) -> list[VectorReading]:
     """Choose between a line break that ends a number, and one that is only a space.
 
     The first wins if it reads, except within braces: Mathematica breaks lines anywhere.
@@ -139,7 +139,7 @@ def _over_lines(by_line: Reading, joined: Reading, bracket: str) -> list[Reading
     return readings if bracket == "{" else readings[:1]
 
 
-def _at_spaces(body: str, bracket: str) -> list[Reading]:
+def _at_spaces(body: str, bracket: str) -> list[VectorReading]:
     """Return the readings of a text in which only spaces and lines can part numbers."""
     words = [_translated(word, bracket) for word in split_list(body, " \n") if word]
     if len(words) <= 1:
@@ -162,7 +162,7 @@ def _at_spaces(body: str, bracket: str) -> list[Reading]:
     return readings or ([] if any(map(is_number, words[1:])) else [lines])
 
 
-def _with_products(words: Reading) -> Reading:
+def _with_products(words: VectorReading) -> VectorReading:
     joined = words[:1]
     for word in words[1:]:
         if _FACTOR_START.match(word):
@@ -172,7 +172,7 @@ def _with_products(words: Reading) -> Reading:
     return joined
 
 
-def _distinct(readings: list[Reading]) -> list[Reading]:
+def _distinct(readings: list[VectorReading]) -> list[VectorReading]:
     """Return the readings that consist of numbers, each once."""
     unique = map(list, dict.fromkeys(map(tuple, readings)))
     return [reading for reading in unique if all(map(is_number, reading))]

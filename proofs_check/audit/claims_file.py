@@ -1,21 +1,27 @@
 """The reader of claims files. Each error names the file, the line, the claim and the key."""
 
+import os
 import re
 import tomllib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from exactlat.errors import InputError, LimitError, quoted, warn
 from exactlat.formats.text import PathLike, file_label, read_text
 from exactlat.reals.interrupts import check_interrupt
-from exactlat.runtime.arguments import to_choice
+from exactlat.runtime.arguments import to_bool, to_choice
 from exactlat.runtime.budget import Budget, read_limit
 from exactlat.runtime.isolation import run_stoppably
 from proofs_check.audit.entries import PROVER_VERDICTS, SEVERITIES, Entry
 from proofs_check.audit.scope import Scope
-from proofs_check.claims import Claim
+from proofs_check.claims import Claim, within
+from proofs_check.notation.formulas import read_log_base, read_macros
+from proofs_check.tex.definitions import Macros
 
 FORMAT = 1
 # At a hundredth of a second each, more claims than this would be no job for one run.
@@ -23,11 +29,15 @@ MAX_CLAIMS = 100_000
 # About twice what tomllib takes. A text estimated at over a second or so is read in a subprocess.
 _SECONDS_PER_BYTE = 2e-6
 
-_FILE_KEYS = ("format", "title", "vars", "let", "claim")
+_LATEX_KEYS = ("macros", "log_base")
+_FILE_KEYS = ("format", "title", "vars", "let", "claim", *_LATEX_KEYS)
 # Labels that no verdict depends on. `repairs` is the id of the claim that this one corrects.
 _LABEL_KEYS = ("where", "title", "note", "reason", "repairs", "severity")
 _DOMAIN_KEYS = ("vars", "assume", "let")
-_CLAIM_KEYS = ("id", "statement", *_DOMAIN_KEYS, "expect", "timeout", *_LABEL_KEYS)
+_RUN_KEYS = ("expect", "timeout", "confirmed")
+_CLAIM_KEYS = ("id", "statement", *_DOMAIN_KEYS, *_RUN_KEYS, *_LABEL_KEYS, *_LATEX_KEYS)
+UNKNOWN_RANGE = "?"  # what a draft has where it can suggest nothing
+_UNCONFIRMED = "its ranges are not confirmed"
 _EXPERIMENT_KEYS = ("experiment", "args")
 _HEADER = re.compile(r"""\s*\[\[\s*["']?claim["']?\s*\]\]""")
 _ID_LINE = re.compile(r"""\s*id\s*=\s*["']([^"']*)""")
@@ -61,13 +71,19 @@ def read_claims(
     label = file_label(path)
     if is_guessed:
         warn(f"{label} is not UTF-8, so it was read as Windows-1252; save it as UTF-8")
-    return parse_claims(text, label, let=let, experiments=experiments)
+    return parse_claims(text, label, os.path.dirname(path), let=let, experiments=experiments)
 
 
 def parse_claims(
-    text: str, label: str, *, let: Mapping[str, str] | None = None, experiments: bool = False
+    text: str,
+    label: str,
+    folder: str = "",
+    *,
+    let: Mapping[str, str] | None = None,
+    experiments: bool = False,
 ) -> ClaimsFile:
-    """Read the text of a claims file, which errors call `label`."""
+    """Read the text of a claims file, which errors call `label`. Its macros are in `folder`."""
+    macros_in = cache(lambda name: read_macros(Path(folder, name)))
     lines = text.split("\n")
     starts = [number for number, line in enumerate(lines, 1) if _HEADER.match(line)]
     if len(starts) > MAX_CLAIMS:
@@ -79,7 +95,8 @@ def parse_claims(
         check_format(document.get("format", FORMAT), FORMAT)
         _check_keys(document, _FILE_KEYS)
         title = _text(document, "title")
-        scope = Scope.of(None, let).under(document.get("vars"), document.get("let"))
+        scope = _with_latex(Scope(), document, macros_in).under(None, let)
+        scope = scope.under(document.get("vars"), document.get("let"))
         tables = document.get("claim", [])
         if not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):
             raise InputError("start each claim with [[claim]], in double brackets")
@@ -92,7 +109,7 @@ def parse_claims(
         line = f", line {starts[index]}" if len(starts) == len(tables) else ""
         name = quoted(table["id"]) if "id" in table else f"number {index + 1}"
         with _at(f"{label}{line}, claim {name}"):
-            entry = _read_entry(table, scope, title, experiments)
+            entry = _read_entry(table, _with_latex(scope, table, macros_in), title, experiments)
             if entry.id in entries:
                 raise InputError("an earlier claim has the same id; give each its own")
             entries[entry.id] = entry
@@ -175,6 +192,19 @@ def _text(table: Mapping[str, Any], key: str) -> str:
     return _TYPESET_SPACE.sub(" ", value).strip()
 
 
+def _with_latex(
+    scope: Scope, table: Mapping[str, Any], macros_in: Callable[[str], Macros]
+) -> Scope:
+    """Return the scope with a table's macros and base of logarithms, if it gives them."""
+    if name := _text(table, "macros"):
+        if "{" in name:
+            raise InputError(f"macros must be the name of a .tex file, got {quoted(name)}")
+        scope = replace(scope, macros={**scope.macros, **within("macros", macros_in, name)})
+    if "log_base" in table:
+        scope = replace(scope, log_base=read_log_base(table["log_base"]))
+    return scope
+
+
 def _read_entry(table: dict[str, Any], scope: Scope, part: str, experiments: bool) -> Entry:
     if "experiment" in table and not experiments:
         raise InputError("only the paper's catalogue can run an experiment; give a statement")
@@ -189,6 +219,9 @@ def _read_entry(table: dict[str, Any], scope: Scope, part: str, experiments: boo
         raise InputError('it has no statement; add one, as in statement = "x < 1"')
     if len(kinds) > 1:
         raise InputError(f"it has both {kinds[0]} and {kinds[1]}; keep one, and use note for prose")
+    if not to_bool(table.get("confirmed", True), "confirmed"):
+        labels["reason"] = labels["reason"] or _UNCONFIRMED
+        return Entry(_text(table, "id"), expect="not-checked", part=part, **labels)
     verdicts = {
         "statement": PROVER_VERDICTS,
         "experiment": ("checked", "refuted"),
@@ -206,4 +239,7 @@ def _read_entry(table: dict[str, Any], scope: Scope, part: str, experiments: boo
 
 
 def _read_claim(table: dict[str, Any], scope: Scope) -> Claim:
+    for name, text in table["vars"].items() if isinstance(table.get("vars"), dict) else ():
+        if text == UNKNOWN_RANGE:
+            raise InputError(f'the range of {name} is still "{text}"; give one, such as "(0, 1)"')
     return scope.claim(_text(table, "statement"), *(table.get(key) for key in _DOMAIN_KEYS))

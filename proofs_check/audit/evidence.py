@@ -5,9 +5,11 @@ yielded, so the parent keeps those that came in time. A link is one comparison o
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
-from exactlat.errors import ExactlatError, quoted
+from exactlat.errors import ExactlatError, InputError, quoted
+from exactlat.syntax.grammar import CONSTANT_NAMES, parse_chain
 from proofs_check.audit.claims_file import check_format
 from proofs_check.audit.fields import (
     REPLAYED,
@@ -22,7 +24,10 @@ from proofs_check.audit.fields import (
 from proofs_check.audit.outcomes import CLAIM_KEYS
 from proofs_check.checker.limits import Rejected
 from proofs_check.checker.replay import FORMAT, is_about, replay
-from proofs_check.claims import Claim
+from proofs_check.claims import Claim, Declaration
+from proofs_check.notation.formulas import read_formula
+from proofs_check.notation.printing import plain_chain
+from proofs_check.notation.vocabulary import Vocabulary
 from proofs_check.point_check import Finding
 from proofs_check.prover.result import Result, certified, sides_sentence
 from proofs_check.prover.witness import (
@@ -53,6 +58,8 @@ def holds(text: str | bytes, claim: Claim | str | None) -> Iterator[bool]:
     """Yield whether a certificate holds, and if so, whether its domain is seen to have a point."""
     try:
         certificate = load_json(text)
+        if isinstance(claim, str):
+            claim = _in_plain_syntax(claim, Claim.coerce(certificate["claim"]))
         if claim is not None and not is_about(certificate, claim):
             raise Fault("the certificate is about another claim")
         _check_proof(certificate)
@@ -61,6 +68,18 @@ def holds(text: str | bytes, claim: Claim | str | None) -> Iterator[bool]:
     else:
         yield True
         yield bool(_has_point(certificate))
+
+
+def _in_plain_syntax(statement: str, about: Claim) -> str:
+    """Return a bare statement in plain syntax. Its names are those of the claim `about`."""
+    names = {name for name, _ in about.vars + about.let} - CONSTANT_NAMES
+    with suppress(InputError):
+        parse_chain(statement, names)
+        return statement
+    reading = read_formula(statement, Vocabulary(dict.fromkeys(names, Declaration(True, []))))
+    if not names.issuperset(reading.names()):
+        raise Fault("the statement has a variable that the certificate has not")
+    return plain_chain(reading.terms, reading.relations, names)
 
 
 def examine_record(text: str) -> Iterator[tuple[str, str]]:

@@ -13,7 +13,7 @@ Record = Mapping[str, Any]
 
 _KEYS = {
     "report": {"title", "version", "ok", "summary", "readings", "severities", "stopped", "claims"},
-    "claim": {"id", "as_expected", *ENTRY_KEYS, *CLAIM_KEYS, *RESULT_KEYS},
+    "claim": {"id", "as_expected", "original", *ENTRY_KEYS, *CLAIM_KEYS, *RESULT_KEYS},
     "certificate": {"verdict", "claim", "proofs", "point"},
 }
 _ALL_KEYS = set().union(*_KEYS.values())

@@ -1,12 +1,14 @@
 """`verify`: replay one certificate, in a process that can be stopped."""
 
 import json
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from exactlat.errors import warn
+from exactlat.errors import InputError, warn
 from exactlat.runtime import child
 from proofs_check.claims import Claim
+from proofs_check.notation.transcribing import read_claim
 
 # Checking evidence is faster than finding it. This limit stops evidence forged to run for ever.
 REPLAY_SECONDS = 60
@@ -34,7 +36,7 @@ def verify(certificate: Any, claim: Any = None) -> bool:
     answers = []
     with suppress(Exception):  # A certificate that causes any exception is no proof.
         text = certificate if type(certificate) in (str, bytes) else json.dumps(certificate)
-        about = claim if claim is None or type(claim) is str else Claim.coerce(claim)
+        about = claim if claim is None or type(claim) is str else _claim_in(claim)
         for answer in child.stream(EVIDENCE_MODULE, "holds", (text, about), REPLAY_SECONDS):
             answers.append(answer)
     if answers[:1] == [True] and answers[1:] != [True]:
@@ -43,3 +45,12 @@ def verify(certificate: Any, claim: Any = None) -> bool:
             "so its claim may be vacuous; `check` tells"
         )
     return answers[:1] == [True]
+
+
+def _claim_in(value: Any) -> Claim:
+    with suppress(InputError):
+        return Claim.coerce(value)
+    if not isinstance(value, Mapping):
+        return read_claim(value)
+    keys = ("statement", "vars", "assume", "let", "macros", "log_base")
+    return read_claim(*map(value.get, keys))

@@ -7,6 +7,7 @@ from exactlat.cli.runner import run
 _COMMANDS = {
     "claim": ("prove or refute one inequality", "audits:claim_command"),
     "run": ("check every claim of a claims file", "audits:run_command"),
+    "draft": ("draft a claims file from a paper's LaTeX", "draft:draft_command"),
     "paper": ("audit the paper by Fu, Gu and Zhao", "audits:paper_command"),
     "verify": ("replay the certificates and witnesses of a report", "verify:verify_command"),
     "reduction": ("test a formula against its balls", "reduction:reduction_command"),

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 
 from exactlat.cli.options import (
     add_json_option,
@@ -23,7 +24,7 @@ from proofs_check.audit.auditing import AuditStopped, audit_file, audit_paper
 from proofs_check.audit.entries import PROVER_VERDICTS, Entry
 from proofs_check.audit.outcomes import Report
 from proofs_check.audit.running import DEFAULT_TIMEOUT, run_entries
-from proofs_check.claims import Claim
+from proofs_check.notation.transcribing import read_claim
 from proofs_check.report.terminal import explanation, print_report
 
 _EXIT_STATUS = "The exit status is 0 if every verdict is the expected one, and 1 if not."
@@ -33,17 +34,20 @@ def claim_command(parser: Parser) -> Handler:
     parser.epilog = (
         f"{_EXIT_STATUS}\n\nexamples:\n"
         '  proofs-check claim "log(1+x) <= x" --var "x=(-1, oo)"\n'
-        '  proofs-check claim "(1-1/n)**n >= 1/3" --var "n=integer [2, oo)" --expect refuted'
+        '  proofs-check claim "(1-1/n)^n >= 1/3" --var "integer n >= 2" --expect refuted\n'
+        r"  proofs-check claim '\frac{1}{1-x} \le 1 + 2x' --var '0 < x <= 1/2'"
     )
-    parser.add_argument("statement", help="a relation, or a chain such as 0 < x/2 < x")
+    parser.add_argument("statement", help="a relation or a chain, typed or in LaTeX")
     for flag, metavar, purpose in (
-        ("--var", "NAME=RANGE", 'a variable, as "x=(0, 1]" or "n=integer [2, oo)"'),
+        ("--var", "RANGE", 'variables, as "x=(0, 1]", "0<x<1", "a,b>0" or "n=positive integer"'),
         ("--assume", "RELATION", 'an assumption, as "x < y"'),
         ("--let", "NAME=VALUE", 'a definition, as "y=x/2"'),
     ):
         parser.add_argument(
             flag, metavar=metavar, action="append", default=[], help=f"{purpose}; repeat for more"
         )
+    parser.add_argument("--macros", metavar="FILE", help="a .tex file that defines LaTeX macros")
+    add_log_base_option(parser)
     parser.add_argument(
         "--expect", choices=PROVER_VERDICTS, default="proved", help="the verdict (default proved)"
     )
@@ -70,6 +74,10 @@ def paper_command(parser: Parser) -> Handler:
     )
     _add_run_options(parser)
     return lambda options: _audit(options, audit_paper)
+
+
+def add_log_base_option(parser: Parser) -> None:
+    parser.add_argument("--log-base", choices=("e", "2", "10"), help=r"the base of a bare \log")
 
 
 def _add_report_options(parser: Parser) -> None:
@@ -107,9 +115,12 @@ def _named_values(flag: str, items: list[str], example: str) -> dict[str, str]:
 
 
 def _check_one(options: Options) -> int:
-    ranges = _named_values("--var", options.var, "x=(0, 1]")
+    ranges = options.var
     definitions = _named_values("--let", options.let, "y=x/2")
-    claim = Claim.of(options.statement, ranges, options.assume, definitions)
+    macros = None if options.macros is None else Path(options.macros)
+    claim = read_claim(
+        options.statement, ranges, options.assume, definitions, macros, options.log_base
+    )
     entry = Entry("claim", claim, expect=options.expect)
 
     def run() -> Report:
@@ -193,7 +204,8 @@ def _check_outputs(options: Options, outputs: list[str]) -> None:
             raise InputError(f"cannot write {path}: its folder is missing or read-only")
     if outputs.count("-") + options.json > 1:
         raise InputError("only one of --json, --html and --junit can go to standard output")
-    files = [path for path in (getattr(options, "file", "-"), *outputs) if path != "-"]
+    source = getattr(options, "file", None) or getattr(options, "macros", None) or "-"
+    files = [path for path in (source, *outputs) if path != "-"]
     if len({os.path.realpath(path) for path in files}) < len(files):
         raise InputError("the claims, --html and --junit each need a file of their own")
 

@@ -61,6 +61,10 @@ class Result:
         return {**self.claim.as_table(), **table, "link_text": self.link_text}
 
     def __str__(self) -> str:
+        reading = f"; read as {self.claim.sentence()}" if self.claim.original else ""
+        return self._finding() + reading
+
+    def _finding(self) -> str:
         text = self.verdict
         if self.witness_text:
             text += " at " + ", ".join(f"{k} = {_short(v)}" for k, v in self.witness_text.items())

@@ -60,7 +60,7 @@ class Cards:
             tag("div", formula, class_="formula") if claim else None,
             tag("div", tag("dl", rows), self._figure(outcome), class_="facts"),
             self._paragraph(entry.note, "note"),
-            tag("details", tag("summary", "As typed"), _source(claim)) if claim else None,
+            _sources(claim) if claim else None,
             id=anchor(entry.id),
             class_=f"claim {outcome.verdict}" + " repair" * is_repair,
             data_verdict=outcome.verdict,
@@ -129,6 +129,14 @@ def _grounds(outcome: Outcome) -> Iterator[tuple[str, Content]]:
 
 def _listed(items: Sequence[Markup]) -> Markup | None:
     return tag("ul", (tag("li", item) for item in items)) if items else None
+
+
+def _sources(claim: Claim) -> Markup:
+    """Return the claim as typed. Where that is not plain syntax, its reading is shown beside it."""
+    if not claim.original:
+        return tag("details", tag("summary", "As typed"), _source(claim))
+    summary = tag("summary", "As typed, and as read")
+    return tag("details", summary, _source(claim.original), _source(claim), open="")
 
 
 def _source(claim: Claim) -> Markup:

@@ -15,12 +15,10 @@ from exactlat.syntax.operations import CONSTANTS, FUNCTIONS, ITERATIONS, unknown
 from exactlat.syntax.tree import Chain, Node
 from proofs_check.claims import Range
 from proofs_check.report.markup import Content, Markup, join, tag
+from proofs_check.tex.symbols import GREEK
 
-_GREEK_NAMES = (
-    "alpha beta gamma delta eps epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi "
-    "chi psi omega Gamma Delta Theta Lambda Sigma Phi Psi Omega"
-)
-_GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεϵζηθκλμνξρστφχψωΓΔΘΛΣΦΨΩ", strict=True))
+# A variable called pi keeps its name, so that it is not taken for the constant.
+_GREEK = GREEK | {"eps": "ε", "epsilon": "ϵ", "pi": "pi"}
 _RELATIONS = {"<": "<", ">": ">", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
 _FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 _SUBSCRIPTED = re.compile(r"([^\W\d_]+)(?:_(\w+)|(\d\w*))")

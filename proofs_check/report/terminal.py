@@ -31,7 +31,8 @@ def explanation(outcome: Outcome, heading: bool = True) -> str:
     if heading:
         first = f"{entry.id}{f' ({entry.where})' if entry.where else ''}: {first}"
         first += "" if outcome.as_expected else f", expected {entry.expect}"
-        facts = [("claim", entry.claim.statement if entry.claim else entry.title), *facts]
+        written = entry.claim and (entry.claim.original or entry.claim)
+        facts = [("claim", written.statement if written else entry.title), *facts]
         facts.append(("note", entry.note))
     lines = [f"  {label:<8} {_one_line(text)}" for label, text in facts if text]
     return "\n".join([_one_line(first), *lines])
@@ -44,6 +45,13 @@ def print_report(report: Report) -> None:
     if report.readings:
         print()
     _print_table(report)
+    readings = [
+        f"{outcome.entry.id} was read as {claim.sentence()}"
+        for outcome in report.outcomes
+        if (claim := outcome.entry.claim) and claim.original and outcome.as_expected
+    ]
+    if readings:
+        print("", *map(_one_line, readings), sep="\n")
     for outcome in report.unexpected:
         if outcome.was_reached:
             print(f"\n{explanation(outcome)}")
@@ -61,6 +69,8 @@ def _one_line(text: str) -> str:
 
 def _grounds(outcome: Outcome) -> Iterator[tuple[str, str]]:
     claim = outcome.entry.claim
+    if claim and claim.original:
+        yield from [("read as", claim.statement), *claim.clauses()]
     yield "at", assignments(outcome.witness or {})
     if claim and len(claim.parse().chain.relations) > 1 and outcome.link is not None:
         yield f"link {outcome.link + 1}", outcome.link_text or ""

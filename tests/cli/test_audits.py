@@ -46,8 +46,8 @@ def test_a_false_claim_gives_its_witness_and_exits_with_1_unless_expected(comman
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (["claim", "x < 1"], "unknown name 'x'"),
-        (["claim", "x < 1", "--var", "x"], '--var is written as "x=(0, 1]"'),
+        (["claim", "eps < 1"], "unknown name 'eps'; declare eps, with --var"),
+        (["claim", "x < 1", "--var", "x"], 'a range is written as "x=(0, 1]"'),
         (["claim", "x < 1", "--var", "x=real", "--var", "x=(0, 1)"], "gives 'x' twice"),
         (["claim", "0 < 1", "--timeout", "-1"], "timeout must be positive"),
         (["run", "missing.toml"], "cannot read missing.toml"),

@@ -11,12 +11,18 @@ from flint import arb
 from gmpy2 import mpq
 
 from exactlat import Ball, InputError
-from exactlat.reals import convert
 from exactlat.reals.enclosure import enclose, to_float, tree_to_arb
 from exactlat.reals.evaluate import evaluate
 from exactlat.reals.irrational import atom_value
 from exactlat.syntax.grammar import parse
-from exactlat.syntax.operations import FUNCTIONS, IN_CLAIMS, IN_NUMBERS, OPERATIONS
+from exactlat.syntax.operations import (
+    FUNCTIONS,
+    IN_CLAIMS,
+    IN_NUMBERS,
+    ITERATIONS,
+    OPERATIONS,
+    ORDERS,
+)
 from exactlat.syntax.sympy_tree import sympy_to_tree, tree_to_sympy
 from exactlat.syntax.tree import Node
 from proofs_check.checker import terms as t
@@ -58,9 +64,27 @@ SAMPLES = {
     "atan": ("atan(x)", mpmath.atan(x)),
     "min": ("min(y, 0, x)", x),
     "max": ("max(x, 0, y)", y),
+    "sinh": ("sinh(x)", mpmath.sinh(x)),
+    "cosh": ("cosh(x)", mpmath.cosh(x)),
+    "tanh": ("tanh(x)", mpmath.tanh(x)),
+    "asin": ("asin(x/y)", mpmath.asin(x / y)),
+    "acos": ("acos(x/y)", mpmath.acos(x / y)),
+    "asinh": ("asinh(x)", mpmath.asinh(x)),
+    "acosh": ("acosh(y)", mpmath.acosh(y)),
+    "atanh": ("atanh(x/y)", mpmath.atanh(x / y)),
+    "cbrt": ("cbrt(x) + 3*cbrt(y)", 3 * mpmath.cbrt(y) - mpmath.cbrt(-x)),
+    "mod": ("mod(y, x) + 3*mod(x, y)", -0.95 + 3 * 1.85),
+    "erf": ("erf(x)", mpmath.erf(x)),
+    "gamma": ("gamma(x) + gamma(5)", mpmath.gamma(x) + 24),
+    "factorial": ("factorial(5) + factorial(0)", 121),
+    "harmonic": ("harmonic(4) + harmonic(0)", 25 / 12),
+    "binomial": ("binomial(7, 3) + binomial(2, 3) + binomial(2, -1)", 35),
+    "sum": ("sum(x**k + sum(k, k, k, 2), k, 1, 3) + sum(k, k, 3, 1)", x + x**2 + x**3 + 5),
+    "product": ("product(y + k, k, -1, 1) + product(k, k, 0, -1)", y**3 - y + 1),
+    **{op: (f"{op}(x)", None) for op in ORDERS},
 }
-# Arb and SymPy both know erf, so an evaluator that passed names on to them would not fail by luck.
-UNKNOWN = Node("erf", (Node("var", name="x"),))
+# Arb and SymPy both know erfc, so an evaluator that passed names on to them would not fail by luck.
+UNKNOWN = Node("erfc", (Node("var", name="x"),))
 
 
 def in_the_checker(tree):
@@ -78,10 +102,10 @@ ARBS = {"x": arb(-7) / 5, "y": arb(13) / 4}
 EVALUATORS = {
     "exact": (IN_NUMBERS, lambda tree: to_float(evaluate(tree, {"x": X, "y": Y}))),
     "Arb": (IN_NUMBERS, lambda tree: tree_to_arb(tree, ARBS, 64)),
-    "SymPy": (OPERATIONS, lambda tree: tree_to_sympy(tree, {"x": sympy.S(X), "y": sympy.S(Y)})),
-    "checker": (IN_CLAIMS, in_the_checker),
-    "point check": (IN_CLAIMS, at_a_witness),
-    "prover": (IN_CLAIMS, lambda tree: Probe(ARBS)(Reader().expr(tree))),
+    "SymPy": (IN_NUMBERS, lambda tree: tree_to_sympy(tree, {"x": sympy.S(X), "y": sympy.S(Y)})),
+    "checker": (IN_NUMBERS, in_the_checker),
+    "point check": (IN_CLAIMS - ORDERS.keys(), at_a_witness),
+    "prover": (IN_NUMBERS, lambda tree: Probe(ARBS)(Reader().expr(tree))),
 }
 
 
@@ -101,16 +125,19 @@ def test_an_evaluator_covers_its_list_and_refuses_the_rest(name):
     for op in allowed:
         text, expected = SAMPLES[op]
         assert float(evaluator(parse(text, "xy", allowed))) == pytest.approx(float(expected)), op
-    with pytest.raises((InputError, Rejected), match="erf"):
+    with pytest.raises((InputError, Rejected), match="erfc"):
         evaluator(UNKNOWN)
+    for op in IN_CLAIMS - allowed if name != "SymPy" else ():
+        with pytest.raises((InputError, Rejected)):
+            evaluator(parse(SAMPLES[op][0], "xy"))
 
 
 def test_typesetting_and_certificates_tell_all_operations_apart():
     trees = [parse(SAMPLES[op][0], "xy") for op in IN_CLAIMS]
     assert len({str(mathml.definition("z", tree)) for tree in trees}) == len(IN_CLAIMS)
-    for e in map(Reader().expr, trees):
+    for e in (Reader().expr(parse(SAMPLES[op][0], "xy")) for op in IN_NUMBERS):
         assert Reader().expr(parse(spell(e), "xy")) is e
-    with pytest.raises(InputError, match="erf"):
+    with pytest.raises(InputError, match="erfc"):
         mathml.definition("z", UNKNOWN)
 
 
@@ -123,28 +150,46 @@ def test_sympy_numbers_read_back(op):
 
 def test_the_checker_demands_a_value_wherever_a_function_has_none():
     gaps = set()
-    for op, at in product(IN_CLAIMS & FUNCTIONS.keys(), ("-2", "-1", "0", "1", "2", "pi/2")):
-        claim = Claim.of(f"0*{op}({at}) >= 0").parse()
+    ops = FUNCTIONS.keys() - ORDERS.keys() - ITERATIONS.keys()
+    for op, at in product(ops, ("-2", "-1", "0", "1/2", "1", "2", "pi/2")):
+        claim = Claim.of(f"0*{op}({', '.join([at] * FUNCTIONS[op].least_args)}) >= 0").parse()
         if decided(examine, claim, {}).kind == "undefined":
             gaps.add(op)
             with suppress(Rejected):
                 assert not all(goal.is_evident for _, goal in read_goals(claim)), (op, at)
-    assert gaps >= {"log", "log2", "log10", "sqrt", "tan"}
+    partial = "log log2 log10 sqrt tan asin acos acosh atanh mod gamma factorial harmonic binomial"
+    assert gaps == set(partial.split())
 
 
-def test_a_function_that_is_only_for_claims_is_no_number(monkeypatch):
-    monkeypatch.setattr(convert, "IN_NUMBERS", IN_NUMBERS - {"atan"})
-    with pytest.raises(InputError, match="unknown name 'arctan'") as refusal:
-        Ball(["arctan(12345)"], radius=1)
-    assert [op for op in FUNCTIONS if op not in str(refusal.value).partition("known:")[2]] == [
-        "atan"
-    ]
-    assert Claim.of("arctan(12345) < 2").parse().chain.terms[0].op == "atan"
+def test_a_function_that_is_only_for_claims_is_no_number():
+    with pytest.raises(InputError, match="unknown name 'erf'") as refusal:
+        Ball(["erf(1)"], radius=1)
+    known = str(refusal.value).partition("known: ")[2].rstrip(")").split(", ")
+    assert FUNCTIONS.keys() - known == IN_CLAIMS - IN_NUMBERS
+    assert Claim.of("erf(1) < 2").parse().chain.terms[0].op == "erf"
+
+
+@pytest.mark.parametrize(
+    ("text", "same"),
+    [
+        ("cbrt(-8) + mod(-7, 3) + mod(7, -3)", -2),
+        ("asin(1/2) + acos(-1) + arcsin(-sqrt(2)/2)", "11*pi/12"),
+        ("cosh(log(2)) + asinh(0) + acosh(1) + atanh(0)", "5/4"),
+    ],
+)
+def test_the_derived_functions_give_exact_centres(text, same):
+    assert Ball([text], radius=1) == Ball([same], radius=1)
+
+
+@pytest.mark.parametrize("text", ["asin(2)", "acos(-1.1)", "acosh(0)", "atanh(1)", "mod(1, 0)"])
+def test_a_number_outside_a_domain_is_refused(text):
+    with pytest.raises(InputError, match=r"needs? an argument|divides by zero"):
+        Ball([text], radius=1)
 
 
 def test_an_exact_number_with_an_unknown_function_has_no_value():
-    with pytest.raises(InputError, match="erf"):
-        enclose(atom_value("erf", Y), 10)
+    with pytest.raises(InputError, match="erfc"):
+        enclose(atom_value("erfc", Y), 10)
 
 
 DOMAIN = Domain.of({"x": closed(mpq(1), mpq(2))}, (), ())
@@ -166,7 +211,7 @@ ON_ATOMS = {
 
 @pytest.mark.parametrize("name", ON_ATOMS)
 def test_a_function_that_the_checker_can_only_build_gets_no_properties(name, monkeypatch):
-    monkeypatch.setitem(t.FUNCTIONS, "erf", lambda e: t.make_atom("erf", e).expr)
+    monkeypatch.setitem(t.FUNCTIONS, "erfc", lambda e: t.make_atom("erfc", e).expr)
     with pytest.raises(Rejected):
-        ON_ATOMS[name](t.FUNCTIONS["erf"](t.variable("x")))
+        ON_ATOMS[name](t.FUNCTIONS["erfc"](t.variable("x")))
     ON_ATOMS[name](t.atan(t.variable("x")))
