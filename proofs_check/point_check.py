@@ -32,7 +32,7 @@ _EXACT_FROM = 1024
 _MAX_RATIONAL_BITS = 400_000  # a longer fraction is slow, so it becomes an interval
 _MAX_TERMS = 20_000  # in all the sums and products at one point; more would take seconds
 _MAX_EXACT_ARGUMENT = 10_000  # a larger factorial is near _MAX_RATIONAL_BITS
-_ONE = Node("num", value=Fraction(1))
+_MINUS_ONE = Node("num", value=Fraction(-1))
 _SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
 
 
@@ -173,43 +173,46 @@ class Evaluator:
                 sign = self._sign(x, node.args[0])
                 return arb(x * sign).root(3) * sign if sign else fmpq(0)
             case "mod", [x, y]:
+                ratio = x * self._power(y, node.args[1], fmpq(-1), node)
                 quotient = Node("mul", (node.args[0], Node("inv", node.args[1:])))
-                return x - y * self.value(Node("floor", (quotient,)))
+                return x - y * self._round(Node("floor", (quotient,)), ratio)
             case "gamma", [x]:
-                return self._gamma(x, node.args[0])
+                if (whole := self._as_integer(x, node.args[0])) is None:
+                    return arb(x).gamma()
+                if whole <= 0:
+                    raise NoValue("gamma is taken at a pole")
+                return _counting("factorial", whole - 1)
             case "factorial" | "harmonic" | "binomial", _:
-                return _counting(node.op, *(self._integer(arg, node.op) for arg in node.args))
+                pairs = zip(args, node.args, strict=True)
+                return _counting(node.op, *(self._integer(*pair, node.op) for pair in pairs))
         raise unknown_operation(node.op)
 
     def _inverse(self, op: str, x: Value, node: Node) -> Value:
-        size = node if op == "acosh" else Node("abs", (node,))
-        past_one = self.compare(size, _ONE)
+        size, of = (x, node) if op == "acosh" else (abs(x), Node("abs", (node,)))
+        past_one = self._sign(size - 1, Node("add", (of, _MINUS_ONE)))
         if past_one in {"acosh": (-1,), "atanh": (0, 1)}.get(op, (1,)):
             raise NoValue(f"{op} is taken of a number outside its domain")
         # An interval around 1 or -1 reaches outside the domain, so use that number itself.
         return getattr(arb(x if past_one else self._sign(x, node)), op)()
 
-    def _gamma(self, x: Value, node: Node) -> Value:
-        if self.compare(node, Node("floor", (node,))):
-            return arb(x).gamma()
-        if (whole := self._integer(node, "gamma")) <= 0:
-            raise NoValue("gamma is taken at a pole")
-        return _counting("factorial", whole - 1)
-
-    def _integer(self, node: Node, op: str) -> int:
-        whole = self.value(Node("floor", (node,)))
-        if self.compare(node, Node("floor", (node,))):
-            raise NoValue(f"{op} is given a number that is not an integer")
-        if not isinstance(whole, fmpq):
+    def _as_integer(self, x: Value, node: Node) -> int | None:
+        floor = Node("floor", (node,))
+        if not isinstance(whole := self._round(floor, x), fmpq):
             raise Unsure
-        return int(whole.p)
+        is_whole = not self._sign(x - whole, Node("add", (node, Node("neg", (floor,)))))
+        return int(whole.p) if is_whole else None
+
+    def _integer(self, x: Value, node: Node, op: str) -> int:
+        if (whole := self._as_integer(x, node)) is None:
+            raise NoValue(f"{op} is given a number that is not an integer")
+        return whole
 
     def _iterate(self, node: Node) -> Value:
         term, index, first, last = node.args
-        start = self._integer(first, node.op)
+        start = self._integer(self.value(first), first, node.op)
         if last.op == "oo":
             raise Unsure
-        stop = self._integer(last, node.op) + 1
+        stop = self._integer(self.value(last), last, node.op) + 1
         self._terms_left -= max(stop - start, 0)
         if self._terms_left < 0:
             raise Unsure

@@ -1,5 +1,6 @@
 r"""The parser's rules for functions, with or without brackets, and for `\sum` and `\prod`."""
 
+from itertools import islice
 from typing import NamedTuple
 
 from exactlat.syntax.operations import (
@@ -19,6 +20,7 @@ _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 _TRIGONOMETRIC = (*_CIRCULAR, *(f"{name}h" for name in _CIRCULAR))
 # The functions that are written without brackets too.
 _PREFIXES = {*BASIC_FUNCTIONS, *DERIVED_FUNCTIONS, *_TRIGONOMETRIC, "erf"} - {"min", "max", "mod"}
+_LONGEST_REPEATED = 500  # operations
 _LOGARITHMS = {Node("E"): "log", number(2): "log2", number(10): "log10"}
 
 
@@ -32,7 +34,9 @@ class _Callee(NamedTuple):
     def of(self, *args: Node) -> Node:
         op, base = self.token.text, self.base
         if op in DEFINITIONS:
-            fault = f"{op} takes one argument" * (len(args) > 1)
+            # Its definition repeats the argument, so each nesting would double the tree.
+            is_long = next(islice(args[0].walk(), _LONGEST_REPEATED, None), None)
+            fault = f"{op} takes one short argument" if is_long or args[1:] else ""
         else:
             fault = fault_in_call(op, len(args) + bool(base))
         if fault:

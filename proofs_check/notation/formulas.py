@@ -20,7 +20,7 @@ from proofs_check.notation.vocabulary import Vocabulary
 from proofs_check.tex.definitions import Macros
 from proofs_check.tex.documents import Document, macros_of
 from proofs_check.tex.layout import lay_out
-from proofs_check.tex.scanning import TexToken, Unreadable, is_latex, leaves, scan
+from proofs_check.tex.scanning import TexToken, Unreadable, is_latex, scan
 from proofs_check.tex.tidying import tidy_formula
 
 # What is left of \frac, \beta, \times, \rho and the like where a string's escapes were read.
@@ -145,8 +145,6 @@ def read_formula(text: str, vocabulary: Vocabulary, as_latex: bool = False) -> R
 
 def read_statement(statement: Sequence[TexToken], vocabulary: Vocabulary) -> Reading:
     """Read one statement of a display, or raise Unreadable."""
-    if sum(1 for _ in leaves(statement)) > MAX_CHARACTERS:
-        raise Unreadable(f"it has over {MAX_CHARACTERS:,} symbols, the limit", statement[0].start)
     tokens = latex.latex_tokens(statement, vocabulary)
     reading = _parsed(tokens, vocabulary, True)
     refuse_other_objects(tokens, vocabulary)

@@ -186,7 +186,7 @@ class _LatexLexer:
             raise Unreadable(f"{quoted(written(run))} is not a number", head.start)
         for _ in range(len(digits) + (number[0].count("{") if number else 0)):
             queue.popleft()
-        after = written(islice(queue, 3))
+        after = written(token._replace(items=()) for token in islice(queue, 3))
         if (power := re.match(r"[eE][-+]?[0-9]", after)) and not queue[0].spaced:
             raise two_readings(
                 _at(head, "number"),
@@ -210,7 +210,8 @@ class _LatexLexer:
 
     def _check_run(self, queue: Queue) -> None:
         """Adjacent letters are a product, unless they are a declared name or look like a word."""
-        word = re.match("[A-Za-z]*", written(islice(queue, 40)) if len(queue[0].text) == 1 else "")
+        ahead = takewhile(lambda token: token.text.isalpha(), islice(queue, 40))
+        word = re.match("[A-Za-z]*", written(ahead))
         run, head, declared = word[0] if word else "", queue[0], self.vocabulary.declared
         if len(run) > 1 and run in declared:
             letters = tuple(queue.popleft() for _ in run)

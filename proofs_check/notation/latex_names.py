@@ -3,6 +3,7 @@ r"""The names of a LaTeX formula: a letter or a word, with its font, subscript a
 import re
 from collections import deque
 from collections.abc import Sequence
+from itertools import islice, takewhile
 from typing import NamedTuple, TypeAlias
 
 from proofs_check.tex.scanning import GROUP, TexToken, Unreadable, contents, leaves, written
@@ -24,7 +25,7 @@ _WORD_FONTS = tuple(font for font in (*FONTS, *TEXTS) if font not in OBJECT_FONT
 _SUBSCRIPT_WORDS = _RAISED | LETTERS | ACCENTS | {r"\times": "times", r"\cdot": "times"}
 _SUBSCRIPT_WORDS |= {"+": "plus", "-": "minus", "/": "over", "^": "pow", ".": "point"}
 _SUBSCRIPT_WORDS |= {"=": "eq", "<": "lt", ">": "gt"}
-_SUBSCRIPT_WORDS |= {name: name[1:] for name in commands("min max inf sup log le ge pm infty")}
+_SUBSCRIPT_WORDS |= {name: name[1:] for name in commands("inf sup log le ge pm infty")}
 _ARITIES = {r"\frac": 2, r"\binom": 2} | dict.fromkeys(
     (r"\sqrt", *_WORD_FONTS, *OBJECT_FONTS, *ACCENTS), 1
 )
@@ -60,7 +61,8 @@ def take_argument(queue: Queue, command: TexToken, is_last: bool = True) -> TexT
     if first.text == GROUP:
         return first
     items = [first, *(queue.popleft() for _ in range(_ARITIES.get(first.text, 0)) if queue)]
-    digits = re.match(r"[0-9]*(\.[0-9]+)?", written(list(queue)[:40]))
+    ahead = takewhile(lambda token: token.text in "0123456789.", islice(queue, 40))
+    digits = re.match(r"[0-9]*(\.[0-9]+)?", written(ahead))
     if is_last and first.text.isdigit() and digits and digits[0] and not queue[0].spaced:
         raise Unreadable(
             f"it has two readings: TeX gives {command.text} only the digit {first.text}, and "
@@ -136,7 +138,7 @@ def _parts(script: TexToken) -> tuple[str, ...]:
     """Return a subscript as runs of letters and digits, and the symbols between them."""
     parts: list[str] = []
     for token in leaves(script.items):
-        text = token.text
+        text = token.text[1:] if token.text in (r"\min", r"\max") else token.text
         is_alphanumeric = text.isascii() and text.isalnum()
         if is_alphanumeric and parts and parts[-1].isalnum():
             parts[-1] += text

@@ -3,10 +3,12 @@
 import re
 from collections import deque
 from collections.abc import Iterable
+from itertools import islice
 
+from exactlat.syntax.grammar import MAX_CHARACTERS
 from proofs_check.tex.definitions import Macros
 from proofs_check.tex.expanding import Expander
-from proofs_check.tex.scanning import GROUP, TexToken, contents, grouped, leaves
+from proofs_check.tex.scanning import GROUP, TexToken, Unreadable, grouped, leaves
 from proofs_check.tex.symbols import (
     GAP,
     OPERATORS,
@@ -44,6 +46,9 @@ _WRAPPERS = dict.fromkeys(
 _ANNOTATIONS = commands("stackrel overset underset")
 # Written over a relation, these change what it means: equal in distribution, for one.
 _WEAKENINGS = re.compile(r"[dDpP.]|a\.?[se]\.?|\\(cdot|sim|star)|law|i\.?i\.?d\.?")
+_FONT = re.compile(r"\\(math|text|rm\b|cal\b)")
+# A reading of more symbols than this would be past the limit of plain syntax.
+MAX_SYMBOLS = 2 * MAX_CHARACTERS
 _SIZE = re.compile(r"\\(?:m?(left|right)|[bB]igg?([lr]?))")
 _SWITCHES = {f"\\{font}": f"\\math{font}" for font in ("rm", "it", "sf", "tt", "bf", "cal")}
 _DIGRAPHS = {"<=": r"\le", ">=": r"\ge", "==": "=", ":=": "=", "=:": "=", r"\not=": r"\ne"}
@@ -53,7 +58,10 @@ FRACTION_BARS = (r"\over", r"\choose")
 
 def tidy_formula(tokens: Iterable[TexToken], macros: Macros) -> list[TexToken]:
     """Return a formula with its macros expanded, its braces grouped, and its look taken away."""
-    return _Tidier(grouped(Expander(tokens, macros).expanded())).run()
+    expanded = list(islice(Expander(tokens, macros).expanded(), MAX_SYMBOLS + 1))
+    if len(expanded) > MAX_SYMBOLS:
+        raise Unreadable(f"it has over {MAX_SYMBOLS:,} symbols, the limit", expanded[-1].start)
+    return _Tidier(grouped(expanded)).run()
 
 
 class _Tidier:
@@ -129,7 +137,7 @@ class _Tidier:
 
     def _drop_option(self) -> None:
         """Drop a length or a placement in square brackets, but no bracket of the formula."""
-        ahead = "".join(token.text for token, _ in zip(self.queue, range(20), strict=False))
+        ahead = "".join(token.text for token in islice(self.queue, 20))
         if re.match(r"\[([tbc]|-?[0-9.]*(pt|mm|cm|e[mx]|in|\\jot|\\baselineskip))\]", ahead):
             while self.queue.popleft().text != "]":
                 pass
@@ -139,8 +147,10 @@ class _Tidier:
             self._keep(size)
             return
         token = self.queue.popleft()
-        if len(contents(token)) == 1:
-            (token,) = _Tidier(contents(token)).run() or [token]
+        if len(token.items) == 1:
+            token = token.items[0]._replace(
+                text=SYNONYMS.get(token.items[0].text, token.items[0].text)
+            )
         sided = {"|": "vert", r"\|": "Vert", "<": "angle", ">": "angle"}.get(token.text)
         if is_paired and side == "r" and self.lefts:
             self._close_pair(self.lefts.pop())
@@ -168,10 +178,10 @@ class _Tidier:
         if len(self.queue) < 2:
             return False
         note, base = (
-            "".join(t.text for t in leaves(_Tidier([self.queue[k]]).run()) if "math" not in t.text)
-            for k in (0, 1)
+            "".join(SYNONYMS.get(t.text, t.text) for t in leaves([part]) if not _FONT.match(t.text))
+            for part in islice(self.queue, 2)
         )
-        return base in _SIDE_ENDS and not _WEAKENINGS.fullmatch(note.removeprefix(r"\text"))
+        return base in _SIDE_ENDS and not _WEAKENINGS.fullmatch(note)
 
     def _group(self, group: TexToken) -> None:
         """Keep a group, or only its items where it is no argument and cannot be a factor."""

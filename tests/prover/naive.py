@@ -17,6 +17,7 @@ NOISE = mp.mpf(10) ** -150
 RELATIONS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
 INFIX = ("+", "-", "*", "/", "**")
 SMOOTH = ("exp", "log", "sqrt", "sin", "cos", "atan", "tan")
+DERIVED = ("sinh", "cosh", "tanh", "asin", "acos", "asinh", "acosh", "atanh", "cbrt")
 
 
 class NoValue(Exception):
@@ -59,6 +60,18 @@ def power(x, y):
     return x ** int(y) if is_whole else real(x) ** real(y)
 
 
+def derived(op, x):
+    if op == "cbrt":
+        return mp.cbrt(abs(real(x))) * sign(x)
+    if op in ("sinh", "cosh", "tanh") and abs(x) > 150:
+        raise Unclear
+    if op in ("asin", "acos", "atanh") and sign(abs(x) - 1) > -(op == "atanh"):
+        raise NoValue
+    if op == "acosh" and sign(x - 1) < 0:
+        raise NoValue
+    return getattr(mp, op)(real(x))
+
+
 def value(e, point):
     """Return a Fraction while the arithmetic is exact, and an mpf after that."""
     if not isinstance(e, tuple):
@@ -71,6 +84,11 @@ def value(e, point):
         return power(*args)
     if op == "sqrt":
         return power(args[0], Fraction(1, 2))
+    if op in DERIVED:
+        return derived(op, args[0])
+    if op == "mod":
+        x, y = e[1:]
+        return value(("-", x, ("*", y, ("floor", ("/", x, y)))), point)
     if op in ("/", "log") and sign(args[-1]) in ((0,) if op == "/" else (0, -1)):
         raise NoValue
     if not all(isinstance(arg, Fraction) for arg in args):
@@ -151,10 +169,13 @@ ranges = st.builds(
 
 
 @st.composite
-def claims(draw):
+def claims(draw, **operations):
     """Draw (ranges, assumptions, comparison). Most are tight, or false by very little."""
     spans = {name: draw(ranges) for name in "xy"[: draw(st.sampled_from([1, 1, 2]))]}
-    terms, relations = expressions(list(spans)), st.sampled_from(["<=", ">=", "<", ">"])
+    terms, relations = (
+        expressions(list(spans), **operations),
+        st.sampled_from(["<=", ">=", "<", ">"]),
+    )
     assumptions = draw(st.lists(st.tuples(terms, relations, terms), max_size=len(spans) - 1))
     left, right, relation = draw(terms), draw(terms), draw(relations)
     gaps = []

@@ -56,8 +56,17 @@ def test_verdicts_match_plain_evaluation(claim):
     confirm(claim, 0.3)
 
 
+WITH_DERIVED = naive.claims(unary=(*naive.DERIVED, "abs", "log"), binary=("mod",))
+
+
+@given(WITH_DERIVED)
+@settings(max_examples=40)
+def test_verdicts_on_derived_functions_match_plain_evaluation(claim):
+    confirm(claim, 0.3)
+
+
 @pytest.mark.slow
-@given(naive.claims())
-@settings(max_examples=400)
+@given(naive.claims() | WITH_DERIVED)
+@settings(max_examples=500)
 def test_many_verdicts_match_plain_evaluation(claim):
     confirm(claim, 0.5)
