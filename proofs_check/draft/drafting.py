@@ -67,7 +67,10 @@ class Draft:
 
 def draft_of(document: Document, log_base: str, budget: Budget) -> Draft:
     """Return the claims of a document, and all that is left out with the reason."""
-    return _Drafter(document, log_base).run(budget)
+    drafter = _Drafter(document, log_base)
+    if not (drafter.formulas or document.troubles):
+        raise InputError(f"{document.files[0].name} has no formula; give the paper's LaTeX source")
+    return drafter.run(budget)
 
 
 class _Drafter:

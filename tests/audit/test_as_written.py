@@ -52,3 +52,11 @@ def test_a_file_declares_every_name(command, tmp_path):
         path.write_text(f'[[claim]]\nid = "a"\n{lines}')
         done = command("run", path)
         assert done.status == 2 and words in done.err
+
+
+def test_a_shared_key_that_is_no_name_still_does_not_stop_a_file(command, tmp_path):
+    path = tmp_path / "claims.toml"
+    shared = '[vars]\nx = "(0, 1)"\n"x,y" = "(5, 6)"\n[let]\n"f(x)" = "x**2"\n'
+    path.write_text(shared + '[[claim]]\nid = "a"\nstatement = "x < 1"')
+    done = command("run", path, "--timeout", 60)
+    assert done.status == 0 and "'f(x)' is no name" in done.err and "'x,y'" in done.err
