@@ -13,14 +13,16 @@ from proofs_check.claims import Declaration
 from proofs_check.draft.finding import PrintedFormula, formulas_of
 from proofs_check.draft.hypotheses import Hypotheses, hypotheses_of
 from proofs_check.draft.theorems import Theorem
+from proofs_check.notation.doubts import refuse_labels
 from proofs_check.notation.formulas import read_statement
 from proofs_check.notation.latex import latex_tokens
 from proofs_check.notation.tokens import Lexeme, standing_alone
 from proofs_check.notation.transcribing import Transcriber
 from proofs_check.notation.vocabulary import Vocabulary
 from proofs_check.tex.documents import Document
-from proofs_check.tex.layout import SIDE_ENDS, depths, lay_out
+from proofs_check.tex.layout import lay_out
 from proofs_check.tex.scanning import TexToken, Unreadable, leaves, written
+from proofs_check.tex.symbols import RELATIONS, SIDE_ENDS, depths
 from proofs_check.tex.tidying import tidy_formula
 
 _TRIAL_BASES = ("2", "10")  # A formula with a bare \log reads differently in these.
@@ -133,6 +135,7 @@ class _Drafter:
                 self._skip(formula, statement, "it has no relation outside brackets")
             sides = [statement[a + 1 : b] for a, b in pairwise([-1, *signs, len(statement)])]
             alone = _standing_alone(sides)
+            _refuse_context(statement, [statement[sign].text for sign in signs])
             for sign, (left, right) in zip(signs, pairwise(sides), strict=True):
                 link = [*left, statement[sign], *right]
                 place = self._place(statement[sign].start, formula.where)
@@ -151,7 +154,7 @@ class _Drafter:
     ) -> DraftedClaim:
         stated = {name: Declaration(True, texts) for name, texts in hypotheses.ranges.items()}
         base, latex = self.draft.log_base or _TRIAL_BASES[0], f"${written(link)}$"
-        names = read_statement(link, Vocabulary(stated, {}, base, {*alone})).names()
+        names = read_statement(link, Vocabulary({}, {}, base, {*alone, *stated})).names()
         assumed = {text: own for text, own in hypotheses.assumptions.items() if own & {*names}}
         # Read it again as the claims file will, with every name declared.
         names += sorted(set().union(*assumed.values()))
@@ -186,10 +189,20 @@ def _shown(tokens: list[TexToken]) -> str:
     return written(tokens[:_SHOWN_TOKENS])
 
 
+def _refuse_context(statement: list[TexToken], relations: list[str]) -> None:
+    """Refuse a chain whose links do not stand on their own."""
+    if any(token.text in (r"\mod", r"\pmod") for token in statement):
+        raise Unreadable("it is a chain of congruences")
+    arrows = [place for place, sign in enumerate(relations) if sign == r"\to" or "arrow" in sign]
+    if arrows and any(sign in RELATIONS for sign in relations[arrows[0] :]):
+        raise Unreadable("its arrow may be an implication")
+
+
 def _standing_alone(sides: list[list[TexToken]]) -> set[str]:
-    """Return the names that the whole chain shows to be numbers."""
+    """Return the names that the whole chain shows to be numbers. Refuse it if some may be none."""
     tokens = []
     for side in sides:
         with suppress(Unreadable):
             tokens += [*latex_tokens(side, Vocabulary(log_base=_TRIAL_BASES[0])), Lexeme("==")]
+    refuse_labels(tokens, Vocabulary())
     return standing_alone(tokens)

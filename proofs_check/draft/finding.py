@@ -55,14 +55,20 @@ def _up_to_the_end(
     opening: TexToken, tokens: Iterator[TexToken], document: Document
 ) -> list[TexToken]:
     closer = _CLOSERS.get(opening.text) or opening.text.replace("begin", "end", 1)
-    body, depth = [opening], 0
+    body, depth, macros, has_definition = [opening], 0, document.macros, False
     for token in tokens:
-        if token.text == closer and depth <= 0:
-            return body
-        if token.text == PARAGRAPH:
+        has_definition |= document.macros is not macros and token.text != closer
+        if token.text == PARAGRAPH or (token.text == closer and depth <= 0):
             break
         depth += (token.text == "{") - (token.text == "}")
         # The stream has put the code of the author's own environment in its place already.
-        if not (token.text.startswith((r"\begin{", r"\end{")) and token.text in document.macros):
+        if not (token.text.startswith((r"\begin{", r"\end{")) and token.text in macros):
             body.append(token)
-    raise Unreadable(f"the formula that {opening.text} opens is never closed", opening.start)
+    else:
+        token = opening._replace(text=PARAGRAPH)
+    if token.text == PARAGRAPH:
+        raise Unreadable(f"the formula that {opening.text} opens is never closed", opening.start)
+    if has_definition:
+        document.macros = macros if opening.text in _CLOSERS else document.macros
+        raise Unreadable("a macro is defined within this formula", opening.start)
+    return body

@@ -65,7 +65,10 @@ def hypotheses_of(prose: str, inline: Callable[[int], str]) -> Hypotheses:
 
 def _is_supposed(sentence: str, mark: re.Match[str]) -> bool:
     keywords = list(_KEYWORD.finditer(sentence, 0, mark.start()))
-    if not keywords or not keywords[-1]["supposing"]:
+    is_one_case = sentence.endswith(" or ", 0, mark.start()) or sentence.startswith(
+        " or ", mark.end()
+    )
+    if not keywords or not keywords[-1]["supposing"] or is_one_case:
         return False
     # In "For x > 0, f < g." the last formula is what is claimed.
     is_last = not re.search(r"[⟦a-z]", sentence[mark.end() :])

@@ -63,6 +63,9 @@ class Outline:
         elif command in ("numberwithin", "counterwithin"):
             counter = stream.word(token)
             self._parents[counter] = stream.word(token)
+        elif command == "setcounter":
+            counter, value = stream.word(token), stream.word(token)
+            self._counts[counter] = int(value) if re.fullmatch("[0-9]{1,4}", value) else 0
         elif command in _DIVISIONS and not stream.accept("*"):
             self._parents.update({"section": "chapter"} if command == "chapter" else {})
             self._step(command)

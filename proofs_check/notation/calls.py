@@ -80,24 +80,28 @@ def _script(parser: NotationParser, function: Lexeme, mark: Lexeme) -> Node:
 
 
 def _bracketed(parser: NotationParser, function: _Callee) -> Node:
-    inside, _ = enclosed(parser.tokens, parser.place)
-    with parser.within(parser.next.kind):
+    opening, (inside, _) = parser.next, enclosed(parser.tokens, parser.place)
+    with parser.within(opening.kind):
         args = [parser.sum()]
         while parser.accept(","):
             args.append(parser.sum())
     node, op, after = function.of(*args), function.token.text, parser.next
-    if not parser.is_latex:
-        return node
-    if (op in ("min", "max")) != (len(args) > 1) and op not in ("binomial", "mod"):
+    if (
+        parser.is_latex
+        and (op in ("min", "max")) != (len(args) > 1)
+        and op not in ("binomial", "mod")
+    ):
         reason = f"{op} of {'several terms' if args[1:] else 'one term'} has no sure meaning"
         raise Unreadable(reason, function.token.start)
-    # In print, the bracket may be only the base of the argument, or its first factor.
+    # As in print, the bracket may be only the base of the argument, or its first factor.
+    as_printed = op in _PREFIXES and (parser.is_latex or opening.spaced)
     is_logarithm = op.startswith("log") and len(inside) > 1
-    if op in _PREFIXES and (after.kind == "!" or (after.kind == "^" and is_logarithm)):
+    if as_printed and (after.kind == "!" or (after.kind == "^" and is_logarithm)):
         mark = "!" if after.kind == "!" else "**…"
         raise two_readings(after, f"({plain(node)}){mark}", f"{op}(({plain(args[0])}){mark})")
-    is_open = is_sum(inside) and after.kind in ("name", "constant", "(")
-    if is_open and op in _PREFIXES and op != "exp":
+    is_angle = op in _TRIGONOMETRIC and parser.starts_operand() and after.kind != "function"
+    is_factor = as_printed and op != "exp" and after.kind in ("name", "constant", "(")
+    if is_sum(inside) and (is_angle or is_factor):
         raise _in_or_out(parser, function, args[0])
     return node
 
@@ -105,8 +109,8 @@ def _bracketed(parser: NotationParser, function: _Callee) -> Node:
 def _bare(parser: NotationParser, function: _Callee) -> Node:
     op = function.token.text
     factors = [_braced(parser, op) if parser.next.kind == "{" else parser.factor()]
-    # sin 2x and cos πx have one meaning in every book.
-    while op in _TRIGONOMETRIC and factors[-1].op in ("num", "pi") and _is_angle(parser.next):
+    # sin 2x and cos nπx have one meaning in every book.
+    while op in _TRIGONOMETRIC and _is_multiplier(factors[-1]) and _is_angle(parser.next):
         factors.append(parser.factor())
     argument = product(factors)
     if parser.starts_operand() and parser.next.kind != "function":
@@ -127,6 +131,10 @@ def _braced(parser: NotationParser, op: str) -> Node:
     if parser.tokens[min(after, len(parser.tokens) - 1)].kind == "^":
         raise two_readings(parser.next, f"a power within {op}", f"a power of {op}(…)")
     return parser.argument() if op == "exp" and not is_sum(inside) else parser.factor()
+
+
+def _is_multiplier(node: Node) -> bool:
+    return node.op in ("num", "pi") or node.name in ("k", "m", "n")
 
 
 def _is_angle(token: Lexeme) -> bool:
@@ -163,7 +171,11 @@ def _sign(parser: NotationParser, token: Lexeme) -> Node:
     while parser.next.kind in ("^", "_") and parser.next.kind not in limits:
         mark = parser.advance().kind
         with parser.within("{"):
-            limits[mark] = [parser.last_value()] if mark == "^" else _lower_limit(parser, token)
+            limits[mark] = (
+                [_whole("floor", parser.last_value())]
+                if mark == "^"
+                else _lower_limit(parser, token)
+            )
     ends = limits.get("_", []) + limits.get("^", [])
     if len(ends) != 3:
         raise _no_limits(token)
@@ -177,25 +189,43 @@ def _sign(parser: NotationParser, token: Lexeme) -> Node:
     node = Node(token.text, (term, *ends))
     # A factor without the index may as well stand outside, and here that would change the value.
     is_open = token.text == "product" or before.kind in ("/", "function")
-    if is_open and has_factors and term.op == "mul" and index not in term.args[-1].walk():
+    if is_open and has_factors and term.op == "mul" and not _uses(term.args[-1], index):
         inner = Node(token.text, (product(term.args[:-1]), *ends))
         raise two_readings(token, plain(node), plain(product([inner, term.args[-1]])))
+    if parser.next.kind == "mod":
+        raise two_readings(parser.next, "a remainder of each term", "one of the whole")
     return node
+
+
+def _uses(node: Node, index: Node) -> bool:
+    """Say whether a term depends on an index. An inner sum may use the same name for its own."""
+    is_own = node.op in ITERATIONS and node.args[1] == index
+    return node == index or any(_uses(arg, index) for arg in node.args[2 * is_own :])
 
 
 def _lower_limit(parser: NotationParser, sign: Lexeme) -> list[Node]:
     """Read `k = 1` or `1 <= k < n`. Return the index, its first value, and its last if given."""
     if parser.next.kind == "name" and parser.peek().kind in ("==", ">="):
         index, relation = Node("index", name=parser.advance().text), parser.advance().kind
-        return [index, parser.sum(), *[Node("oo")] * (relation == ">=")]
+        return [index, _whole("ceil", parser.sum()), *[Node("oo")] * (relation == ">=")]
     first, below, name, above = parser.sum(), parser.advance(), parser.advance(), parser.advance()
     if name.kind != "name" or not {below.kind, above.kind} <= {"<", "<="}:
         raise _no_limits(sign)
+    if name.text == "p":
+        raise two_readings(
+            name, "all integers p", "the primes p", "use another letter for integers"
+        )
     last = parser.sum()
     # The ends of such a range need not be integers.
     start = _rounded("ceil", first) if below.kind == "<=" else _plus(_rounded("floor", first), 1)
     stop = _rounded("floor", last) if above.kind == "<=" else _plus(_rounded("ceil", last), -1)
     return [Node("index", name=name.text), start, stop]
+
+
+def _whole(op: str, end: Node) -> Node:
+    """Round an end such as n/2 inward, as its author means."""
+    is_fractional = end.op in ("sqrt", "log", "log2", "log10") or "inv" in [a.op for a in end.args]
+    return Node(op, (end,)) if is_fractional else end
 
 
 def _rounded(op: str, node: Node) -> Node:

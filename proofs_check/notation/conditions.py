@@ -1,9 +1,10 @@
 """Cuts a condition such as `a, b > 0 and n ∈ Z` into chains. It does not read their terms."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import product
+from itertools import islice, product
 from math import prod
 from typing import NamedTuple
 
@@ -11,18 +12,18 @@ from exactlat.errors import InputError, quoted
 from exactlat.syntax.grammar import MAX_CHARACTERS
 from proofs_check.claims import NAME
 from proofs_check.notation.formulas import read_formula
-from proofs_check.notation.latex_names import font_word
 from proofs_check.notation.vocabulary import Vocabulary
 from proofs_check.tex.definitions import Macros
 from proofs_check.tex.scanning import TexToken, Unreadable, is_latex, leaves, scan, written
-from proofs_check.tex.symbols import CELL, GAP, TEXTS
+from proofs_check.tex.symbols import BLANKS, INFIX, RELATIONS, TEXTS
 from proofs_check.tex.tidying import tidy_formula
 
 _RELATION = r"<=|>=|==|!=(?!=)|[<>=≤≥≠⩽⩾∈]|\bin\b"
 _SPELLINGS = {"<=": "≤", "⩽": "≤", ">=": "≥", "⩾": "≥", "!=": "≠", "==": "=", "in": "∈"}
 _CONJUNCTION = r"\band\b|&&?|∧|;"
 _AS_TYPED = {r"\le": "≤", r"\ge": "≥", r"\ne": "≠", "=": " = ", r"\in": "∈", r"\infty": "∞"}
-_AS_TYPED |= {r"\land": "∧", r"\wedge": "∧", r"\cap": "∩", r"\dots": "...", GAP: " ", CELL: " "}
+_AS_TYPED |= {r"\land": "∧", r"\cap": "∩", r"\dots": "..."}
+_LETTER = re.compile(r"[^\W\d]")
 _MAX_CHAINS = 1_000  # that the lists of names in one condition may stand for
 
 
@@ -70,19 +71,22 @@ def as_typed(text: str, macros: Macros) -> str:
         tokens = tidy_formula(scan(text), macros)
     except Unreadable as fault:
         raise InputError(f"cannot read {quoted(text)}: {fault}") from None
-    kept: list[TexToken] = []
-    while tokens:
-        token = tokens.pop(0)
-        word = written(leaves(tokens[:1])).strip()
+    queue, kept = deque(tokens), list[TexToken]()
+    last, is_whole = "", False  # the latest symbol; whether the latest condition has its relation
+    while queue:
+        token = queue.popleft()
+        word = written(leaves(islice(queue, 1))).strip()
         is_set = token.text in (r"\mathbb", r"\mathbf") and word in ("R", "Z", "N")
-        if (
-            is_set
-            or (token.text in TEXTS and word == "and")
-            or font_word([token, *tokens]) == "and"
-        ):
-            token, _ = token._replace(text=f" {word} "), tokens.pop(0)
+        if is_set or (token.text in (*TEXTS, r"\mathrm") and word == "and"):
+            token, _ = token._replace(text=f" {word} "), queue.popleft()
+        if token.text in BLANKS:
+            following = next((t.text for t in queue if t.text not in BLANKS), ",")
+            is_open = following in {*INFIX, ","} - {"-"} or last in INFIX
+            token = token._replace(text=";" if is_whole and not is_open else " ")
+        last = last if token.text == " " else token.text
+        is_whole = token.text in RELATIONS or (is_whole and token.text not in (",", ";", " and "))
         kept.append(token._replace(text=_AS_TYPED.get(token.text, token.text)))
-    return written(kept).strip(" .")
+    return re.sub(r";(\s*(?:and|∧|;))", r"\1", written(kept)).strip(" .;")
 
 
 def _split(text: str, pattern: str) -> list[str]:
@@ -106,8 +110,8 @@ def conditions_in(text: str, macros: Macros, latex: bool) -> Iterator[Condition]
             items = _split(term, ",")[::2]
             are_names = [len(items) > 1 and bool(name_in(item, macros, latex)) for item in items]
             around = relations[place - 1 : place + 1] if place else []
-            is_list = all(are_names) and _is_list(chain, items, around, parts[2 * place + 2 :][:1])
-            if len(items) > 1 and not is_list:
+            after = parts[2 * place + 2 :][:1]
+            if len(items) > 1 and not _is_list(chain, items, all(are_names), around, after):
                 cut = len(items) - 1 if all(are_names[:-1]) else 1
                 if cut < len(items) - 1 and not all(are_names[cut:]):
                     raise InputError(f"cannot read the list {quoted(term)}; join conditions by and")
@@ -118,17 +122,20 @@ def conditions_in(text: str, macros: Macros, latex: bool) -> Iterator[Condition]
         yield chain
 
 
-def _is_list(chain: Condition, names: list[str], around: list[str], after: list[str]) -> bool:
+def _is_list(
+    chain: Condition, items: list[str], are_names: bool, around: list[str], after: list[str]
+) -> bool:
     """Say whether `a, b` in `0 < a, b < 1` shares both relations, or ends one chain."""
     if len(around) < 2:
-        return True
+        return are_names
     is_one_way = set(around) <= {"<", "≤"} or set(around) <= {">", "≥"}
-    if not is_one_way or len(set(names)) < len(names) or not {*names}.isdisjoint(after):
+    is_repeated = len({*items, *after}) <= len(items)
+    if not is_one_way or is_repeated or not all(map(_LETTER.search, items)):
         return False
-    if re.search(r"[^\W\d]", chain.terms[-1][0]):
+    if not are_names or _LETTER.search(chain.terms[-1][0]):
         first, second = chain.terms[-1][0], after[0]
         raise InputError(
-            f"it has two readings: each of {', '.join(names)} lies between {first} and {second}, "
+            f"it has two readings: each of {', '.join(items)} lies between {first} and {second}, "
             "or the comma parts two conditions; join them by and"
         )
     return True

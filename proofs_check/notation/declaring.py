@@ -15,15 +15,20 @@ _KIND = r"(?i:(?:an?\s+)?(?:real|integer|int|whole|natural|positive|negative|non
 _KIND_FIRST = re.compile(rf"(?:{_KIND}\s+)*(?=\S)|")  # as in "integer n > 1"
 # As in "n is a positive integer". What comes before is a name, and no sign or joining word.
 _KIND_LAST = re.compile(rf"(?:\s+(?:is|are)|:)?(?<![\s,=∈])(?<!\band)(?<!\bin)\s+((?:{_KIND}\s*)+)")
+_WITHIN_BARS = re.compile(r"^\|([^|]+)\|\s*(<=|<|≤)\s*([^|<>=≤≥,;&]+)$")
 _CONSTANTS = ("pi", "π", r"\pi", "e", "E", *INFINITIES)
 
 
 class _Said(NamedTuple):
-    """Something said of a variable. `is_whole` marks NAME=RANGE, which may be given only once."""
+    """Something said of a variable. `is_whole` marks NAME=RANGE, which may be given only once.
+
+    `is_doubt` marks a text that may speak of the variable or not, as "integers x < y" does of y.
+    """
 
     name: str
     text: Any
     is_whole: bool = True
+    is_doubt: bool = False
 
 
 def declarations(vars: Any, let: Any, macros: Macros) -> dict[str, Declaration]:
@@ -55,11 +60,16 @@ def ranges_by_name(given: Any, macros: Macros) -> dict[str, list[Any]]:
         raise InputError(f'it must be a table, {{ x = "(0, 1)" }}, or a list; got {quoted(given)}')
     table: dict[str, list[Any]] = {}
     whole: set[str] = set()
-    for name, text, is_whole in sayings:
+    for name, text, is_whole, _ in (said for said in sayings if not said.is_doubt):
         if is_whole and name in whole:
             raise InputError(f"it gives {quoted(name)} twice; keep one")
         whole.update([name] * is_whole)
         table.setdefault(name, []).append(text)
+    for said in sayings:
+        if said.name not in table:
+            raise InputError(
+                f"the words in {quoted(said.text)} may cover {said.name} or not; give its range"
+            )
     return table
 
 
@@ -67,7 +77,7 @@ def names_in(key: Any, macros: Macros) -> list[str]:
     r"""Return the names in a key such as `x`, `a,b,c` or `\epsilon`, or in a SymPy symbol."""
     text = key.name if getattr(key, "is_Symbol", False) else key
     names = [name_in(t, macros) for t in split_list(text)] if isinstance(text, str) else [None]
-    if not all(names):
+    if not all(names) or (names[1:] and text is not key):
         raise InputError(f"{quoted(key)} is not a name; use letters, digits and _")
     return list(filter(None, names))
 
@@ -77,10 +87,11 @@ def _said_by(item: str, macros: Macros) -> Iterator[_Said]:
     if NAME.fullmatch(name) and value and "=" not in value and value[0] not in "<>":
         yield _Said(name, value)
         return
-    text = as_typed(item, macros).strip()
+    text = _WITHIN_BARS.sub(r"-(\3) \2 \1 \2 \3", as_typed(item, macros).strip())
     kind = _KIND_FIRST.findall(text)[0]
     text = _KIND_LAST.sub(r" ∈ \1", text.removeprefix(kind))
-    for condition in conditions_in(text, macros, is_latex(item)):
+    for number, condition in enumerate(conditions_in(text, macros, is_latex(item))):
+        kind = kind if not number or kind.endswith("s ") else ""  # A plural covers them all.
         sayings = list(_said_in(condition, macros)) if kind or condition.relations else []
         if not sayings:
             raise InputError(
@@ -88,11 +99,19 @@ def _said_by(item: str, macros: Macros) -> Iterator[_Said]:
                 '"a, b > 0", and any other condition is an assumption'
             )
         if kind:
-            yield from (
-                _Said(name, kind.strip(), False) for name in dict.fromkeys(c.name for c in sayings)
+            own = dict.fromkeys(said.name for said in sayings)
+            bounds = (
+                name_in(term, macros, condition.is_latex)
+                for items in condition.terms
+                for term in items
+                if term not in _CONSTANTS
             )
+            yield from (_Said(name, kind.strip(), False) for name in own)
+            if condition.relations[:1] not in (["="], ["∈"]):
+                yield from (
+                    _Said(name, item, False, True) for name in bounds if name and name not in own
+                )
         yield from sayings
-        kind = ""
 
 
 def _said_in(condition: Condition, macros: Macros) -> Iterator[_Said]:

@@ -18,9 +18,17 @@ from proofs_check.notation.latex_names import (
 from proofs_check.notation.tokens import BRACKETS, Lexeme, enclosed, two_readings
 from proofs_check.notation.typed import RECIPROCALS
 from proofs_check.notation.vocabulary import Vocabulary, how_to_declare
-from proofs_check.tex.layout import INFIX
 from proofs_check.tex.scanning import GROUP, TexToken, Unreadable, contents, leaves, written
-from proofs_check.tex.symbols import CELL, GAP, OPERATORS, OTHER_RELATIONS, RELATIONS, ROW, commands
+from proofs_check.tex.symbols import (
+    BLANKS,
+    FUNCTION_COMMANDS,
+    GAP,
+    INFIX,
+    OPERATORS,
+    OTHER_RELATIONS,
+    RELATIONS,
+    commands,
+)
 from proofs_check.tex.tidying import FRACTION_BARS
 
 # Names that are functions only before a bracket, and variables elsewhere.
@@ -29,15 +37,9 @@ _FUNCTIONS = {
     **{name: op for name, op in SPELLINGS.items() if op not in (*CONSTANTS, *ORDERS, "gamma")},
     **{name: name for name in (*RECIPROCALS, "lg")},
 }
-# The functions that LaTeX itself has a command for.
-_COMMANDS = (
-    *commands("exp log ln lg min max sum prod"),
-    *commands("sin cos tan cot sec csc sinh cosh tanh coth arcsin arccos arctan"),
-)
 _SYMBOLS = RELATIONS | OPERATORS | {symbol: symbol for symbol in (*"()[]|!,", r"\{", r"\}")}
 _SYMBOLS |= {r"\lvert": "|(", r"\rvert": ")|", r"\bmod": "mod", r"\infty": "oo"}
 _SYMBOLS |= {r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉"}
-_BLANKS = (GAP, CELL, ROW)
 _NOT_SCALAR = {
     name: reason
     for reason, names in {
@@ -52,6 +54,7 @@ _NOT_SCALAR = {
             "vee wedge circ otimes oplus ast star top dagger"
         ),
         "leaves terms unwritten; write a sum or a product": (r"\dots",),
+        "puts a mark on it that may change its meaning": commands("stackrel overset underset"),
         "makes two claims; give each": commands("pm mp"),
         r"is a congruence; write a \bmod n for a remainder": commands("mod pmod equiv"),
     }.items()
@@ -61,7 +64,7 @@ _NUMBER = re.compile(r"(?:[0-9]{1,3}(?:(?:\{,\}| )[0-9]{3})+(?![0-9])|[0-9]*)(?:
 # A run of letters that holds one of these is a word whose backslash or font was left out.
 _WORD = re.compile(
     "|".join([*_FUNCTIONS, "eps", "opt", "OPT", "ALG", "err", "deg", "dim", "det", "gcd", "lcm"])
-    + "|^(?:Pr|Var|and|for|if|all|vol)$"
+    + "|^(?:Pr|Var|Re|Im|[Tt]r|sgn|and|for|if|all|vol)$"
 )
 _LONGEST_PRODUCT = 3  # of letters that are neither declared nor in alphabetical order
 
@@ -78,17 +81,18 @@ def _at(token: TexToken, kind: str, text: str = "") -> Lexeme:
 class _LatexLexer:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary = vocabulary
-        self.names: dict[str, TexName] = {}
 
     def tokens(self, items: Sequence[TexToken]) -> list[Lexeme]:
         queue, tokens, last = deque(items), list[Lexeme](), ""
         while queue:
             head = queue[0]
-            if head.text in _BLANKS:
+            if head.text in BLANKS:
                 queue.popleft()
                 following = queue[0].text if queue else GAP
                 is_joined = not INFIX.isdisjoint((last, following)) or last in ("", "(", "[", ",")
-                if not (is_joined or following in (*_BLANKS, ")", "]")):
+                if last == following == "-":
+                    raise Unreadable("the minus sign is repeated; keep one", head.start)
+                if not (is_joined or following in (*BLANKS, ")", "]")):
                     raise Unreadable("what follows this break may be a factor or not", head.start)
                 continue
             if head.spaced or not last.isalpha():
@@ -132,7 +136,7 @@ class _LatexLexer:
             if is_doubtful and not queue[0].spaced:
                 raise two_readings(_at(head, "!"), r"a factorial", r"\ne")
             return [_at(head, _SYMBOLS[text])]
-        if text in _COMMANDS:
+        if text in FUNCTION_COMMANDS:
             return self._function(head, text[1:], queue)
         if text in ("^", "_"):
             script = take_argument(queue, head)
@@ -154,7 +158,7 @@ class _LatexLexer:
         items = list(group.items)
         while len(items) == 1 and items[0].text == GROUP:
             items = list(items[0].items)
-        is_command = len(items) == 1 and items[0].text in _COMMANDS
+        is_command = len(items) == 1 and items[0].text in FUNCTION_COMMANDS
         is_order = written(leaves(items)) == r"\mathcal O"
         is_word = len(items) == 2 and font_word(items) in _FUNCTIONS
         return items if is_command or is_word or is_order else []
@@ -233,7 +237,7 @@ class _LatexLexer:
         if not is_declared and (is_operator or (name.font == r"\mathrm" and plain in ("d", "i"))):
             reason = f"{plain} is set as an operator or a constant that claims do not have"
             raise Unreadable(f"{reason}; if it is a number, {how_to_declare(plain)}", head.start)
-        if self.names.setdefault(plain, name) != name and plain not in CALLABLE:
+        if self.vocabulary.printed.setdefault(plain, name) != name and plain not in CALLABLE:
             raise Unreadable(f"two different symbols would both be {plain}; rename one", head.start)
         return _at(head, "name", plain)._replace(subscript=name.indices)
 

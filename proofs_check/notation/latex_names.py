@@ -2,7 +2,7 @@ r"""The names of a LaTeX formula: a letter or a word, with its font, subscript a
 
 import re
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice, takewhile
 from typing import NamedTuple, TypeAlias
 
@@ -17,7 +17,7 @@ ACCENTS = {
     f"\\{command}": suffix
     for suffix in ("hat", "bar", "tilde", "check", "breve")
     for command in (suffix, f"wide{suffix}")
-} | {r"\overline": "bar", r"\underline": "underbar"}
+} | {r"\overline": "bar"}
 _RAISED = {"*": "star", r"\ast": "star", r"\star": "star", r"\prime": "prime", "'": "prime"}
 # These fonts mark vectors, sets and operators.
 OBJECT_FONTS = commands("mathbf boldsymbol bm vec mathbb mathcal mathscr mathfrak textbf")
@@ -49,7 +49,11 @@ class TexName(NamedTuple):
     @property
     def indices(self) -> frozenset[str]:
         """The letters on which the subscript may depend."""
-        parts = [LETTERS.get(text, text) for text in self.subscript if text not in ("min", "max")]
+        parts = [
+            LETTERS.get(text, text)
+            for text in self.subscript
+            if text not in ("min", "max", *OBJECT_FONTS)
+        ]
         return frozenset(parts).union(*(part for part in parts if part not in GREEK))
 
 
@@ -137,15 +141,23 @@ def _only_name(group: TexToken) -> TexName | None:
 def _parts(script: TexToken) -> tuple[str, ...]:
     """Return a subscript as runs of letters and digits, and the symbols between them."""
     parts: list[str] = []
-    for token in leaves(script.items):
+    for token in _flattened(script.items):
         text = token.text[1:] if token.text in (r"\min", r"\max") else token.text
         is_alphanumeric = text.isascii() and text.isalnum()
         if is_alphanumeric and parts and parts[-1].isalnum():
             parts[-1] += text
-        elif is_alphanumeric or text in (*_SUBSCRIPT_WORDS, *"_,()"):
+        elif is_alphanumeric or text in (*_SUBSCRIPT_WORDS, *OBJECT_FONTS, *"_,()}"):
             parts.append(text)
-        elif text not in (*_WORD_FONTS, *OBJECT_FONTS):
+        elif text not in _WORD_FONTS:
             raise Unreadable(f"{text} in a subscript cannot be part of a name", token.start)
     if not any(_SUBSCRIPT_WORDS.get(part, part).isalnum() for part in parts):
         raise Unreadable("this subscript is empty", script.start)
     return tuple(parts)
+
+
+def _flattened(items: Sequence[TexToken]) -> Iterator[TexToken]:
+    """Yield the tokens at every depth, and a `}` where a longer inner script ends."""
+    for place, token in enumerate(items):
+        inside = list(_flattened(token.items)) if token.text == GROUP else [token]
+        is_script = place and items[place - 1].text in ("_", "^")
+        yield from [*inside, token._replace(text="}")] if is_script and inside[1:] else inside

@@ -8,14 +8,12 @@
 `calls.py` has the rules for functions, sums and products.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import NoReturn
+from collections.abc import Callable, Mapping, Sequence
 
-from exactlat.errors import quoted
-from exactlat.syntax.grammar import MAX_NESTING, RELATIONS, read_decimal
+from exactlat.syntax.grammar import RELATIONS, read_decimal
 from exactlat.syntax.operations import ORDERS
 from exactlat.syntax.tree import Node
+from proofs_check.notation.cursor import Cursor
 from proofs_check.notation.printing import number, plain, product, quotient
 from proofs_check.notation.tokens import (
     BRACKETS,
@@ -38,7 +36,7 @@ _INTEGER_LETTERS = "ijkmn"
 _FUNCTION_LETTERS = "fghFGH"
 
 
-class NotationParser:
+class NotationParser(Cursor):
     """A recursive-descent parser. `call` reads a function whose name has just been taken."""
 
     def __init__(
@@ -49,51 +47,11 @@ class NotationParser:
         callable_names: Mapping[str, str],
         call: Callable[["NotationParser", Lexeme], Node],
     ) -> None:
-        self.tokens, self.place = [*tokens, Lexeme("end", start=-1)], 0
+        super().__init__(tokens)
         self.vocabulary, self.is_latex = vocabulary, is_latex
         self.callable_names, self.call = callable_names, call
         self.alone = standing_alone(tokens)
         self.indices: list[str] = []  # of the sums and products around the next token
-        self.depth = 0
-        self.bars = 0  # plain bars that are open within the innermost bracket
-        self.may_have_opened = False  # whether a bar that closed there could have opened instead
-
-    @property
-    def next(self) -> Lexeme:
-        return self.tokens[self.place]
-
-    @property
-    def last(self) -> Lexeme:
-        return self.tokens[self.place - 1]
-
-    def peek(self, ahead: int = 1) -> Lexeme:
-        return self.tokens[min(self.place + ahead, len(self.tokens) - 1)]
-
-    def advance(self) -> Lexeme:
-        token = self.next
-        self.place += token.kind != "end"
-        return token
-
-    def accept(self, kind: str) -> bool:
-        return self.next.kind == kind and bool(self.advance())
-
-    def expect(self, kind: str, wanted: str) -> None:
-        if not self.accept(kind):
-            self.unexpected(wanted)
-
-    def unexpected(self, wanted: str) -> NoReturn:
-        token = self.next
-        reason = {
-            ",": "a comma makes a list or a pair, which is not a number",
-            "_": "a subscript here marks a norm or an operator, which claims cannot hold",
-            "oo": "infinity is read only as the end of a range or of a sum",
-            "in": "a set is not a number; give a range with --var (vars)",
-            "end": f"expected {wanted}",
-        }.get(token.kind, f"expected {wanted}, found {quoted(token.text)}")
-        raise Unreadable(reason, token.start)
-
-    def starts_operand(self) -> bool:
-        return self.next.kind in OPERAND_STARTS or (self.next.kind == "|" and not self.bars)
 
     def chain(self) -> tuple[list[Node], list[str]]:
         """Read all the tokens, as terms and the relations between them."""
@@ -237,6 +195,9 @@ class NotationParser:
         node = Node("pow", (base, exponent))
         if not is_braced and self.last.kind == "!":
             raise two_readings(caret, plain(node), "the factorial of the power", "write brackets")
+        is_open = not is_braced and self.last.kind != ")" and exponent.op in ("neg", "pow")
+        if is_open and base.op == "E" and self.next.kind == "/":
+            raise two_readings(caret, f"{plain(node)}/…", f"E**({plain(exponent)}/…)")
         if base.op == "var" and first.kind == "name" and self.next.kind in BRACKETS:
             inside, _ = enclosed(self.tokens, self.place)
             is_usual = (
@@ -291,7 +252,9 @@ class NotationParser:
 
     def _named(self, token: Lexeme) -> Node:
         name, is_constant = token.text, token.kind == "constant"
-        if bound := token.subscript.intersection(self.indices):
+        if bound := [
+            k for k in self.indices if k != name and k.partition("_")[0] in token.subscript
+        ]:
             raise Unreadable(
                 f"{name} depends on the index {min(bound)} in a way that is not given", token.start
             )
@@ -306,26 +269,24 @@ class NotationParser:
                     "write the * or rename the variable",
                 )
             return self.call(self, token._replace(text=self.callable_names[name]))
-        if self.next.kind in BRACKETS and not self._is_factor(token):
+        if self.next.kind in BRACKETS and not self._is_factor(token, self.peek(-2)):
             raise self._function_or_factor(token)
         return Node(name) if is_constant else Node("var", name=name)
 
-    def _is_factor(self, token: Lexeme) -> bool:
+    def _is_factor(self, token: Lexeme, before: Lexeme) -> bool:
         """Say whether a name before a bracket is surely a number, and no function."""
         inside, after = enclosed(self.tokens, self.place)
         # A product needs brackets around a sum, or around the base of a power.
-        is_needed = is_sum(inside) or (
-            len(inside) > 1 and self.peek(after - self.place).kind == "^"
-        )
-        if token.kind == "constant":
-            return is_needed and (self.is_latex or token.text == "pi")
-        if declaration := self.vocabulary.declared.get(token.text):
-            return declaration.is_variable or is_needed
-        return (
-            is_needed
-            and self.is_latex
-            and (token.text in self.alone or self.vocabulary.knows(token.text))
-        )
+        is_raised = len(inside) > 1 and self.peek(after - self.place).kind == "^"
+        is_needed, name = is_sum(inside) or is_raised, token.text
+        if token.kind == "constant":  # At the start of a side, π may count primes.
+            return is_needed and (
+                before.kind not in ("end", *RELATIONS) if name == "pi" else self.is_latex
+            )
+        if declaration := self.vocabulary.declared.get(name):
+            return declaration.is_variable
+        is_seen = (name in self.alone or self.vocabulary.knows(name)) and name not in ("f", "g")
+        return is_needed and is_seen and self.is_latex
 
     def _function_or_factor(self, token: Lexeme) -> Unreadable:
         name = "e" if (token.kind, token.text) == ("constant", "E") else token.text
@@ -333,26 +294,6 @@ class NotationParser:
         if token.kind == "name" and name not in self.vocabulary.declared:
             mend += f", or {how_to_declare(name)}"
         return two_readings(token, f"{name}*(…)", f"an unknown function {name}(…)", mend)
-
-    @contextmanager
-    def nested(self) -> Iterator[None]:
-        self.depth += 1
-        if self.depth > MAX_NESTING:
-            raise Unreadable(
-                f"it is nested more than {MAX_NESTING} deep, the limit for an expression",
-                self.next.start,
-            )
-        yield
-        self.depth -= 1
-
-    @contextmanager
-    def within(self, opening: str) -> Iterator[None]:
-        """Take a bracket before the block, and its partner after. No bar reaches across either."""
-        self.expect(opening, "a bracket")
-        outer, self.bars, self.may_have_opened = (self.bars, self.may_have_opened), 0, False
-        yield
-        self.expect(PAIRS[opening], "a closing bracket")
-        self.bars, self.may_have_opened = outer
 
     def argument(self, opening: str = "{") -> Node:
         with self.within(opening):
@@ -366,28 +307,31 @@ class NotationParser:
         node = self.argument(token.kind)
         if token.kind in _FENCES:
             return self._fenced(_FENCES[token.kind], node, token)
-        has_brackets = any(inner.kind in BRACKETS for inner in inside)
-        if token.kind == "[" and not (is_sum(inside) or has_brackets or self.next.kind == "₊"):
-            raise two_readings(
-                token, f"({plain(node)})", "an integer part or a set", "write round brackets"
-            )
-        if token.kind == r"\{" and not (has_brackets and len(inside) > 2):
-            raise two_readings(
-                token, f"({plain(node)})", "a fractional part or a set", "write round brackets"
-            )
-        if token.kind == "{":
-            is_loose = is_sum(inside) or inside[0].kind in ("+", "-")
-            is_apart = before.kind in _BEFORE_A_SUM and self.next.kind in _AFTER_A_SUM
-            is_single = inside[0].kind in ("frac", "binom", "root") and len(inside) == 5
-            is_raised = self.next.kind in ("^", "!") and not is_single and node.op != "pow"
-            if is_raised or (is_loose and not is_apart):
-                raise two_readings(
-                    token,
-                    f"({plain(node)})",
-                    "the same without brackets, as it prints",
-                    "write round brackets",
-                )
+        if other := self._other_meaning(token.kind, inside, before, node):
+            raise two_readings(token, f"({plain(node)})", other, "write round brackets")
         return node
+
+    def _other_meaning(self, kind: str, inside: list[Lexeme], before: Lexeme, node: Node) -> str:
+        """Return what else the brackets that have just closed may mean, if not only to group."""
+        is_apart = before.kind in _BEFORE_A_SUM and self.next.kind in _AFTER_A_SUM
+        is_raised = self.next.kind in ("^", "!")
+        if kind == "{":
+            is_loose = is_sum(inside) or inside[0].kind in ("+", "-")
+            is_single = inside[0].kind in ("frac", "binom", "root") and len(inside) == 5
+            is_split = (is_raised and not is_single and node.op != "pow") or (
+                is_loose and not is_apart
+            )
+            return "the same without brackets, as it prints" * is_split
+        if kind == "(" or self.next.kind == "₊":
+            return ""
+        # Other brackets group only where grouping is needed, and mostly around round ones.
+        is_outer = any(inner.kind in BRACKETS for inner in inside)
+        is_needed = (is_sum(inside) and not is_apart) or (
+            is_outer and (is_raised or before.kind == "/")
+        )
+        if kind == "[":
+            return "an integer part or a set" * (not is_needed)
+        return "a fractional part or a set" * (not (is_needed and is_outer))
 
     def _between_bars(self) -> Node:
         bar = self.advance()

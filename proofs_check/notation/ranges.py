@@ -1,4 +1,4 @@
-"""A variable's range as people write it: `0 < x < 1`, `positive integer`, `R`, `1..n`."""
+"""A variable's range as people write it: `0 < x < 1`, `positive integer`, `R`, `{1, ..., n}`."""
 
 import re
 from collections.abc import Iterable
@@ -15,8 +15,8 @@ from proofs_check.tex.scanning import is_latex
 EXAMPLES = 'write a range such as "(0, 1]", "x >= 1", "positive integer" or "integer [2, n]"'
 # What each word says of a variable: that it is an integer, or how it compares with 0.
 _MEANINGS = {
-    r"(?i:reals?|numbers?|any|all|an?)|R|ℝ|∩": "",
-    r"(?i:integers?|ints?|whole)|Z|ℤ": "integer",
+    r"(?i:reals?|numbers?|any|all|an?(?=\s+[a-z]{3}))|[Rℝ](?!\s*[-+]\s*\w)|∩": "",
+    r"(?i:integers?|ints?)|[Zℤ](?!\s*[-+]\s*\w)": "integer",
     r"(?i:non-?negative)": "≥",
     r"(?i:non-?positive)": "≤",
     r"(?i:non-?zero)": "≠",
@@ -25,18 +25,13 @@ _MEANINGS = {
 }
 _WORD = re.compile(rf"\s*(?:{'|'.join(f'({words})' for words in _MEANINGS)})(?![^\W_])")
 _NATURALS = re.compile(r"\s*(?:N|ℕ|(?i:naturals?(?:\s+numbers?)?))\s*(?![^\W_0])")
-_NATURALS_FROM = {
-    "_0": "≥",
-    "0": "≥",
-    "₀": "≥",
-    "+": ">",
-    "*": ">",
-    "^+": ">",
-    "^*": ">",
-    "_+": ">",
-}
+_NATURALS_FROM = dict.fromkeys(("_0", "0", "₀"), "≥") | dict.fromkeys(
+    ("+", "*", "^+", "^*", "_+"), ">"
+)
 _INTERVAL = re.compile(r"([(\[])(.*)([)\]])", re.DOTALL)
-_DOTTED = re.compile(r"\\?\{?\s*([^,]+?)\s*(?:,([^,]+?))??,?\s*(?:\.\.\.?|…)\s*,?([^,]+?)\\?\}?")
+_RUN = re.compile(
+    r"\\?\{?\s*(-?[0-9]+)\s*(?:,\s*(-?[0-9]+)\s*)?,?\s*(?:\.\.\.?|…)\s*,?([^,.]+?)\\?\}?"
+)
 _OWN = "\0"  # stands for the variable whose range is read
 _MIRRORED = {"<": ">", "≤": "≥", ">": "<", "≥": "≤", "≠": "≠", "=": "="}
 
@@ -61,7 +56,10 @@ def read_range(name: str, texts: Iterable[str], macros: Macros) -> RangeText:
     """Return what some texts say together of the variable `name`."""
     found = RangeText()
     for text in texts:
-        for condition in conditions_in(as_typed(text, macros), macros, is_latex(text)):
+        conditions = list(conditions_in(as_typed(text, macros), macros, is_latex(text)))
+        if sum(not c.relations and c.terms[0][0].endswith((")", "]")) for c in conditions) > 1:
+            raise InputError(f"{quoted(text)} has several intervals; give a claim for each")
+        for condition in conditions:
             # Mark the variable itself, however it is spelt.
             terms = [
                 [_OWN] if name in (name_in(t, macros, condition.is_latex) for t in items) else items
@@ -117,23 +115,23 @@ def _add_set(found: RangeText, text: str, condition: Condition) -> bool:
     if re.fullmatch(r"[_^]?\{?[+⁺₊]\}?", text):
         kind = "integer" if found.is_integer else "real"
         raise _two_readings(kind + text, f"positive {kind}", f"nonnegative {kind}")
-    if script := re.fullmatch(r"[_^]?\{?\s*(>=|<=|\\ge|\\le|[<>≤≥])\s*([0-9]+)\}?", text):
+    if script := re.fullmatch(r"[_^]?\{?\s*(>=|<=|\\ge|\\le|[<>≤≥])\s*([0-9.]+)\}?", text):
         sign = {">=": "≥", r"\ge": "≥", "<=": "≤", r"\le": "≤"}.get(script[1], script[1])
-        found.limits.append(Limit(sign, script[2]))
-    elif (interval := _INTERVAL.fullmatch(text)) and len(ends := split_list(interval[2])) == 2:
-        signs = ">" if interval[1] == "(" else "≥", "<" if interval[3] == ")" else "≤"
-        found.limits += [
-            Limit(s, condition.marked(end)) for s, end in zip(signs, ends, strict=True)
-        ]
-    elif interval and ".." not in text:
-        raise InputError(f"{quoted(text)} needs two ends; {EXAMPLES}")
-    elif len(text) < 200 and (run := _DOTTED.fullmatch(text)) and not interval:
-        if run[2] and not (run[1].isdecimal() and run[2].strip() == str(int(run[1]) + 1)):
+        limits = [(sign, script[2])]
+    elif interval := _INTERVAL.fullmatch(text):
+        if len(ends := split_list(interval[2])) != 2:
+            raise InputError(f"{quoted(text)} needs two ends; {EXAMPLES}")
+        limits = [("≥>"[interval[1] == "("], ends[0]), ("≤<"[interval[3] == ")"], ends[1])]
+    elif len(text) < 200 and (run := _RUN.fullmatch(text)):
+        first, second, last = run.groups()
+        if "," not in text and not found.is_integer:  # In Maple, 0..1 holds reals.
+            raise _two_readings(text, f"[{first}, {last}]", f"integer [{first}, {last}]")
+        if second and int(second) != int(first) + 1:
             return False
-        found.is_integer = True
-        found.limits += [Limit("≥", condition.marked(run[1])), Limit("≤", condition.marked(run[3]))]
+        found.is_integer, limits = True, [("≥", first), ("≤", last)]
     else:
         return not text
+    found.limits += [Limit(sign, condition.marked(end)) for sign, end in limits]
     return True
 
 

@@ -20,16 +20,6 @@ _SETS = {
     "Naturals": "positive integer",
     "Naturals0": "nonnegative integer",
 }
-# A claim could not hold these assumptions, and without them it might be refuted wrongly.
-_UNSTATED = (
-    "prime",
-    "composite",
-    "irrational",
-    "transcendental",
-    "noninteger",
-    "imaginary",
-    "infinite",
-)
 
 
 def is_symbolic(value: Any) -> bool:
@@ -104,7 +94,8 @@ class SymPyReader:
         is_own = str(type(value).__module__).startswith(
             "sympy."
         )  # and not a user's Function("exp")
-        if not is_own or (kind not in _OPERATIONS and kind not in DEFINITIONS):
+        # Our acot would have no value at 0.
+        if not is_own or kind == "acot" or (kind not in _OPERATIONS and kind not in DEFINITIONS):
             raise InputError(
                 f"SymPy's {kind}, in {quoted(value)}, is not in the language of claims"
             )
@@ -136,9 +127,24 @@ class SymPyReader:
         if not limits:
             return self.tree(term, indices)
         index, first, last = limits[-1]
+        name = self.name_of(index)
+        namesakes = [
+            self.symbols.get(name, index),
+            *(k for k in indices if self.name_of(k) == name),
+        ]
+        if any(other != index for other in namesakes):
+            raise InputError(f"two different symbols are called {name}; use one")
         inner = self._iteration(op, term, limits[:-1], (*indices, index))
-        end = Node("oo") if type(last).__name__ == "Infinity" else self.tree(last, indices)
-        return Node(op, (inner, self.tree(index, (index,)), self.tree(first, indices), end))
+
+        def over(low: Any, high: Any) -> Node:
+            end = Node("oo") if type(high).__name__ == "Infinity" else self.tree(high, indices)
+            return Node(op, (inner, Node("index", name=name), self.tree(low, indices), end))
+
+        if last.is_infinite or (last - first + 1).is_nonnegative:
+            return over(first, last)
+        # Where ours is empty, SymPy's runs backwards (Karr's convention).
+        backwards = Node("neg" if op == "sum" else "inv", (over(last + 1, first - 1),))
+        return Node("add" if op == "sum" else "mul", (over(first, last), backwards))
 
     def range_of_set(self, value: Any, names: Container[str]) -> str:
         """Return a set of SymPy's as a range, where `names` are declared."""
@@ -156,15 +162,19 @@ class SymPyReader:
 
 def assumed_range(symbol: Any) -> str:
     """Return the range that a symbol's assumptions give it. Without any, it is real."""
-    for fact in _UNSTATED:
-        if getattr(symbol, f"is_{fact}"):
-            raise InputError(f"the symbol {symbol.name} is {fact}, which a range cannot say")
-    if symbol.is_real is False or (symbol.is_rational and not symbol.is_integer):
-        raise InputError(f"the symbol {symbol.name} must be real or an integer")
-    if symbol.is_zero:
-        return "[0, 0]"
     sign = next((sign for sign in _SIGNS if getattr(symbol, f"is_extended_{sign}")), "")
-    return f"{sign} {'integer' if symbol.is_integer else 'real'}".strip()
+    kind = "integer" if symbol.is_integer else "real"
+    stated = [kind, sign, *(fact for fact in ("even", "odd") if getattr(symbol, f"is_{fact}"))]
+    implied = type(symbol)("_", **dict.fromkeys(filter(None, stated), True)).assumptions0
+    lost = [
+        f"{fact}={value}"
+        for fact, value in symbol.assumptions0.items()
+        if implied.get(fact) != value
+    ]
+    if lost or (symbol.is_complex and not symbol.is_real):
+        facts = ", ".join(sorted(lost)) or "complex=True"
+        raise InputError(f"the symbol {symbol.name} assumes {facts}, which a range cannot say")
+    return f"{sign} {kind}".strip()
 
 
 def parity_of(name: str, symbol: Any) -> list[Reading]:

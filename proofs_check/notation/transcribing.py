@@ -92,7 +92,7 @@ class Transcriber:
         self.ranges: dict[str, tuple[Range, str]] = {}
         self.definitions: dict[str, _Passage] = {}
         self.assumptions: list[_Passage] = []
-        self.readings: list[Reading] = []
+        self.passages: list[_Passage] = []
         self.pending: deque[str] = deque()
 
     def claim(
@@ -147,14 +147,13 @@ class Transcriber:
                     raise InputError(f"unknown name {quoted(name)}; {how_to_declare(name)}")
                 self.vocabulary.seen.add(name)
             self.pending.append(name)
-        self.readings.append(reading)
-        return _Passage(reading, text)
+        self.passages.append(_Passage(reading, text))
+        return self.passages[-1]
 
     def _plainly(self, text: str, is_chain: bool) -> Reading | None:
         with suppress(InputError):
             reading = _parse_plain(text, self.declared, is_chain)
-            # A bare E in another part's LaTeX is a variable here too.
-            if _is_beyond_doubt(reading.terms) and "E" not in self.vocabulary.seen:
+            if _is_beyond_doubt(reading.terms):
                 return reading
         return None
 
@@ -235,18 +234,25 @@ class Transcriber:
 
     def _check_undeclared(self, own: list[str]) -> None:
         """Refuse to let a letter range over all reals where something else seems to be meant."""
-        used = {name for reading in self.readings for name in reading.names()}
-        indices = {name for reading in self.readings for name in reading.names("index")}
-        asides = [aside for reading in self.readings for aside in reading.conditions]
+        used = {name for reading, _ in self.passages for name in reading.names()}
+        indices = {name for reading, _ in self.passages for name in reading.names("index")}
+        asides = [aside for reading, _ in self.passages for aside in reading.conditions]
+        typed = (term for r, text in self.passages if not is_latex(text) for term in r.terms)
+        has_typed_e = any(node.op == "E" for term in typed for node in term.walk())
+        for name, (reading, _) in self.definitions.items():
+            for index in indices.intersection(reading.names()):
+                raise InputError(f"the {index} in {name} is never a sum's index; write {name} out")
         unused = [name for name in own if name not in used]
         for name in (name for name in self.ranges if name not in self.declared):
             if unused:
                 doubt = f"{name} has no range, while {unused[0]} has one and is not used"
             elif name in indices:
                 doubt = f"{name} is both an index and a variable"
+            elif name == "E" and has_typed_e:
+                doubt = "E is a variable in LaTeX, and Euler's number where it is typed"
             elif asides:
                 doubt = f"the aside {quoted(asides[0])} may limit {name}"
-            elif name[-1].isdigit() and name.rstrip("0123456789") in used:
+            elif name[-1] in "0123456789" and name.rstrip("0123456789") in used:
                 doubt = f"{name} may be a power, a product or a name"
             else:
                 continue

@@ -89,6 +89,8 @@ def typed_tokens(text: str, vocabulary: Vocabulary) -> list[Lexeme]:
             tokens += [piece._replace(kind=kind, text=digits.lstrip("-")) for kind in kinds]
         elif kind == "number":
             tokens.append(piece)
+        elif word == "!=" and not piece.spaced and any(other.text == "!" for other in pieces):
+            raise two_readings(piece, "a factorial before =", "≠", "write ! = or ≠")
         elif word == "∛":
             tokens.append(piece._replace(kind="√", text="cbrt"))
         elif (symbol := _SYMBOLS.get(word, word)) in _KNOWN_SYMBOLS:

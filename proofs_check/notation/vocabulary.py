@@ -21,13 +21,15 @@ _SHORT_NAMES = {"eps": "epsilon", "varepsilon": "epsilon", "lam": "lambda", "var
 class Vocabulary:
     r"""`seen` holds undeclared names that stand alone somewhere in the claim.
 
-    `log_base` is the base of a bare `\log`, as text, or "" if none was given.
+    `log_base` is the base of a bare `\log`, as text, or "" if none was given. `printed` holds
+    how LaTeX has shown each name so far.
     """
 
     declared: Mapping[str, Declaration] = field(default_factory=dict)
     macros: Macros = field(default_factory=dict)
     log_base: str = ""
     seen: set[str] = field(default_factory=set)
+    printed: dict[str, object] = field(default_factory=dict)
 
     def knows(self, name: str) -> bool:
         return name in self.declared or name in self.seen

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from proofs_check.tex.scanning import TexToken, scan
 from proofs_check.tex.stream import TokenStream
+from proofs_check.tex.symbols import FUNCTION_COMMANDS, GREEK
 
 
 class Macro(NamedTuple):
@@ -23,7 +24,8 @@ Macros: TypeAlias = Mapping[str, Macro]
 def _command(stream: TokenStream, command: TexToken, macros: Macros) -> Macros:
     stream.accept("*")
     name, macro = stream.word(command), _with_parameters(stream, command)
-    return {} if command.text == r"\providecommand" and name in macros else {name: macro}
+    is_defined = name in macros or name in FUNCTION_COMMANDS or name[1:] in GREEK
+    return {} if command.text == r"\providecommand" and is_defined else {name: macro}
 
 
 def _with_parameters(stream: TokenStream, command: TexToken) -> Macro:

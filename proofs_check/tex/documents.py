@@ -8,7 +8,7 @@ from typing import NamedTuple
 from exactlat.errors import ExactlatError, InputError, LimitError, quoted
 from exactlat.formats.text import PathLike, file_label, read_text
 from exactlat.reals.interrupts import check_interrupt
-from proofs_check.tex.definitions import DEFINERS, Macros
+from proofs_check.tex.definitions import DEFINERS, Macro, Macros
 from proofs_check.tex.expanding import MAX_TOKENS, Expander
 from proofs_check.tex.scanning import TexToken, Unreadable, scan
 
@@ -82,14 +82,28 @@ class Document(Expander):
         file, line = self.place(trouble.start)
         return InputError(f"{file.name}, line {line}: {trouble}")
 
+    def define(self, made: Macros, is_global: bool) -> None:
+        super().define(made, is_global)
+        if is_global:
+            meanings = {name: self.macros[name] for name in made}
+            tables = {id(table): table for table in self._scopes}
+            widened = {key: {**table, **meanings} for key, table in tables.items()}
+            self._scopes = [widened[id(table)] for table in self._scopes]
+
     def _scope(self, text: str) -> None:
         """End a definition with the group or the environment that holds it."""
         if text in (r"\begin{document}", r"\end{document}"):
             return
-        if text in ("{", r"\begingroup") or text.startswith(r"\begin{"):
+        if text in ("{", r"\bgroup", r"\begingroup") or text.startswith(r"\begin{"):
             self._scopes.append(self.macros)
-        elif self._scopes and (text in ("}", r"\endgroup") or text.startswith(r"\end{")):
-            self.macros = self._scopes.pop()
+        elif self._scopes and (
+            text in ("}", r"\egroup", r"\endgroup") or text.startswith(r"\end{")
+        ):
+            inner, self.macros = self.macros, self._scopes.pop()
+            # Braces may be no group but an argument, as of \ifthenelse, whose definitions last.
+            if text == "}" and inner is not self.macros:
+                changed = (name for name in inner if inner[name] is not self.macros.get(name))
+                self.macros = {**self.macros, **dict.fromkeys(changed, Macro(None))}
 
     def _is_structural(self, text: str) -> bool:
         if text not in self.macros or (body := self.macros[text].body) is None:

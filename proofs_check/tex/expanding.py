@@ -31,6 +31,7 @@ class Expander(TokenStream):
         self.macros, self.produced, self.most = macros, 0, most
         self._conditionals = dict(_CONDITIONALS)
         self._outcomes: list[bool | None] = []  # of the conditionals that are open
+        self._prefix = ""
 
     def expand(self, token: TexToken) -> None:
         """Take a macro's arguments, and put its body in their place."""
@@ -65,28 +66,33 @@ class Expander(TokenStream):
             else:
                 yield _arising([item], token)
 
-    def define(self, made: Macros) -> None:
-        # Both branches of an undecided conditional are read, so neither meaning can be trusted.
-        is_unsure = None in self._outcomes
+    def define(self, made: Macros, is_global: bool) -> None:
+        """Add macros. Only a document has groups, which end those that are not global."""
         if len(self.macros) >= MAX_MACROS:
             raise LimitError(f"more than {MAX_MACROS:,} macros are defined, the limit")
-        # A new table, since a group that ends brings back the old one.
-        self.macros = dict(self.macros)
+        # Both branches of an undecided conditional are read, so neither meaning can be trusted.
+        is_unsure = None in self._outcomes
+        self.macros = dict(self.macros)  # A group that ends brings back the old table.
         for name, macro in made.items():
             self.macros[name] = Macro(None) if is_unsure and name in self.macros else macro
 
     def obey(self, token: TexToken) -> bool:
         """Carry out a definition or a conditional. Say whether that is all that the token does."""
-        text = token.text
-        if text in DEFINERS:
-            self.define(DEFINERS[text](self, token, self.macros))
+        text, prefix, self._prefix = token.text, self._prefix, ""
+        if text in (r"\global", r"\unless"):
+            self._prefix = text
+        elif text in DEFINERS:
+            is_global = prefix == r"\global" or text in (r"\gdef", r"\xdef")
+            self.define(DEFINERS[text](self, token, self.macros), is_global)
         elif text == r"\newif":
             self._conditionals[self.word(token)] = False
         elif (setting := _SETTING.fullmatch(text)) and rf"\if{setting[1]}" in self._conditionals:
             is_unsure = None in self._outcomes
             self._conditionals[rf"\if{setting[1]}"] = None if is_unsure else setting[2] == "true"
         elif text in self._conditionals or text.startswith(r"\if@"):
-            outcome = self._conditionals.get(text)
+            # \if0 is a common way to switch text off.
+            outcome = False if text == r"\if" and self.accept("0") else self._conditionals.get(text)
+            outcome = None if outcome is None else outcome != (prefix == r"\unless")
             if outcome is not False or self._skip_branch() == r"\else":
                 self._outcomes.append(outcome)
             return outcome is not None

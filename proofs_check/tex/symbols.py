@@ -1,4 +1,8 @@
-"""Tables of TeX's symbols, by the part that each plays in a formula."""
+"""TeX's symbols, by the part that each plays in a formula."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from proofs_check.tex.scanning import TexToken
 
 
 def commands(names: str) -> tuple[str, ...]:
@@ -29,7 +33,15 @@ BRACKETS = {
     r"\{": r"\}",
     **{f"\\l{name}": f"\\r{name}" for name in ("vert", "Vert", "floor", "ceil", "angle")},
 }
-ROW, CELL, GAP = r"\\", "&", r"\quad"
+SIDE_ENDS = {*RELATIONS, *OTHER_RELATIONS}
+INFIX = {*SIDE_ENDS, *OPERATORS, *commands("bmod pm mp cup cap dots")}
+ROW, CELL, GAP = BLANKS = (r"\\", "&", r"\quad")
+STOPS = (",", ";", ".")
+# The functions of claims for which LaTeX itself has a command.
+FUNCTION_COMMANDS = (
+    *commands("exp log ln lg min max sum prod"),
+    *commands("sin cos tan cot sec csc sinh cosh tanh coth arcsin arccos arctan"),
+)
 TEXTS = commands("text textrm textnormal textit textsf textsc textup texttt textbf emph mbox hbox")
 FONTS = commands("mathrm mathit mathsf mathtt mathnormal operatorname")
 
@@ -65,7 +77,20 @@ SYNONYMS = {
         r"\lceil": "⌈",
         r"\rceil": "⌉",
         ROW: r"\cr \newline",
-        GAP: r"\qquad \hfill $ \( \) \[ \]",
+        GAP: r"\qquad \hfill \eqno \leqno $ \( \) \[ \]",
     }.items()
     for other in others.split()
 } | {letter: f"\\{name}" for letter, name in GREEK_NAMES.items()}
+
+
+def depths(tokens: Sequence[TexToken]) -> Iterator[int]:
+    """Yield the number of brackets around each token. A bracket is outside itself."""
+    depth = 0
+    for token in tokens:
+        depth -= token.text in BRACKETS.values()
+        yield depth
+        depth += token.text in BRACKETS
+
+
+def has_relation(tokens: Iterable[TexToken]) -> bool:
+    return any(token.text in SIDE_ENDS for token in tokens)

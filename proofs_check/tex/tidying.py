@@ -10,11 +10,11 @@ from proofs_check.tex.definitions import Macros
 from proofs_check.tex.expanding import Expander
 from proofs_check.tex.scanning import GROUP, TexToken, Unreadable, grouped, leaves
 from proofs_check.tex.symbols import (
+    BRACKETS,
     GAP,
     OPERATORS,
-    OTHER_RELATIONS,
-    RELATIONS,
     ROW,
+    SIDE_ENDS,
     SYNONYMS,
     commands,
 )
@@ -44,15 +44,16 @@ _WRAPPERS = dict.fromkeys(
     0,
 ) | {r"\textcolor": 1}
 _ANNOTATIONS = commands("stackrel overset underset")
-# Written over a relation, these change what it means: equal in distribution, for one.
-_WEAKENINGS = re.compile(r"[dDpP.]|a\.?[se]\.?|\\(cdot|sim|star)|law|i\.?i\.?d\.?")
+# Over a relation, a label or a citation changes nothing. Any other mark may: (d), for one.
+_NOTE = re.compile(
+    r"\((?!d\)).*\)|.*\\\w*ref.*|[0-9.?!]+|[Dd]ef\w*\.?|\\(Delta|triangle)|[A-Z][a-zA-Z].*|by.*"
+)
 _FONT = re.compile(r"\\(math|text|rm\b|cal\b)")
 # A reading of more symbols than this would be past the limit of plain syntax.
 MAX_SYMBOLS = 2 * MAX_CHARACTERS
 _SIZE = re.compile(r"\\(?:m?(left|right)|[bB]igg?([lr]?))")
 _SWITCHES = {f"\\{font}": f"\\math{font}" for font in ("rm", "it", "sf", "tt", "bf", "cal")}
 _DIGRAPHS = {"<=": r"\le", ">=": r"\ge", "==": "=", ":=": "=", "=:": "=", r"\not=": r"\ne"}
-_SIDE_ENDS = {*RELATIONS, *OTHER_RELATIONS}
 FRACTION_BARS = (r"\over", r"\choose")
 
 
@@ -85,6 +86,8 @@ class _Tidier:
         elif text in _IGNORED_WITH_ARGUMENT or re.fullmatch(r"\\[a-zA-Z]*label", text):
             self._drop("*")
             self._drop_argument()
+        elif text == r"\begin{array}" and self.kept and self.kept[-1].text in BRACKETS:
+            self._keep(token)  # a matrix, or cases
         elif environment := _ENVIRONMENT.fullmatch(text):
             if environment[1] == "begin" and environment[2] in _WITH_COLUMNS:
                 self._drop_option()
@@ -181,18 +184,18 @@ class _Tidier:
             "".join(SYNONYMS.get(t.text, t.text) for t in leaves([part]) if not _FONT.match(t.text))
             for part in islice(self.queue, 2)
         )
-        return base in _SIDE_ENDS and not _WEAKENINGS.fullmatch(note)
+        return base in SIDE_ENDS and bool(_NOTE.fullmatch(note))
 
     def _group(self, group: TexToken) -> None:
         """Keep a group, or only its items where it is no argument and cannot be a factor."""
         items = _Tidier(group.items).run()
         texts = [token.text for token in items]
         last = self.kept[-1].text if self.kept else GAP
-        is_free = last in (*_SIDE_ENDS, *OPERATORS, GAP, ROW) or (
+        is_free = last in (*SIDE_ENDS, *OPERATORS, GAP, ROW) or (
             len(last) == 1 and last not in "^_"
         )
-        holds_sides = not _SIDE_ENDS.isdisjoint(texts) and set(texts).isdisjoint(FRACTION_BARS)
-        is_operator = len(texts) == 1 and texts[0] in (*_SIDE_ENDS, *OPERATORS)
+        holds_sides = not SIDE_ENDS.isdisjoint(texts) and set(texts).isdisjoint(FRACTION_BARS)
+        is_operator = len(texts) == 1 and texts[0] in (*SIDE_ENDS, *OPERATORS)
         is_blank = not texts and not (self.queue and self.queue[0].text in "^_")
         if (is_free and (holds_sides or is_blank)) or (is_operator and last not in "^_"):
             for token in items:

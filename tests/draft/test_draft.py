@@ -117,6 +117,30 @@ def test_a_broken_formula_or_macro_costs_only_itself(command):
     assert len(found["skipped"]) == 3
 
 
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        (r"$a = b = c \pmod p$ $a < b \to c < d$ $w^{t+1} = w^t - g = z$", []),
+        (r"$a < b \to 0$", [("a < b", {"a": None, "b": None})]),
+        (r"\def\c{1} $\def\c{2} x < \c$ $y < \c$", [("y < 1", {"y": None})]),
+        (r"Let $f \ge 0$ increase. Then $f(x) \ge f(0)$.", []),
+        (
+            r"If $x > 1$ or $x < -1$, \[x^2 > 1\]",
+            [(s, {"x": None}) for s in ("x > 1", "x < -1", "x**2 > 1")],
+        ),
+        (r"If $r > 1$, it holds. If $r \le 1$, \[r < 2\]", [("r < 2", {"r": None})]),
+        (r"For all integers $1 \le k \le 9$, \[k < 10\]", [("k < 10", {"k": "integer [1, 9]"})]),
+        (r"Fix $k \in \mathbb{N}$. Then \[k > 0\]", [("k > 0", {"k": "integer [1, oo)"})]),
+    ],
+)
+def test_a_link_keeps_its_context(command, text, found):
+    heading = r"\newtheorem{lemma}{Lemma}\setcounter{lemma}{4}"
+    Path("paper.tex").write_text(rf"{heading} \begin{{lemma}} {text} \end{{lemma}}")
+    claims = drafted(command)["claims"]
+    assert [(claim["statement"], claim["vars"]) for claim in claims] == found
+    assert all(claim["theorem"] == "Lemma 5" for claim in claims)
+
+
 def test_the_papers_text_stays_text(command):
     title = "\"\x1b[2J\n[[claim]] '" + "\u2028"
     source = rf"\newtheorem{{a}}{{{title}}} \begin{{a}} $x' < 1$ ${title} < 1$ \end{{a}}"

@@ -26,6 +26,8 @@ READINGS = {
     r"\sum_{k=1}^n k(k+1) + 1 > 0": "sum(k*(k + 1), k, 1, n) + 1 > 0",
     r"\sum_{k\ge1} 2^{-k} = \prod_{j=2}^\infty j": "sum(2**(-k), k, 1, oo) == product(j, j, 2, oo)",
     r"\sum_{0 < k < x} k > 0": "sum(k, k, 1, ceil(x) - 1) > 0",
+    r"\sum_{k=0}^{n/2} \cos kx > 0": "sum(cos(k*x), k, 0, floor(n/2)) > 0",
+    r"a = \\ = b \eqno(1)": "a == b",
     r"n = O(n^2) = \mathcal{O}(2^n)": "n == O(n**2) == O(2**n)",
     r"n \in \Theta(n)": "n == Theta(n)",
     r"\Gamma(x+1) \ge (n \bmod 2)": "gamma(x + 1) >= mod(n, 2)",
@@ -97,6 +99,30 @@ REFUSALS = {
     r"a < b \implies c < d": [r"\implies"],
     r"\abs{x} > 0": [r"\abs is unknown", "--macros"],
     r"\frac{1}{x > 0": ["never closed"],
+    r"x < (1+y)\,\,\mathrm{OPT}": ["stand apart"],
+    r"x < 2 \\ & \quad (1+\text{err})": ["stand apart"],
+    r"\prod_{k=1}^n k \prod_{k=1}^m k > 0": ["two readings"],
+    r"\prod_{2 \le p \le n} p < 4^n": ["primes"],
+    r"\sum_{k'=1}^n a_{k'} > 0": ["depends on the index"],
+    r"\sum_{k=1}^n k \bmod 2 > 0": ["remainder of each term"],
+    r"\cos(2k+1)\frac{\pi}{2} = 0": ["two readings"],
+    r"a < \Big(b - \\ - c\Big)": ["repeated"],
+    r"a &< b \\ +c &< d": ["second statement"],
+    r"x < 1 \quad \text{almost surely}": ["change what"],
+    r"x \stackrel{>}{=} 0": ["a mark"],
+    r"a_{n_{k+1}} > a_{n_k+1}": ["two different symbols"],
+    r"x_{\mathcal A} > x_A": ["two different symbols"],
+    r"\left(\begin{array}{c} n \\ -k \end{array}\right) > 0": ["not a scalar"],
+    r"\left[\frac{n}{2}+1\right] \le n": ["integer part"],
+    r"\{(n+1)\alpha\} < 1": ["fractional part"],
+    r"\pi(2n+1) \le n+1": ["unknown function pi"],
+    r"\left(\frac{-1}{p}\right) = 1": ["Legendre"],
+    r"x^{\overline{k}} > 0": ["rising"],
+    r"C_{2n}^n \le 4^n": ["no power"],
+    r"|e^{j\theta}| = 1": ["imaginary"],
+    r"|A+B| \ge n": ["a set"],
+    r"x_+ \ge x": ["a function of x"],
+    r"f(x+1) \le 2f": ["unknown function f"],
     r"x + 1": ["expected a relation"],
     "\frac{1}{x} > 0": ["escape"],
     "x \\le \tau": ["escape"],
@@ -139,8 +165,12 @@ def test_a_bare_logarithm_needs_its_base():
             read_latex(latex, log_base=base)
 
 
-def test_an_aside_with_a_condition_is_never_dropped_in_silence():
-    latex = r"n \le n^2 \quad \text{for $n \ge 1$}"
+@pytest.mark.parametrize(
+    "aside",
+    [r"\text{for $n \ge 1$}", r"\text{on $[1, 9]$}", r"(n \text{ even})", r"\forall n", "(n > 1)"],
+)
+def test_an_aside_with_a_condition_is_never_dropped_in_silence(aside):
+    latex = rf"n \le n^2 \quad {aside}"
     with pytest.warns(UserWarning, match="is left out"):
         assert read_latex(latex) == "n <= n**2"
     with pytest.raises(InputError, match="may limit n"):

@@ -9,6 +9,7 @@ from proofs_check import check
 from proofs_check.notation.transcribing import read_claim
 
 x, y, k = sympy.symbols("x y k")
+DUMMY = sympy.Dummy("k")
 p = Symbol("p", positive=True)
 
 
@@ -22,7 +23,8 @@ def test_a_relation_is_proved_under_its_symbols_assumptions():
     [
         (Eq(x / sqrt(y) - 0.5 * y, Rational(-2, 3)), "x/sqrt(y) - y/2 == -2/3"),
         (And(y < 1, x < y), "x < y < 1"),
-        (sympy.Ne(Sum(k**2, (k, 1, y)), sympy.Mod(x, 2)), "sum(k**2, k, 1, y) != mod(x, 2)"),
+        (sympy.Ne(Sum(k**2, (k, 1, p)), sympy.Mod(x, 2)), "sum(k**2, k, 1, p) != mod(x, 2)"),
+        (Eq(Sum(k, (k, 5, 2)), -7), "sum(k, k, 5, 2) - sum(k, k, 3, 4) == -7"),
         (sympy.sec(x) > sympy.binomial(x, y), "1/cos(x) > binomial(x, y)"),
         (Symbol("E") + S.Exp1 > Symbol(r"\alpha_1"), "E + exp(1) > alpha_1"),
     ],
@@ -67,7 +69,11 @@ def test_text_and_sympy_mix_in_one_claim():
         (sympy.Or(x < 1, x > 2), "must be a relation"),
         (Symbol("x", positive=True) > x, "two different symbols"),
         (Symbol("q", prime=True) > 3, "prime"),
-        (Symbol("q", rational=True) > 3, "real or an integer"),
+        (Symbol("q", rational=True) > 3, "rational"),
+        (Symbol("q", zero=False) > 3, "zero=False"),
+        (Symbol("q", complex=True) > 3, "complex"),
+        (Symbol("a,b") > 3, "not a name"),
+        (Eq(Sum(Sum(DUMMY * k, (DUMMY, 1, 2)), (k, 1, 2)), 9), "two different symbols"),
         (sympy.Function("exp")(x) > 0, "not in the language"),
         (Eq(x, sympy.I), "not in the language"),
     ],

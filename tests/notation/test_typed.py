@@ -19,7 +19,7 @@ READINGS = {
     "2e-2 < 2e": "0.02 < 2*E",
     "n mod 2 <= n % 3": "mod(n, 2) <= mod(n, 3)",
     "sum(k(k+1), k, 1, oo) = Γ(x)": "sum(k*(k + 1), k, 1, oo) == gamma(x)",
-    "gamma < lambda_1": "gamma < lambda_1",
+    "gamma < lambda_1 + x₁": "gamma < lambda_1 + x₁",
 }
 REFUSALS = {
     "1/2x < 1": "1/(2*x) and (1/2)*x",
@@ -38,6 +38,11 @@ REFUSALS = {
     "exp(I*pi) = -1": "imaginary",
     "x < 1 and y < 1": "one chain",
     "x < 1,000": "comma",
+    "n!=n*(n-1)!": "a factorial before =",
+    "cos(2n+1)pi/2 = 0": "cos((2*n + 1)*pi)",
+    "log (1+x)^n <= n x": "two readings",
+    "e^-x^2/2 < 1": "two readings",
+    "[sqrt(n)] < n": "integer part",
 }
 # What is said of x, and its range in plain syntax.
 RANGES = {
@@ -58,7 +63,12 @@ RANGES = {
     "x=integer >= 2": "integer [2, oo)",
     "x in (0, 2π]": "(0, 2*pi]",
     "x={1, 2, ..., w}": "integer [1, w]",
-    "x=1..5": "integer [1, 5]",
+    "|x| < 2": "(-2, 2)",
+    "positive integers w and x": "integer [1, oo)",
+    "integers w > 0, x > 1": "integer [2, oo)",
+    r"w \ge 1 \qquad -1 < x < 1": "(-1, 1)",
+    r"$w > 0$ and $x > 1$": "(1, oo)",
+    "x=integer 1..5": "integer [1, 5]",
     r"x \in \mathbb{Z}_{\ge 0}": "integer [0, oo)",
     r"x \in \mathbb{N}_0": "integer [0, oo)",
     r"0 < x \le \frac12": "(0, 1/2]",
@@ -96,6 +106,16 @@ def test_a_range_reads_as_it_is_meant(said):
         ("0 < 2x < 1", "assumption"),
         ("x=y>0", "as a range of x"),
         ("x > oo", "wrong side"),
+        ("x=0..1", "two readings"),
+        ("x=a", "cannot read"),
+        ("x=a-1..a+1", "cannot read"),
+        ("x=R-1..R", "cannot read"),
+        ("x={1/w, ..., 1}", "cannot read"),
+        ("x=whole number", "cannot read"),
+        ("x=(0, 1), (2, 3)", "several intervals"),
+        ("integers 0 < x < y", "may cover y"),
+        ("0 < x, 2y < 1", "two readings"),
+        (r"x > 1 \quad \text{even}", "cannot read"),
     ],
 )
 def test_a_doubtful_range_is_refused(said, words):
@@ -119,7 +139,7 @@ def test_declared_names_settle_what_they_can():
     with pytest.raises(InputError, match="two readings"):
         read_claim("gamma(1+x) > 0", "gamma, x > 0")
     with pytest.raises(InputError, match="unknown function f"):
-        read_claim("f(x) > 0", "x > 0", let={"f": "x^2"})
+        read_claim("f(1 - x) > 0", "x > 0", let={"f": "x^2"})
 
 
 def test_a_range_that_misses_its_variable_accuses_nobody():
@@ -128,7 +148,13 @@ def test_a_range_that_misses_its_variable_accuses_nobody():
 
 
 def test_no_later_name_captures_a_constant():
-    assert read_claim("e > 2", assume=r"$E < 1$").statement == "exp(1) > 2"
+    assert read_claim("$e > 2$", assume="$E < 1$").statement == "exp(1) > 2"
+    with pytest.raises(InputError, match="Euler's number where it is typed"):
+        read_claim("E < 2", assume="$E < 1$")
+    with pytest.raises(InputError, match="never a sum's index"):
+        read_claim("sum(a, k, 1, 3) > 0", "k > 0", let={"a": "k"})
+    with pytest.raises(InputError, match="two different symbols"):
+        read_claim(r"\phi < 1", assume=r"\varphi < 1")
     assert read_claim(r"\sum_{E=1}^2 e^E > 2").statement == "sum(exp(1)**E, E, 1, 2) > 2"
 
 

@@ -195,7 +195,7 @@ class Writer:
             "mod": [
                 self.bracketed(self.part(a, BINARY) + r" \bmod " + self.part(b, UNARY + BINARY))
             ],
-            "sum": [rf"\sum\limits_{{k=1}}^{{{y}}} k " + self.bracketed(x + "+ 0")],
+            "sum": [rf"\sum\limits_{{k=1}}^{{{y} + 0}} k " + self.bracketed(x + "+ 0")],
             "sqrt": [rf"\sqrt{{{x}}}"],
             "cbrt": [rf"\sqrt[3]{{{x}}}"],
         }
