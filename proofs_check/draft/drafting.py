@@ -21,11 +21,12 @@ from proofs_check.notation.transcribing import Transcriber
 from proofs_check.notation.vocabulary import Vocabulary
 from proofs_check.tex.documents import Document
 from proofs_check.tex.layout import lay_out
-from proofs_check.tex.scanning import TexToken, Unreadable, leaves, written
+from proofs_check.tex.scanning import TexToken, TooLong, Unreadable, leaves, written
 from proofs_check.tex.symbols import RELATIONS, SIDE_ENDS, depths
 from proofs_check.tex.tidying import tidy_formula
 
 _TRIAL_BASES = ("2", "10")  # A formula with a bare \log reads differently in these.
+_MOST_TOO_LONG = 10  # Each such formula takes a part of a second to refuse, so more end the draft.
 _SHOWN_TOKENS = 200  # of a formula that is skipped; enough to find it by
 
 
@@ -80,6 +81,7 @@ class _Drafter:
         self.document, self.draft = document, Draft(document.files[0].name, log_base)
         self.formulas = formulas_of(document)
         self.ids: Counter[str] = Counter()
+        self.too_long = 0
         self.hypotheses: dict[Theorem, Hypotheses] = {}
 
     def run(self, budget: Budget) -> Draft:
@@ -111,16 +113,24 @@ class _Drafter:
             self.hypotheses[theorem] = hypotheses_of("".join(theorem.prose), self._inline)
         return self.hypotheses[theorem]
 
+    def _tidied(self, formula: PrintedFormula) -> list[TexToken]:
+        try:
+            return tidy_formula(formula.tokens, formula.macros)
+        except TooLong as fault:
+            self.too_long += 1
+            if self.too_long > _MOST_TOO_LONG:
+                raise self.document.error_at(fault) from None
+            raise
+
     def _inline(self, number: int) -> str:
         """Return an inline formula without its macros and its punctuation, or "" for any other."""
         with suppress(Unreadable, RecursionError, IndexError):
-            tokens, is_display, macros, _ = self.formulas[number]
-            if not is_display:
-                return f"${written(tidy_formula(tokens[1:], macros)).rstrip('.,;')}$"
+            if not self.formulas[number].is_display:
+                return f"${written(self._tidied(self.formulas[number])[1:]).rstrip('.,;')}$"
         return ""
 
     def _add(self, number: int, formula: PrintedFormula) -> None:
-        tokens = tidy_formula(formula.tokens, formula.macros)
+        tokens = self._tidied(formula)
         if SIDE_ENDS.isdisjoint(token.text for token in leaves(tokens)) and not formula.is_display:
             return
         hypotheses = self._hypotheses(formula)

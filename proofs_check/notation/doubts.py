@@ -13,6 +13,7 @@ from proofs_check.tex.scanning import Unreadable
 from proofs_check.tex.symbols import GREEK
 
 _SET = re.compile(r"([A-Z]|Omega|Sigma|Gamma|Lambda)(_\w+)?")
+_DERIVED = re.compile("[zw]_bar|[a-z]_(plus|minus)")  # a conjugate; a positive or negative part
 _BARS = ("|", "|(", ")|")
 
 
@@ -39,6 +40,7 @@ def refuse_complex(
     if not is_ordered or "abs" in {node.op for node in nodes}:  # Engineers write j.
         suspects |= {"j" for args in factors for arg in args if arg.name == "j"}
     suspects -= {term.name for term in terms}  # A whole side is compared as a real.
+    suspects -= {n.args[1].name for n in nodes if n.op == "pow" and n.args[0].op != "E"}  # as 2^i
     suspects = suspects.difference(*(token.subscript for token in tokens))
     for token in tokens:
         if (
@@ -76,9 +78,7 @@ def _other_object(tokens: Sequence[Lexeme], place: int, apart: set[str]) -> str:
     is_prefix = name in ("Delta", "E") or (len(stem) > 1 and stem not in GREEK)
     if is_prefix and name not in apart and after.kind in ("name", "function", "|", "|("):
         return "an operator on what follows"
-    if name in ("z_bar", "w_bar", f"{stem}_plus", f"{stem}_minus") and any(
-        t.text == stem for t in tokens
-    ):
+    if _DERIVED.fullmatch(name) and any(other.text == stem for other in tokens):
         return f"a function of {stem}"
     return _in_a_fraction(tokens, place) if name in ("d", "p", "q") else ""
 

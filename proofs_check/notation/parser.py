@@ -199,11 +199,9 @@ class NotationParser(Cursor):
         if is_open and base.op == "E" and self.next.kind == "/":
             raise two_readings(caret, f"{plain(node)}/…", f"E**({plain(exponent)}/…)")
         if base.op == "var" and first.kind == "name" and self.next.kind in BRACKETS:
-            inside, _ = enclosed(self.tokens, self.place)
-            is_usual = (
-                is_sum(inside) and exponent.op != "neg" and base.name[0] not in _FUNCTION_LETTERS
-            )
-            if base.name not in self.vocabulary.declared and not is_usual:
+            # f^2(x) and u^{-1}(x + 1) are values of functions.
+            is_function = base.name[0] in _FUNCTION_LETTERS or exponent == number(-1)
+            if base.name not in self.vocabulary.declared and (is_function or not self._is_needed()):
                 raise self._function_or_factor(first)
         is_touching = self.starts_operand() and not self.next.spaced
         if is_touching and not is_braced and self.last.kind != ")":
@@ -273,12 +271,14 @@ class NotationParser(Cursor):
             raise self._function_or_factor(token)
         return Node(name) if is_constant else Node("var", name=name)
 
+    def _is_needed(self) -> bool:
+        """Say whether a product would need the next bracket: around a sum, or a power's base."""
+        inside, after = enclosed(self.tokens, self.place)
+        return is_sum(inside) or (len(inside) > 1 and self.peek(after - self.place).kind == "^")
+
     def _is_factor(self, token: Lexeme, before: Lexeme) -> bool:
         """Say whether a name before a bracket is surely a number, and no function."""
-        inside, after = enclosed(self.tokens, self.place)
-        # A product needs brackets around a sum, or around the base of a power.
-        is_raised = len(inside) > 1 and self.peek(after - self.place).kind == "^"
-        is_needed, name = is_sum(inside) or is_raised, token.text
+        is_needed, name = self._is_needed(), token.text
         if token.kind == "constant":  # At the start of a side, π may count primes.
             return is_needed and (
                 before.kind not in ("end", *RELATIONS) if name == "pi" else self.is_latex

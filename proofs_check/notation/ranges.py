@@ -32,6 +32,7 @@ _INTERVAL = re.compile(r"([(\[])(.*)([)\]])", re.DOTALL)
 _RUN = re.compile(
     r"\\?\{?\s*(-?[0-9]+)\s*(?:,\s*(-?[0-9]+)\s*)?,?\s*(?:\.\.\.?|…)\s*,?([^,.]+?)\\?\}?"
 )
+_OUTWARD = re.compile(r"([][])([^][]*)([][])\s*$")  # ]0, 1[ is an open interval in France.
 _OWN = "\0"  # stands for the variable whose range is read
 _MIRRORED = {"<": ">", "≤": "≥", ">": "<", "≥": "≤", "≠": "≠", "=": "="}
 
@@ -56,7 +57,8 @@ def read_range(name: str, texts: Iterable[str], macros: Macros) -> RangeText:
     """Return what some texts say together of the variable `name`."""
     found = RangeText()
     for text in texts:
-        conditions = list(conditions_in(as_typed(text, macros), macros, is_latex(text)))
+        typed = _OUTWARD.sub(_with_round_brackets, as_typed(text, macros))
+        conditions = list(conditions_in(typed, macros, is_latex(text)))
         if sum(not c.relations and c.terms[0][0].endswith((")", "]")) for c in conditions) > 1:
             raise InputError(f"{quoted(text)} has several intervals; give a claim for each")
         for condition in conditions:
@@ -68,6 +70,10 @@ def read_range(name: str, texts: Iterable[str], macros: Macros) -> RangeText:
             if not (text.strip() and _add(found, name, condition._replace(terms=terms))):
                 raise InputError(f"cannot read {quoted(text)} as a range of {name}; {EXAMPLES}")
     return found
+
+
+def _with_round_brackets(interval: re.Match[str]) -> str:
+    return interval[1].replace("]", "(") + interval[2] + interval[3].replace("[", ")")
 
 
 def _add(found: RangeText, name: str, condition: Condition) -> bool:

@@ -134,16 +134,15 @@ def _listed(items: Sequence[Markup]) -> Markup | None:
 def _sources(claim: Claim) -> Markup:
     """Return the claim as typed. Where that is not plain syntax, its reading is shown beside it."""
     if not claim.original:
-        return tag("details", tag("summary", "As typed"), _source(claim))
-    summary = tag("summary", "As typed, and as read")
-    return tag("details", summary, _source(claim.original), _source(claim), open="")
+        return _source("As typed", claim)
+    return join(_source("As typed", claim.original, open=""), _source("As read", claim, open=""))
 
 
-def _source(claim: Claim) -> Markup:
+def _source(heading: str, claim: Claim, **attributes: str) -> Markup:
     lines = [
         claim.statement,
-        *(f"for {name} in {text}" for name, text in claim.vars),
+        *(f"for {name}: {text}" for name, text in claim.vars),
         *(f"assume {text}" for text in claim.assume),
         *(f"let {name} = {text}" for name, text in claim.let),
     ]
-    return tag("pre", "\n".join(lines))
+    return tag("details", tag("summary", heading), tag("pre", "\n".join(lines)), **attributes)

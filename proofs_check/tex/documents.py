@@ -10,7 +10,7 @@ from exactlat.formats.text import PathLike, file_label, read_text
 from exactlat.reals.interrupts import check_interrupt
 from proofs_check.tex.definitions import DEFINERS, Macro, Macros
 from proofs_check.tex.expanding import MAX_TOKENS, Expander
-from proofs_check.tex.scanning import TexToken, Unreadable, scan
+from proofs_check.tex.scanning import TexToken, TooLong, Unreadable, scan
 
 # Several times the source of a long book, counting a file each time that it is read.
 MAX_CHARACTERS, MAX_FILES = 20_000_000, 2_000
@@ -74,7 +74,7 @@ class Document(Expander):
                     if not is_hidden or text.startswith((r"\begin{", r"\end{")):
                         yield token
             except Unreadable as trouble:
-                if self.produced > self.most:
+                if isinstance(trouble, TooLong):
                     raise self.error_at(trouble) from None
                 self.troubles.append(trouble)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from exactlat.errors import LimitError
 from exactlat.reals.interrupts import check_interrupt
 from proofs_check.tex.definitions import DEFINERS, Macro, Macros
-from proofs_check.tex.scanning import TexToken, Unreadable
+from proofs_check.tex.scanning import TexToken, TooLong, Unreadable
 from proofs_check.tex.stream import TokenStream
 
 # Far past what a paper's macros need, and reached in a small part of a second.
@@ -45,7 +45,7 @@ class Expander(TokenStream):
         for piece in self._pieces(token, macro, iter(macro.body)):
             self.produced += len(piece) or 1
             if self.produced > self.most:
-                raise Unreadable(f"macros expand to over {self.most:,} tokens", token.start)
+                raise TooLong(f"macros expand to over {self.most:,} tokens", token.start)
             result += piece
         self.push([first._replace(spaced=token.spaced) for first in result[:1]] + result[1:])
 

@@ -45,6 +45,10 @@ class Unreadable(InputError):
         self.start = start
 
 
+class TooLong(Unreadable):
+    """A formula, with its macros expanded, is past a limit."""
+
+
 def is_latex(text: str) -> bool:
     return "\\" in text or "$" in text
 

@@ -8,7 +8,7 @@ from itertools import islice
 from exactlat.syntax.grammar import MAX_CHARACTERS
 from proofs_check.tex.definitions import Macros
 from proofs_check.tex.expanding import Expander
-from proofs_check.tex.scanning import GROUP, TexToken, Unreadable, grouped, leaves
+from proofs_check.tex.scanning import GROUP, TexToken, TooLong, grouped, leaves
 from proofs_check.tex.symbols import (
     BRACKETS,
     GAP,
@@ -61,7 +61,7 @@ def tidy_formula(tokens: Iterable[TexToken], macros: Macros) -> list[TexToken]:
     """Return a formula with its macros expanded, its braces grouped, and its look taken away."""
     expanded = list(islice(Expander(tokens, macros).expanded(), MAX_SYMBOLS + 1))
     if len(expanded) > MAX_SYMBOLS:
-        raise Unreadable(f"it has over {MAX_SYMBOLS:,} symbols, the limit", expanded[-1].start)
+        raise TooLong(f"it has over {MAX_SYMBOLS:,} symbols, the limit", expanded[-1].start)
     return _Tidier(grouped(expanded)).run()
 
 

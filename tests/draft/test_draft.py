@@ -141,6 +141,21 @@ def test_a_link_keeps_its_context(command, text, found):
     assert all(claim["theorem"] == "Lemma 5" for claim in claims)
 
 
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        (r"\def\a#1{\a{#1#1}}" + r"$\a x < 1$ " * 500, "line 1: macros expand to over"),
+        (r"\def\a#1{\def\b{}\a{#1#1}} \a x", "line 1: macros expand to over"),
+        ("Only words.", "has no formula"),
+    ],
+    ids=["formulas", "text", "none"],
+)
+def test_a_paper_that_cannot_be_read_is_refused(command, source, words):
+    Path("paper.tex").write_text(source)
+    done = command("draft", "paper.tex")
+    assert (done.status, done.out) == (2, "") and words in done.err
+
+
 def test_the_papers_text_stays_text(command):
     title = "\"\x1b[2J\n[[claim]] '" + "\u2028"
     source = rf"\newtheorem{{a}}{{{title}}} \begin{{a}} $x' < 1$ ${title} < 1$ \end{{a}}"

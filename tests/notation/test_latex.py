@@ -27,6 +27,7 @@ READINGS = {
     r"\sum_{k\ge1} 2^{-k} = \prod_{j=2}^\infty j": "sum(2**(-k), k, 1, oo) == product(j, j, 2, oo)",
     r"\sum_{0 < k < x} k > 0": "sum(k, k, 1, ceil(x) - 1) > 0",
     r"\sum_{k=0}^{n/2} \cos kx > 0": "sum(cos(k*x), k, 0, floor(n/2)) > 0",
+    r"N_- < N^{-2}(1/2)^i < e": "N_minus < N**(-2)*(1/2)**i < E",
     r"a = \\ = b \eqno(1)": "a == b",
     r"n = O(n^2) = \mathcal{O}(2^n)": "n == O(n**2) == O(2**n)",
     r"n \in \Theta(n)": "n == Theta(n)",

@@ -63,6 +63,7 @@ RANGES = {
     "x=integer >= 2": "integer [2, oo)",
     "x in (0, 2π]": "(0, 2*pi]",
     "x={1, 2, ..., w}": "integer [1, w]",
+    "x=]0, 1]": "(0, 1]",
     "|x| < 2": "(-2, 2)",
     "positive integers w and x": "integer [1, oo)",
     "integers w > 0, x > 1": "integer [2, oo)",

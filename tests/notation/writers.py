@@ -148,7 +148,7 @@ class Writer:
         if op in "+-":
             return f"{self.text(a)} {op} {self.part(b, ['+', '-', 'neg'])}"
         if op == "neg":
-            return "-" + self.part(a, ["+", "-", "neg"])
+            return "-" + self.part(a, ["+", "-", "neg", "sum"])
         if op == "*":
             return self.product(a, b)
         if op == "factorial":
