@@ -17,10 +17,9 @@ _DERIVED = re.compile("[zw]_bar|[a-z]_(plus|minus)")  # a conjugate; a positive 
 _BARS = ("|", "|(", ")|")
 
 
-def _doubt(token: Lexeme, other: str, name: str = "") -> Unreadable:
-    name = name or token.text
-    mend = f"if it is a number, {how_to_declare(name)}"
-    return two_readings(token, f"a real variable {name}", other, mend)
+def _doubt(token: Lexeme, other: str) -> Unreadable:
+    mend = f"if it is a number, {how_to_declare(token.text)}"
+    return two_readings(token, f"a real variable {token.text}", other, mend)
 
 
 def refuse_complex(

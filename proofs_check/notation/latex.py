@@ -119,10 +119,10 @@ class _LatexLexer:
         if text in "0123456789.":
             return [self._number(queue)]
         if (word := font_word(queue)) in _FUNCTIONS and word not in self.vocabulary.declared:
-            queue.popleft(), queue.popleft()
+            _drop(queue, 2)
             return self._function(head, word, queue)
         if text == r"\mathcal" and written(leaves(islice(queue, 1, 3))).replace(" ", "") == "O(":
-            queue.popleft(), queue.popleft()
+            _drop(queue, 2)
             return [_at(head, "function", "O")]
         if text == GROUP and (inner := self._wrapped_function(head)):
             queue.popleft()
@@ -177,8 +177,7 @@ class _LatexLexer:
             return root._replace(text="2")
         queue.popleft()
         items = tuple(takewhile(lambda token: token.text != "]", queue))
-        for _ in range(min(len(items) + 1, len(queue))):
-            queue.popleft()
+        _drop(queue, len(items) + 1)
         return root._replace(text=GROUP, items=items)
 
     def _number(self, queue: Queue) -> Lexeme:
@@ -188,8 +187,7 @@ class _LatexLexer:
         digits = re.sub("[^0-9.]", "", number[0] if number else "")
         if not digits or re.match("0[0-9]", digits):
             raise Unreadable(f"{quoted(written(run))} is not a number", head.start)
-        for _ in range(len(digits) + (number[0].count("{") if number else 0)):
-            queue.popleft()
+        _drop(queue, len(digits) + (number[0].count("{") if number else 0))
         after = written(token._replace(items=()) for token in islice(queue, 3))
         if (power := re.match(r"[eE][-+]?[0-9]", after)) and not queue[0].spaced:
             raise two_readings(
@@ -240,6 +238,11 @@ class _LatexLexer:
         if self.vocabulary.printed.setdefault(plain, name) != name and plain not in CALLABLE:
             raise Unreadable(f"two different symbols would both be {plain}; rename one", head.start)
         return _at(head, "name", plain)._replace(subscript=name.indices)
+
+
+def _drop(queue: Queue, count: int) -> None:
+    for _ in range(min(count, len(queue))):
+        queue.popleft()
 
 
 def _is_numeric(token: TexToken) -> bool:

@@ -113,7 +113,7 @@ class Transcriber:
         self.pending += own
         while self.pending:
             self._declare(self.pending.popleft())
-        self._check_undeclared(own)
+        self._check_names(own)
         names = dict.fromkeys(
             sorted([*self.ranges, *self.definitions], key=lambda name: order.get(name, math.inf))
         )
@@ -232,20 +232,22 @@ class Transcriber:
         self.assumptions += map(self._statement, found.others)
         return span
 
-    def _check_undeclared(self, own: list[str]) -> None:
-        """Refuse to let a letter range over all reals where something else seems to be meant."""
+    def _check_names(self, own: list[str]) -> None:
+        """Refuse a name, above all an undeclared one, that seems to be meant otherwise."""
         used = {name for reading, _ in self.passages for name in reading.names()}
         indices = {name for reading, _ in self.passages for name in reading.names("index")}
         asides = [aside for reading, _ in self.passages for aside in reading.conditions]
         typed = (term for r, text in self.passages if not is_latex(text) for term in r.terms)
         has_typed_e = any(node.op == "E" for term in typed for node in term.walk())
         for name, (reading, _) in self.definitions.items():
-            for index in indices.intersection(reading.names()):
+            if index := min(indices.intersection(reading.names()), default=None):
                 raise InputError(f"the {index} in {name} is never a sum's index; write {name} out")
         unused = [name for name in own if name not in used]
-        for name in (name for name in self.ranges if name not in self.declared):
-            if unused:
+        for name in (name for name in self.ranges if name not in self.given):
+            if unused and not self.ranges[name][0].ends:
                 doubt = f"{name} has no range, while {unused[0]} has one and is not used"
+            elif name in self.symbolic.symbols:
+                continue
             elif name in indices:
                 doubt = f"{name} is both an index and a variable"
             elif name == "E" and has_typed_e:

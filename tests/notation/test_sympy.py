@@ -57,6 +57,8 @@ def test_text_and_sympy_mix_in_one_claim():
         "2*p < z, for p in (-1, pi]; x real, assuming x > p; p > 0, with z = x**2"
     )
     assert read_claim(x > 0, {x: S.Naturals}).vars == (("x", "integer [1, oo)"),)
+    with pytest.raises(InputError, match="x has no range, while X has one"):
+        read_claim(x > 0, {"X": "(0, 1)"})
 
 
 @pytest.mark.parametrize(
