@@ -27,6 +27,8 @@ from exactlat.syntax.tree import Chain, Node
 _T = TypeVar("_T")
 # Only validates a declared name. The parser, not this pattern, finds the names in an expression.
 NAME = re.compile(r"[^\W\d]\w*")
+# How to write each constant where a declared name would hide it.
+NAMELESS_CONSTANTS = {"E": "exp(1)", "pi": "(4*atan(1))"}
 _RANGE = re.compile(r"(?i:(integers?|int|reals?)\b)?\s*(?:([(\[])(.*)([)\]]))?", re.DOTALL)
 _RANGE_EXAMPLES = 'write a range such as "(0, 1]", "[1, oo)" or "integer [2, n]"'
 
@@ -170,8 +172,7 @@ def definition_text(value: Any, declared: Collection[str]) -> str:
     for atom, _ in factors_within(number):
         if atom.kind in NAMED_CONSTANTS and atom.kind in declared:
             raise InputError(f"the name {atom.kind} would hide the constant in it; rename that")
-    spellings = {"E": "exp(1)", "pi": "(4*atan(1))"}
-    return with_names_replaced(to_text(number), spellings, NAMED_CONSTANTS)
+    return with_names_replaced(to_text(number), NAMELESS_CONSTANTS, NAMED_CONSTANTS)
 
 
 def _range_text(value: Any) -> str:

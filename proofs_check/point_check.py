@@ -163,9 +163,10 @@ class Evaluator:
                 return size if node.op == "log" else size / arb(int(node.op[3:])).log()
             case "tan", [x] if not self._sign(arb(x).cos(), Node("cos", node.args)):
                 raise NoValue("a tangent is taken at a pole")
-            case "exp" | "sin" | "cos" | "tan" | "atan", [x]:
-                return getattr(arb(x), node.op)()
-            case "sinh" | "cosh" | "tanh" | "asinh" | "erf", [x]:
+            case (
+                "exp" | "sin" | "cos" | "tan" | "atan" | "sinh" | "cosh" | "tanh" | "asinh" | "erf",
+                [x],
+            ):
                 return getattr(arb(x), node.op)()
             case "asin" | "acos" | "acosh" | "atanh", [x]:
                 return self._inverse(node.op, x, node.args[0])

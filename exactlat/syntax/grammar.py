@@ -65,6 +65,14 @@ class _Token(NamedTuple):
     start: int
 
 
+def refuse_too_long(text: str) -> None:
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(
+            f"{quoted(text)} has {len(text):,} characters; "
+            f"the limit for an expression is {MAX_CHARACTERS:,}"
+        )
+
+
 def parse(text: str, variables: Collection[str] = (), allowed: Collection[str] = IN_CLAIMS) -> Node:
     """Read an expression in the `allowed` operations. A name in `variables` hides a built-in one.
 
@@ -161,11 +169,7 @@ class _Grammar:
     def __init__(
         self, text: str, variables: Collection[str], allowed: Collection[str] = IN_CLAIMS
     ) -> None:
-        if len(text) > MAX_CHARACTERS:
-            raise InputError(
-                f"{quoted(text)} has {len(text):,} characters; "
-                f"the limit for an expression is {MAX_CHARACTERS:,}"
-            )
+        refuse_too_long(text)
         self.text, self.variables, self.allowed, self.depth = text, variables, allowed, 0
         self.values: list[_Token] = []  # the names read as variables or constants
         self.indices: list[str] = []  # of the sums and products around the next token

@@ -115,11 +115,10 @@ def _named_values(flag: str, items: list[str], example: str) -> dict[str, str]:
 
 
 def _check_one(options: Options) -> int:
-    ranges = options.var
     definitions = _named_values("--let", options.let, "y=x/2")
     macros = None if options.macros is None else Path(options.macros)
     claim = read_claim(
-        options.statement, ranges, options.assume, definitions, macros, options.log_base
+        options.statement, options.var, options.assume, definitions, macros, options.log_base
     )
     entry = Entry("claim", claim, expect=options.expect)
 

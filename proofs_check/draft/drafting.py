@@ -22,7 +22,7 @@ from proofs_check.notation.vocabulary import Vocabulary
 from proofs_check.tex.documents import Document
 from proofs_check.tex.layout import lay_out
 from proofs_check.tex.scanning import TexToken, TooLong, Unreadable, leaves, written
-from proofs_check.tex.symbols import RELATIONS, SIDE_ENDS, depths
+from proofs_check.tex.symbols import RELATIONS, SIDE_ENDS, depths, has_relation
 from proofs_check.tex.tidying import tidy_formula
 
 _TRIAL_BASES = ("2", "10")  # A formula with a bare \log reads differently in these.
@@ -131,7 +131,7 @@ class _Drafter:
 
     def _add(self, number: int, formula: PrintedFormula) -> None:
         tokens = self._tidied(formula)
-        if SIDE_ENDS.isdisjoint(token.text for token in leaves(tokens)) and not formula.is_display:
+        if not (formula.is_display or has_relation(leaves(tokens))):
             return
         hypotheses = self._hypotheses(formula)
         if number in hypotheses.formulas:

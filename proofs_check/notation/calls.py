@@ -128,7 +128,7 @@ def _bare(parser: NotationParser, function: _Callee) -> Node:
 def _braced(parser: NotationParser, op: str) -> Node:
     """Read an argument in braces that do not print."""
     inside, after = enclosed(parser.tokens, parser.place)
-    if parser.tokens[min(after, len(parser.tokens) - 1)].kind == "^":
+    if parser.peek(after - parser.place).kind == "^":
         raise two_readings(parser.next, f"a power within {op}", f"a power of {op}(…)")
     return parser.argument() if op == "exp" and not is_sum(inside) else parser.factor()
 

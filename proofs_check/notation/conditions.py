@@ -9,7 +9,7 @@ from math import prod
 from typing import NamedTuple
 
 from exactlat.errors import InputError, quoted
-from exactlat.syntax.grammar import MAX_CHARACTERS
+from exactlat.syntax.grammar import refuse_too_long
 from proofs_check.claims import NAME
 from proofs_check.notation.formulas import read_formula
 from proofs_check.notation.vocabulary import Vocabulary
@@ -63,8 +63,7 @@ def name_in(text: str, macros: Macros, as_latex: bool = False) -> str | None:
 
 def as_typed(text: str, macros: Macros) -> str:
     """Return LaTeX with its macros expanded, and its relations, sets and words as if typed."""
-    if len(text) > MAX_CHARACTERS:
-        raise InputError(f"{quoted(text)} has over {MAX_CHARACTERS:,} characters, the limit")
+    refuse_too_long(text)
     if not is_latex(text):
         return text
     try:

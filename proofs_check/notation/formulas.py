@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from exactlat.errors import InputError, quoted, warn
 from exactlat.formats.text import PathLike
-from exactlat.syntax.grammar import MAX_CHARACTERS, RELATIONS, parse_chain
+from exactlat.syntax.grammar import RELATIONS, parse_chain, refuse_too_long
 from exactlat.syntax.tree import Node
 from proofs_check.notation import latex, typed
 from proofs_check.notation.calls import read_call
@@ -116,11 +116,7 @@ def _macros_in(document: Document) -> Macros:
 
 def read_formula(text: str, vocabulary: Vocabulary, as_latex: bool = False) -> Reading:
     """Read a chain, or a single term. An InputError gives the place of what cannot be read."""
-    if len(text) > MAX_CHARACTERS:
-        raise InputError(
-            f"{quoted(text)} has {len(text):,} characters; "
-            f"the limit for an expression is {MAX_CHARACTERS:,}"
-        )
+    refuse_too_long(text)
     try:
         if escaped := _ESCAPED.search(text):
             reason = "a backslash was taken for an escape; write r'…' in Python, or '…' in TOML"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import islice, takewhile
 
 from exactlat.errors import quoted
-from exactlat.syntax.operations import CONSTANTS, ORDERS, SPELLINGS
+from exactlat.syntax.operations import ORDERS
 from proofs_check.notation.latex_names import (
     OBJECT_FONTS,
     Queue,
@@ -16,7 +16,7 @@ from proofs_check.notation.latex_names import (
     take_name,
 )
 from proofs_check.notation.tokens import BRACKETS, Lexeme, enclosed, two_readings
-from proofs_check.notation.typed import RECIPROCALS
+from proofs_check.notation.typed import FUNCTION_WORDS
 from proofs_check.notation.vocabulary import Vocabulary, how_to_declare
 from proofs_check.tex.scanning import GROUP, TexToken, Unreadable, contents, leaves, written
 from proofs_check.tex.symbols import (
@@ -33,10 +33,7 @@ from proofs_check.tex.tidying import FRACTION_BARS
 
 # Names that are functions only before a bracket, and variables elsewhere.
 CALLABLE = {op: op for op in ORDERS} | {"Gamma": "gamma"}
-_FUNCTIONS = {
-    **{name: op for name, op in SPELLINGS.items() if op not in (*CONSTANTS, *ORDERS, "gamma")},
-    **{name: name for name in (*RECIPROCALS, "lg")},
-}
+_FUNCTIONS = FUNCTION_WORDS | {"lg": "lg"}
 _SYMBOLS = RELATIONS | OPERATORS | {symbol: symbol for symbol in (*"()[]|!,", r"\{", r"\}")}
 _SYMBOLS |= {r"\lvert": "|(", r"\rvert": ")|", r"\bmod": "mod", r"\infty": "oo"}
 _SYMBOLS |= {r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉"}

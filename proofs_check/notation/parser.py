@@ -59,7 +59,7 @@ class NotationParser(Cursor):
         if self.next.kind == "in" and self.peek().kind in ("(", "["):
             terms, relations = self._interval(terms[0])
         else:
-            while self.next.kind in RELATIONS or (self.next.kind == "in" and self._is_order(1)):
+            while self.next.kind in RELATIONS or (self.next.kind == "in" and self._order_follows()):
                 relations.append(self.advance().kind.replace("in", "=="))
                 terms.append(self.sum())
         self.expect("end", "an operator")
@@ -87,10 +87,10 @@ class NotationParser(Cursor):
             self.accept("+")
         return Node("oo") if self.accept("oo") else self.sum()
 
-    def _is_order(self, ahead: int) -> bool:
-        token = self.peek(ahead)
+    def _order_follows(self) -> bool:
+        token = self.peek()
         op = self.callable_names.get(token.text, token.text)
-        return op in ORDERS and self.peek(ahead + 1).kind == "("
+        return op in ORDERS and self.peek(2).kind == "("
 
     def sum(self) -> Node:
         before, terms = self.last, [self.product()]
@@ -152,12 +152,14 @@ class NotationParser(Cursor):
                 r"write abs(…), or \left| and \right|",
             )
         factor = self.factor()
-        both = plain(product([before, factor]))
         is_bare_number = factor.op == "num" and (last.kind != "}" or before.op == "num")
         if token.kind == "number" and (last.kind == "number" or is_bare_number):
-            raise two_readings(token, both, "one number, a power or a subscript")
+            raise two_readings(
+                token, plain(product([before, factor])), "one number, a power or a subscript"
+            )
         is_proper = factor.op == "mul" and all(n.op in ("mul", "inv", "num") for n in factor.walk())
         if last.kind == "number" and token.kind in ("frac", "{") and is_proper:
+            both = plain(product([before, factor]))
             raise two_readings(token, both, f"{plain(before)} + {plain(factor)}")
         return factor
 

@@ -5,10 +5,9 @@ from fractions import Fraction
 
 from exactlat.syntax.digits import scientific
 from exactlat.syntax.tree import Node
-from proofs_check.claims import Range
+from proofs_check.claims import NAMELESS_CONSTANTS, Range
 
 _OPERATORS = ("add", "mul", "neg", "inv", "pow")
-_UNHIDDEN = {"E": "exp(1)", "pi": "(4*atan(1))"}
 
 
 def number(value: int | Fraction) -> Node:
@@ -46,7 +45,7 @@ def plain(node: Node, names: Container[str] = ()) -> str:
         case "var" | "index", _:
             return node.name
         case op, []:
-            return _UNHIDDEN[op] if op in _UNHIDDEN and op in names else op
+            return NAMELESS_CONSTANTS[op] if op in NAMELESS_CONSTANTS and op in names else op
         case "add", [first, *rest]:
             terms = (f"- {part(t.args[0])}" if t.op == "neg" else f"+ {part(t)}" for t in rest)
             return " ".join([plain(first, names), *terms])
@@ -64,8 +63,8 @@ def plain(node: Node, names: Container[str] = ()) -> str:
             return f"1/{part(inner, ('add', 'mul', 'inv'))}"
         case "pow", [base, exponent]:
             return f"{part(base, _OPERATORS)}**{part(exponent, _OPERATORS)}"
-        case "sum" | "product", [term, index, *_] if index.name in _UNHIDDEN:
-            hidden = {name for name in _UNHIDDEN if name in names or name == index.name}
+        case "sum" | "product", [term, index, *_] if index.name in NAMELESS_CONSTANTS:
+            hidden = {name for name in NAMELESS_CONSTANTS if name in names or name == index.name}
             texts = [plain(term, hidden), *(plain(arg, names) for arg in node.args[1:])]
             return f"{node.op}({', '.join(texts)})"
     return f"{node.op}({', '.join(plain(arg, names) for arg in node.args)})"

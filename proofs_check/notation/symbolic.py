@@ -91,9 +91,8 @@ class SymPyReader:
             return Node("add", tuple(self.tree(term, indices) for term in value.as_ordered_terms()))
         if kind == "Mul" or (kind == "Pow" and value.exp.is_Rational and value.exp.p < 0):
             return self._product(value.args if kind == "Mul" else (value,), indices)
-        is_own = str(type(value).__module__).startswith(
-            "sympy."
-        )  # and not a user's Function("exp")
+        # A user's Function("exp") has the name of SymPy's own, and another meaning.
+        is_own = str(type(value).__module__).startswith("sympy.")
         # Our acot would have no value at 0.
         if not is_own or kind == "acot" or (kind not in _OPERATIONS and kind not in DEFINITIONS):
             raise InputError(

@@ -23,10 +23,9 @@ CALLABLE = {
     **{name: op for name, op in SPELLINGS.items() if op not in (*BASIC_FUNCTIONS, *CONSTANTS)},
     **dict.fromkeys(("Gamma", "Γ"), "gamma"),
 }
-RECIPROCALS = ("cot", "sec", "csc", "coth", "sech", "csch")
-_FUNCTIONS = {
+FUNCTION_WORDS = {
     **{name: op for name, op in SPELLINGS.items() if op not in (*CONSTANTS, *ORDERS, "gamma")},
-    **{name: name for name in RECIPROCALS},
+    **{name: name for name in ("cot", "sec", "csc", "coth", "sech", "csch")},
 }
 _CONSTANTS = {"pi": "pi", "π": "pi", "E": "E", "e": "E"}
 _SYMBOLS = SYMBOL_ALIASES | {"**": "^", "^": "^", "=": "==", "%": "mod", "∈": "in", "∞": "oo"}
@@ -51,7 +50,7 @@ _LETTER_NAME = re.compile(
 _BRACED_SUBSCRIPT = re.compile(r"\{(\w+)\}")
 _PRIMES = re.compile("['′’]*")
 # A word with one of these in it is never taken for a product of its letters.
-_NO_PRODUCT = re.compile("|".join([*_FUNCTIONS, "eps", "lg", "pi", "^(?:and|or|for|if)$"]))
+_NO_PRODUCT = re.compile("|".join([*FUNCTION_WORDS, "eps", "lg", "pi", "^(?:and|or|for|if)$"]))
 
 
 def _pieces(text: str) -> Iterator[Lexeme]:
@@ -119,8 +118,8 @@ def _word(piece: Lexeme, following: Lexeme, vocabulary: Vocabulary) -> list[Lexe
     if name not in vocabulary.declared or (is_called and SPELLINGS.get(word) in BASIC_FUNCTIONS):
         if word in ("mod", "in") and not (is_called and not following.spaced):
             return [piece._replace(kind=word)]
-        if word in _FUNCTIONS:
-            return [piece._replace(kind="function", text=_FUNCTIONS[word])]
+        if word in FUNCTION_WORDS:
+            return [piece._replace(kind="function", text=FUNCTION_WORDS[word])]
         if base := re.fullmatch(rf"log(?:_(\w+)|({_LOWERED}))", word):
             return _logarithm(piece, base[1] or base[2].translate(TO_DIGITS), vocabulary)
         if word in _CONSTANTS and not vocabulary.knows(name):
@@ -178,7 +177,7 @@ def _unknown(piece: Lexeme) -> Unreadable:
     word = piece.text
     if word in ("and", "or"):
         return Unreadable(f"“{word}” joins two statements; a claim is one chain", piece.start)
-    call = re.search(f"({'|'.join(sorted(_FUNCTIONS, key=len, reverse=True))})(.+)", word)
+    call = re.search(f"({'|'.join(sorted(FUNCTION_WORDS, key=len, reverse=True))})(.+)", word)
     hint = f"for the function, write {call[1]}({call[2][:20]})" if call else "write * in a product"
     return Unreadable(
         f"unknown name {quoted(word)}; {how_to_declare(word)}, or {hint}", piece.start

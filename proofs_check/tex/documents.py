@@ -11,6 +11,7 @@ from exactlat.reals.interrupts import check_interrupt
 from proofs_check.tex.definitions import DEFINERS, Macro, Macros
 from proofs_check.tex.expanding import MAX_TOKENS, Expander
 from proofs_check.tex.scanning import TexToken, TooLong, Unreadable, scan
+from proofs_check.tex.stream import name_spelled_by
 
 # Several times the source of a long book, counting a file each time that it is read.
 MAX_CHARACTERS, MAX_FILES = 20_000_000, 2_000
@@ -73,9 +74,9 @@ class Document(Expander):
                         self.expand(token)
                     if not is_hidden or text.startswith((r"\begin{", r"\end{")):
                         yield token
+            except TooLong as trouble:
+                raise self.error_at(trouble) from None
             except Unreadable as trouble:
-                if isinstance(trouble, TooLong):
-                    raise self.error_at(trouble) from None
                 self.troubles.append(trouble)
 
     def error_at(self, trouble: Unreadable) -> InputError:
@@ -139,8 +140,7 @@ class Document(Expander):
             while (token := self.take()) and len(token.text) == 1 and not (tokens and token.spaced):
                 tokens.append(token)
             self.push([token] if token else [])
-        named = Expander(tokens, self.macros).expanded()
-        return "".join(" " * token.spaced + token.text for token in named).strip()
+        return name_spelled_by(Expander(tokens, self.macros).expanded())
 
     def _find(self, name: str, ending: str, command: TexToken) -> str | None:
         """Return a file in the document's folder. A package that is not there is TeX's own."""

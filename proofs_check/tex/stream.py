@@ -5,6 +5,11 @@ from collections.abc import Iterable, Iterator
 from proofs_check.tex.scanning import PARAGRAPH, TexToken, Unreadable
 
 
+def name_spelled_by(tokens: Iterable[TexToken]) -> str:
+    """Return the name that tokens spell, such as a file's, with the spaces inside it."""
+    return "".join(" " * token.spaced + token.text for token in tokens).strip()
+
+
 class TokenStream:
     """Tokens in order. Those that are pushed come before the rest."""
 
@@ -46,7 +51,7 @@ class TokenStream:
 
     def word(self, command: TexToken) -> str:
         """Take an argument that is a name, and return its text."""
-        return "".join(" " * token.spaced + token.text for token in self.argument(command)).strip()
+        return name_spelled_by(self.argument(command))
 
     def until(self, end: str, command: TexToken) -> list[TexToken]:
         """Take all up to the next `end` that is outside braces, and return it without that."""
